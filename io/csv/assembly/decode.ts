@@ -1,0 +1,207 @@
+// One loop for each type, from indexed fields to Arrow buffers. Each returns the first row that does not fit, or -1.
+import { closingQuote, nullsGiven, openValue, parseBool, spellsNull, valueEnd, valueStart } from './cell';
+import { days, hasTime, hasZone, nanos, parseFormatted, parseMoment, parseTime, seconds } from './datetime';
+import { byteAt, quote } from './dialect';
+import { float, parseDouble, parseSingle } from './float';
+import { GIVEN, high, isInt64, low, mantissa, negative, scaleExactly, scanNumber, shortInteger } from './number';
+
+let stride: usize = 0;
+let rows = 0;
+let values: usize = 0;
+let validity: usize = 0;
+/** The bit of the first row in a bitmap, which continues the last byte of the rows before. */
+let firstBit = 0;
+
+/** How many nulls the last loop found. */
+export let nulls = 0;
+/** How many bytes of text the last loop wrote. */
+export let textLength = 0;
+
+export function setBatch(rowStride: usize, count: i32, bit: i32, valuesAt: usize, validityAt: usize): void {
+  stride = rowStride;
+  rows = count;
+  firstBit = bit;
+  values = valuesAt;
+  validity = validityAt;
+}
+
+function begin(): void {
+  nulls = 0;
+  memory.fill(validity, 0xff, (rows >> 3) + 2);
+}
+
+function clearBit(bitmap: usize, row: i32): void {
+  const bit = firstBit + row;
+  const at = bitmap + <usize>(bit >> 3);
+  store<u8>(at, byteAt(at) & ~(1 << (bit & 7)));
+}
+
+function setNull(row: i32): void {
+  clearBit(validity, row);
+  nulls++;
+}
+
+function open(cell: usize): bool {
+  return inline.always(openValue(load<u32>(cell) + 1, load<u32>(cell, 4)));
+}
+
+/** For a field that gave no value: records a null if it is one. */
+function takeNull(row: i32): bool {
+  if (valueStart < valueEnd && !spellsNull(valueStart, valueEnd)) return false;
+  setNull(row);
+  return true;
+}
+
+export function decodeBool(cells: usize): i32 {
+  begin();
+  memory.fill(values, 0xff, (rows >> 3) + 2);
+  for (let row = 0, cell = cells; row < rows; row++, cell += stride) {
+    const value = open(cell) ? parseBool(valueStart, valueEnd) : -1;
+    if (value < 0 && !takeNull(row)) return row;
+    if (value < 1) clearBit(values, row);
+  }
+  return -1;
+}
+
+let integer: u64 = 0;
+
+function parseInteger(options: i32, width: i32, signed: bool): bool {
+  if (!scanNumber(valueStart, valueEnd, options)) return false;
+  let magnitude = mantissa;
+  if (!isInt64()) {
+    if (!(options & GIVEN) || !scaleExactly(valueStart, 0, 20) || high) return false;
+    magnitude = low;
+  }
+  const greatest = ~(<u64>0) >> <u64>(64 - width * 8 + <i32>signed);
+  integer = negative ? 0 - magnitude : magnitude;
+  return magnitude <= (negative ? (signed ? greatest + 1 : 0) : greatest);
+}
+
+export function decodeInteger(cells: usize, options: i32, width: i32, signed: bool): i32 {
+  begin();
+  const quick = width >= 4 && !nullsGiven;
+  const count = rows;
+  const step = stride;
+  for (let row = 0, cell = cells, out = values; row < count; row++, cell += step, out += width) {
+    const start = load<u32>(cell) + 1;
+    let value = quick ? inline.always(shortInteger(start, load<u32>(cell, 4) - start)) : -1;
+    if (value < 0) {
+      if (open(cell) && parseInteger(options, width, signed)) value = integer;
+      else if (takeNull(row)) value = 0;
+      else return row;
+    }
+    // Little-endian, so a narrower value is its first bytes, and the next row overwrites the rest.
+    store<i64>(out, value);
+  }
+  return -1;
+}
+
+export function decodeFloat(cells: usize, options: i32, width: i32): i32 {
+  begin();
+  for (let row = 0, cell = cells, out = values; row < rows; row++, cell += stride, out += width) {
+    const parsed =
+      inline.always(open(cell)) &&
+      (width === 8 ? parseDouble(valueStart, valueEnd, options) : parseSingle(valueStart, valueEnd, options));
+    if (!parsed && !takeNull(row)) return row;
+    if (width === 8) store<f64>(out, parsed ? float : 0);
+    else store<f32>(out, parsed ? <f32>float : 0);
+  }
+  return -1;
+}
+
+export function decodeDecimal(cells: usize, options: i32, precision: i32, scale: i32): i32 {
+  begin();
+  memory.fill(values, 0, rows * 16);
+  for (let row = 0, cell = cells, out = values; row < rows; row++, cell += stride, out += 16) {
+    if (open(cell) && scanNumber(valueStart, valueEnd, options) && scaleExactly(valueStart, scale, precision)) {
+      store<u64>(out, negative ? 0 - low : low);
+      store<u64>(out, negative ? ~high + <u64>(low === 0) : high, 8);
+    } else if (!takeNull(row)) return row;
+  }
+  return -1;
+}
+
+function moment(options: i32, format: usize): bool {
+  return format ? parseFormatted(valueStart, valueEnd, format) : parseMoment(valueStart, valueEnd, options);
+}
+
+export function decodeDate(cells: usize, options: i32, format: usize): i32 {
+  begin();
+  for (let row = 0, cell = cells, out = values; row < rows; row++, cell += stride, out += 4) {
+    const parsed =
+      open(cell) && moment(options, format) && (!hasTime || (options & GIVEN && !hasZone && !(seconds | nanos)));
+    if (!parsed && !takeNull(row)) return row;
+    store<i32>(out, parsed ? days : 0);
+  }
+  return -1;
+}
+
+/** Sets `integer` to the last moment in ticks. False if it is finer than a tick or out of range. */
+function toTicks(perSecond: i32): bool {
+  const whole = <i64>days * 86400 + seconds;
+  const tick = 1000000000 / perSecond;
+  integer = whole * perSecond + (nanos ? nanos / tick : 0);
+  return (!nanos || nanos % tick === 0) && (tick > 1 || abs(whole) < 9223372036);
+}
+
+export function decodeTimestamp(cells: usize, options: i32, format: usize, perSecond: i32, zoned: bool): i32 {
+  begin();
+  // A value with no offset is UTC only if the user asked for instants.
+  const either = zoned && (options & GIVEN) !== 0;
+  for (let row = 0, cell = cells, out = values; row < rows; row++, cell += stride, out += 8) {
+    const parsed = open(cell) && moment(options, format) && (either || hasZone === zoned) && toTicks(perSecond);
+    if (!parsed && !takeNull(row)) return row;
+    store<u64>(out, parsed ? integer : 0);
+  }
+  return -1;
+}
+
+export function decodeTime(cells: usize, perSecond: i32, width: i32): i32 {
+  begin();
+  for (let row = 0, cell = cells, out = values; row < rows; row++, cell += stride, out += width) {
+    const parsed = open(cell) && parseTime(valueStart, valueEnd) && toTicks(perSecond);
+    if (!parsed && !takeNull(row)) return row;
+    store<u64>(out, parsed ? integer : 0);
+  }
+  return -1;
+}
+
+/** Copies quoted text to `to`, keeping one quote of each pair, and returns where it ends. */
+function unescapeQuotes(start: usize, end: usize, to: usize): usize {
+  const quotes = i8x16.splat(<i8>quote);
+  let out = to;
+  let at = start;
+  while (at < end) {
+    const bytes = v128.load(at);
+    v128.store(out, bytes);
+    const plain = <usize>ctz(i8x16.bitmask(i8x16.eq(bytes, quotes)) | 0x10000);
+    if (at + plain >= end) return out + (end - at);
+    const found = <usize>(plain < 16);
+    out += plain + found;
+    at += plain + found * 2;
+  }
+  return out;
+}
+
+/** Writes the text at `text`, which may be overrun by 16 bytes, and each row's end, counted from `base`, as values. */
+export function decodeText(cells: usize, text: usize, base: i32): i32 {
+  begin();
+  const count = rows;
+  const step = stride;
+  const quoteByte = quote;
+  let out = text;
+  for (let row = 0, cell = cells, offset = values; row < count; row++, cell += step, offset += 4) {
+    const start = <usize>load<u32>(cell) + 1;
+    const end = <usize>load<u32>(cell, 4);
+    if (start === end || (nullsGiven && spellsNull(start, end))) setNull(row);
+    else if (byteAt(start) === quoteByte) out = inline.always(unescapeQuotes(start + 1, closingQuote(end), out));
+    else {
+      v128.store(out, v128.load(start));
+      for (let done: usize = 16; start + done < end; done += 16) v128.store(out + done, v128.load(start + done));
+      out += end - start;
+    }
+    store<i32>(offset, base + <i32>(out - text));
+  }
+  textLength = <i32>(out - text);
+  return -1;
+}

@@ -1,0 +1,11 @@
+// The CSV decoder, in AssemblyScript. It allocates nothing: ../kernel.ts lays out memory and passes addresses.
+export { setNullValues } from './cell';
+export { classify, seen } from './classify';
+export * from './decode';
+export { setDialect } from './dialect';
+export { setPowersOfFive } from './float';
+export { badEnd, badFields, countLines, cut, index, lines, next, resetScan } from './scan';
+
+export function heapBase(): usize {
+  return __heap_base;
+}

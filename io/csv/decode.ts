@@ -1,0 +1,205 @@
+// Decodes a run of whole rows into Arrow buffers.
+import { isAscii, isUtf8 } from 'node:buffer';
+import { DdfError, type Warn } from '../errors.js';
+import type { ByteSource } from '../store/store.js';
+import { type Batch, type Column, makeColumn, NO_BYTES, nullColumn, viewOf, widthOf } from '../table/column.js';
+import { repeatRow } from '../table/rearrange.js';
+import { isFloat, isInteger, isUnsigned, STRING, TICKS_PER_SECOND, typeName } from '../table/types.js';
+import { placeText, quoted } from '../wording.js';
+import { ColumnBuilder } from './builder.js';
+import { decodeText, LEGACY, transcode } from './encoding.js';
+import type { CsvColumn } from './infer.js';
+import { type CsvFile, type CsvFormat, encodingGuessed } from './inspect.js';
+import { type Kernel, Reading, withKernel } from './kernel.js';
+import { malformedRow, skippedRow } from './malformed.js';
+import { countLines, readRecord } from './records.js';
+import { type BadRow, RowWalker, type Visitor } from './walk.js';
+
+/** Whole rows of one file. */
+export interface CsvRange {
+  readonly csv: CsvFile;
+  readonly source: ByteSource;
+  readonly size: number;
+  readonly line: number;
+}
+
+/** A column that the file has. */
+interface Target {
+  readonly column: CsvColumn;
+  readonly position: number;
+  readonly builder: ColumnBuilder;
+  /** Decodes the current batch, and returns the first row that does not fit or -1. */
+  readonly decode: () => number;
+}
+
+function loopFor(column: CsvColumn, walker: RowWalker, cells: number, builder: ColumnBuilder): () => number {
+  const { wasm } = walker.kernel;
+  const { type, reading } = column;
+  const format = walker.kernel.storeFormat(column.format);
+  const width = widthOf(type);
+  const signed = !isUnsigned(type);
+  if (isInteger(type)) return () => wasm.decodeInteger(cells, reading, width, signed);
+  if (isFloat(type)) return () => wasm.decodeFloat(cells, reading, width);
+  switch (type.kind) {
+    case 'bool':
+      return () => wasm.decodeBool(cells);
+    case 'decimal':
+      return () => wasm.decodeDecimal(cells, reading, type.precision, type.scale);
+    case 'date':
+      return () => wasm.decodeDate(cells, reading, format);
+    case 'time':
+      return () => wasm.decodeTime(cells, TICKS_PER_SECOND[type.unit], width);
+    case 'timestamp':
+      return () => wasm.decodeTimestamp(cells, reading, format, TICKS_PER_SECOND[type.unit], type.zone !== null);
+    default:
+      return () => wasm.decodeText(cells, walker.text, builder.textLength);
+  }
+}
+
+class RangeDecoder implements Visitor {
+  readonly walker: RowWalker;
+  readonly targets = new Map<string, Target>();
+  length = 0;
+  readonly #values: number;
+  readonly #validity: number;
+  #consumed = 0;
+  #guessed = false;
+
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly range: CsvRange,
+    private readonly format: CsvFormat,
+    private readonly limit: number,
+    private readonly warn: Warn,
+  ) {
+    const { dialect, names } = range.csv;
+    kernel.setNullValues(format.nullValues);
+    this.walker = new RowWalker(kernel, dialect, names.length);
+    this.#values = kernel.reserve(this.walker.maxRows * 16);
+    this.#validity = kernel.reserve(this.walker.maxRows);
+    const positions = new Map(names.map((name, i) => [name, i]));
+    for (const column of format.columns) {
+      const position = positions.get(column.name);
+      if (position === undefined) continue;
+      const builder = new ColumnBuilder(column.type);
+      const decode = loopFor(column, this.walker, this.walker.cellsOf(position), builder);
+      this.targets.set(column.name, { column, position, builder, decode });
+    }
+  }
+
+  rows(available: number): boolean {
+    const { walker } = this;
+    const { wasm, bytes } = this.kernel;
+    const rows = Math.min(available, this.limit - this.length);
+    this.#consumed += walker.end - walker.start;
+    const expected = Math.min((this.range.size / this.#consumed) * 1.1, this.limit / (this.length + rows));
+    const [values, validity] = [bytes.subarray(this.#values), bytes.subarray(this.#validity)];
+    wasm.setBatch(walker.stride, rows, this.length % 8, this.#values, this.#validity);
+    for (const target of this.targets.values()) {
+      const misfit = target.decode();
+      if (misfit >= 0) throw this.#misfit(target, misfit);
+      const { kind } = target.column.type;
+      let text = NO_BYTES;
+      if (kind === 'string' || kind === 'binary')
+        text = bytes.subarray(walker.text, walker.text + wasm.textLength.value);
+      if (kind === 'string' && !isAscii(text))
+        text = this.#toUtf8(target, text, viewOf(values, Int32Array).subarray(0, rows));
+      target.builder.append({ rows, nulls: wasm.nulls.value, values, validity, text }, expected);
+    }
+    this.length += rows;
+    return this.length >= this.limit;
+  }
+
+  bad(row: BadRow): boolean {
+    const { file, dialect, names, encoding } = this.range.csv;
+    const context = { name: file.name, dialect, width: names.length, encoding };
+    // A quote gone wrong across lines may have swallowed good rows, so that is never skipped.
+    const oneLine = row.kind === 'junk' && countLines(row.bytes.toString('latin1'), dialect.newline, Infinity) === 1;
+    if (this.format.onBadRow !== 'skip' || (row.kind !== 'ragged' && !oneLine)) throw malformedRow(context, row);
+    this.warn(skippedRow(context, row));
+    return false;
+  }
+
+  /** Checks or transcodes a batch's text, moving its `ends` to match. */
+  #toUtf8(target: Target, text: Uint8Array, ends: Int32Array): Uint8Array {
+    const { encoding, file } = this.range.csv;
+    const base = target.builder.textLength;
+    const maybeUtf8 = encoding === 'utf-8' || encoding === 'undecided';
+    // Two broken values can join into a valid character, so no value may start in the middle of one.
+    if (maybeUtf8 && isUtf8(text) && ends.every((end) => (text[end - base] ?? 0) >> 6 !== 2)) return text;
+    const converted = new Uint8Array(text.length * 3);
+    let [from, to] = [0, 0];
+    for (let row = 0; row < ends.length; row++) {
+      const value = text.subarray(from, ends[row]! - base);
+      from += value.length;
+      if (maybeUtf8 && isUtf8(value)) {
+        converted.set(value, to);
+        to += value.length;
+      } else if (encoding === 'utf-8') {
+        const { place, value } = this.#locate(target, row);
+        const mend = 'Mend the file, or name its encoding, such as';
+        throw new DdfError('CSV_ENCODING', `${placeText(place)}: ${quoted(value)} is not valid UTF-8.`, {
+          ...place,
+          remedy: { library: `${mend} encoding: 'windows-1252'.`, cli: `${mend} --encoding windows-1252.` },
+        });
+      } else {
+        if (maybeUtf8 && !this.#guessed) this.warn(encodingGuessed(file.name));
+        this.#guessed = true;
+        to = transcode(value, maybeUtf8 ? LEGACY : encoding, converted, to);
+      }
+      ends[row] = base + to;
+    }
+    return converted.subarray(0, to);
+  }
+
+  #locate(
+    { column, position }: Target,
+    row: number,
+  ): { place: { file: string; line: number; column: string }; value: string } {
+    const { file, dialect, encoding } = this.range.csv;
+    const [start, end] = this.walker.field(row, position);
+    const [field = ''] = readRecord(this.kernel.bytes.toString('latin1', start, end), 0, dialect, 1).fields;
+    const value = decodeText(Buffer.from(field.slice(0, 400), 'latin1'), encoding);
+    return { place: { file: file.name, line: this.walker.lineAt(start), column: column.name }, value };
+  }
+
+  #misfit(target: Target, row: number): DdfError {
+    const { place, value } = this.#locate(target, row);
+    const { name, type, reading } = target.column;
+    const problem = `${placeText(place)}: ${quoted(value)} is not ${isInteger(type) && !isUnsigned(type) ? 'an' : 'a'} ${typeName(type)}.`;
+    if (reading & Reading.given) {
+      const mend = 'The type was given, so it is not widened. Mend the value, give another type, or list the value in';
+      return new DdfError('CSV_BAD_VALUE', problem, {
+        ...place,
+        remedy: { library: `${mend} nullValues.`, cli: `${mend} --null.` },
+      });
+    }
+    const fraction = isInteger(type) && /^-?(0|[1-9]\d*)?(\.\d*(e[-+]?\d+)?|e[-+]?\d+)$/i.test(value);
+    const timed = type.kind === 'date' && /\d:\d\d(:\d\d(\.\d{1,6})?)?$/.test(value);
+    const wider = fraction ? 'float64' : timed ? 'timestamp' : 'string';
+    const key = /^[a-z_]\w*$/i.test(name) ? name : quoted(name, Infinity);
+    return new DdfError('CSV_TYPE_TOO_NARROW', problem, {
+      ...place,
+      remedy: `The type came from a sample. Pass types: { ${key}: '${wider}' }, or infer: 'all'.`,
+    });
+  }
+}
+
+function constantText(text: string, length: number): Column {
+  const values = Buffer.from(text);
+  return repeatRow(makeColumn(STRING, 1, { values, offsets: Int32Array.of(0, values.length) }), length);
+}
+
+/** Decodes the columns of `format` for up to `limit` rows. The others are checked for shape and never decoded. */
+export function decodeCsv(range: CsvRange, format: CsvFormat, limit: number, warn: Warn): Promise<Batch> {
+  return withKernel(range.csv.dialect, async (kernel) => {
+    const decoder = new RangeDecoder(kernel, range, format, limit, warn);
+    if (limit > 0) await decoder.walker.walk(range.source, range.line, decoder);
+    const { length } = decoder;
+    const columns = format.columns.map(({ name, type }) => {
+      if (name === format.pathColumn) return constantText(range.csv.file.name, length);
+      return decoder.targets.get(name)?.builder.finish() ?? nullColumn(type, length);
+    });
+    return { names: format.columns.map(({ name }) => name), columns, length };
+  });
+}

@@ -1,0 +1,125 @@
+// Everything that must be known of a set of CSV files before any is decoded.
+import { DdfError, invalid, type Warn, withRemedy } from '../errors.js';
+import { type InputFile, readRange, withFile } from '../store/store.js';
+import { bufferOf } from '../table/column.js';
+import { STRING } from '../table/types.js';
+import { plural, printable, quoted, unknownColumn } from '../wording.js';
+import { decodeText, type Encoding, LEGACY } from './encoding.js';
+import { type CsvColumn, inferColumn, probeFor, showsDecimalComma } from './infer.js';
+import type { Dialect } from './kernel.js';
+import { MAX_ROW_BYTES } from './limits.js';
+import type { CsvOptions } from './options.js';
+import { mergeProfiles, type Profile, profileFile } from './profile.js';
+import { columnNames, type Layout, sniff } from './sniff.js';
+import type { Cut } from './split.js';
+
+export interface CsvFile {
+  readonly file: InputFile;
+  readonly dialect: Dialect;
+  readonly encoding: Encoding;
+  /** Its own columns, in its own order. */
+  readonly names: readonly string[];
+  /** Where its rows begin. */
+  readonly data: Cut;
+}
+
+/** How to decode any range of the files. */
+export interface CsvFormat extends Pick<CsvOptions, 'nullValues' | 'onBadRow' | 'pathColumn'> {
+  readonly columns: readonly CsvColumn[];
+}
+
+export interface CsvTable {
+  readonly files: readonly CsvFile[];
+  readonly format: CsvFormat;
+  /** Whether the types came from samples, so that a later value may not fit. */
+  readonly sampled: boolean;
+}
+
+const INFER_FROM_ALL_BYTES = 64 * 2 ** 20;
+const SAMPLED_BYTES = 4 * 2 ** 20;
+
+function readLayout(file: InputFile, options: CsvOptions): Promise<Layout> {
+  return withFile(file, async (open) => {
+    for (let size = 2 ** 16; ; size *= 16) {
+      const end = Math.min(size, MAX_ROW_BYTES, file.size);
+      const layout = sniff(file.name, bufferOf(await readRange(open, 0, end)), end === file.size, options);
+      if (layout) return layout;
+      if (end < MAX_ROW_BYTES) continue;
+      const problem = `${printable(file.name)}: the first row is longer than ${MAX_ROW_BYTES / 2 ** 20} MiB, the limit for a row.`;
+      throw new DdfError('LIMIT_EXCEEDED', problem, {
+        file: file.name,
+        remedy: 'Check that the file is CSV, and that every quote in its header closes.',
+      });
+    }
+  });
+}
+
+function warnOfGuesses(titled: readonly string[], legacy: readonly string[], warn: Warn): void {
+  const subject = (names: readonly string[]): string =>
+    printable(names[0]!) + (names.length > 1 ? ` and ${plural(names.length - 1, 'more file')}` : '');
+  if (titled.length > 0) {
+    const remedy = {
+      library: 'Pass skipRows to say where the header is.',
+      cli: 'Pass --skip-rows to say where the header is.',
+    };
+    warn({
+      code: 'TITLE_SKIPPED',
+      file: titled[0],
+      ...withRemedy(`${subject(titled)}: passed over a title above the header.`, remedy),
+    });
+  }
+  if (legacy.length > 0) warn(encodingGuessed(legacy[0]!, subject(legacy)));
+}
+
+export function encodingGuessed(file: string, subject = printable(file)): Parameters<Warn>[0] {
+  const remedy = { library: 'Pass encoding if it is another.', cli: 'Pass --encoding if it is another.' };
+  return { code: 'ENCODING_GUESSED', file, ...withRemedy(`${subject}: not UTF-8, so read as Windows-1252.`, remedy) };
+}
+
+export async function inspectCsv(inputs: readonly InputFile[], options: CsvOptions, warn: Warn): Promise<CsvTable> {
+  const total = inputs.reduce((sum, file) => sum + file.size, 0);
+  const sampled = options.infer !== 'all' && total > INFER_FROM_ALL_BYTES;
+  const files: CsvFile[] = [];
+  const profiles = new Map<string, Profile>();
+  const titled: string[] = [];
+  const legacy: string[] = [];
+  for (const file of inputs) {
+    const layout = await readLayout(file, options);
+    if (layout.header.length === 0) continue;
+    const known = layout.hasBom ? 'utf-8' : options.encoding;
+    const namesIn = (encoding: Encoding): string[] =>
+      columnNames(layout.header.map((name) => decodeText(name, encoding)));
+    const probes = namesIn(known ?? 'undecided').map((name) => probeFor(name, options));
+    const budget = sampled ? Math.ceil((SAMPLED_BYTES * file.size) / total) : Infinity;
+    const found = await profileFile(file, layout, probes, options, budget);
+    const encoding = known ?? found.votes.result;
+    const names = namesIn(known ?? (encoding === LEGACY ? LEGACY : 'undecided'));
+    names.forEach((name, i) => {
+      profiles.set(name, mergeProfiles(profiles.get(name) ?? found.profiles[i]!, found.profiles[i]!));
+    });
+    if (layout.titleLines > 0) titled.push(file.name);
+    if (!known && encoding === LEGACY) legacy.push(file.name);
+    files.push({ file, dialect: layout.dialect, encoding, names, data: layout.data });
+  }
+  if (files.length === 0) {
+    const { name } = inputs[0]!;
+    throw new DdfError('INPUT_INVALID', `${printable(name)} is empty: it has no header and no rows.`, {
+      file: name,
+      remedy: 'Check the path, and that whatever wrote the file finished.',
+    });
+  }
+
+  const { nullValues, onBadRow, pathColumn, types, dateFormat } = options;
+  const named = { types, dateFormat: typeof dateFormat === 'object' ? dateFormat : new Map<string, string>() };
+  for (const [option, map] of Object.entries(named)) {
+    for (const name of map.keys()) if (!profiles.has(name)) throw unknownColumn(name, [...profiles.keys()], option);
+  }
+  if (pathColumn !== undefined && profiles.has(pathColumn)) {
+    throw invalid(`pathColumn: the files already have a column ${quoted(pathColumn)}.`, 'Choose another name.');
+  }
+  warnOfGuesses(titled, legacy, warn);
+  const decimalComma = options.decimal ? options.decimal === ',' : [...profiles.values()].some(showsDecimalComma);
+  const columns = [...profiles].map(([name, profile]) => inferColumn(name, profile, decimalComma, options, warn));
+  if (pathColumn !== undefined) columns.push({ name: pathColumn, type: STRING, reading: 0 });
+  return { files, format: { columns, nullValues, onBadRow, pathColumn }, sampled };
+}

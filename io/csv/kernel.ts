@@ -1,0 +1,128 @@
+// The WebAssembly decoder that assembly/ builds.
+import { bufferOf } from '../table/column.js';
+import { concatBytes } from '../table/rearrange.js';
+import { type ModuleExports, WasmStack } from '../wasm.js';
+import { roundSlowly } from './rounding.js';
+
+/** How to read a column's values. */
+export const Reading = { decimalComma: 1, groups: 2, given: 4, dayFirst: 8, monthFirst: 16 } as const;
+
+/** The readings that fit every value of a column so far. */
+export const Fits = {
+  bool: 1,
+  int: 2,
+  float: 4,
+  commaInt: 8,
+  commaFloat: 16,
+  dayFirst: 32,
+  monthFirst: 64,
+  format: 128,
+} as const;
+
+/** What some value of a column showed. `dot` and `comma` mean that mark as a thousands separator. */
+export const Seen = {
+  value: 1,
+  digits: 2,
+  groups: 4,
+  dot: 8,
+  comma: 16,
+  time: 32,
+  zone: 64,
+  noZone: 128,
+  order: 256,
+  nanos: 512,
+} as const;
+
+type Global = { readonly value: number };
+
+/** See assembly/ for each of these. */
+export interface Exports extends ModuleExports {
+  setDialect(delimiter: number, quote: number, newline: number): void;
+  setNullValues(start: number, end: number, given: boolean): void;
+  setPowersOfFive(address: number): void;
+  resetScan(): void;
+  cut(start: number, end: number, from: number): number;
+  countLines(start: number, end: number): number;
+  index(start: number, end: number, columns: number, cells: number, maxRows: number): number;
+  classify(cells: number, stride: number, rows: number, candidates: number, reading: number, format: number): number;
+  setBatch(stride: number, rows: number, firstBit: number, values: number, validity: number): void;
+  decodeBool(cells: number): number;
+  decodeInteger(cells: number, reading: number, width: number, signed: boolean): number;
+  decodeFloat(cells: number, reading: number, width: number): number;
+  decodeDecimal(cells: number, reading: number, precision: number, scale: number): number;
+  decodeDate(cells: number, reading: number, format: number): number;
+  decodeTimestamp(cells: number, reading: number, format: number, perSecond: number, zoned: boolean): number;
+  decodeTime(cells: number, perSecond: number, width: number): number;
+  decodeText(cells: number, text: number, base: number): number;
+  readonly lines: Global;
+  readonly next: Global;
+  readonly badEnd: Global;
+  readonly badFields: Global;
+  readonly seen: Global;
+  readonly nulls: Global;
+  readonly textLength: Global;
+}
+
+/** Each is one ASCII character. */
+export interface Dialect {
+  readonly delimiter: string;
+  readonly quote: string | null;
+  readonly newline: '\n' | '\r';
+}
+
+/** An instance whose memory has grown past this is dropped after use, since memory never shrinks. */
+const MAX_IDLE_BYTES = 16 * 2 ** 20;
+
+const idle: Kernel[] = [];
+
+function powersOfFive(): Uint8Array {
+  const tops = BigUint64Array.from({ length: 342 + 308 + 1 }, (_, i) => {
+    const power = i < 342 ? (1n << 900n) / 5n ** BigInt(342 - i) : (5n ** BigInt(i - 342)) << 64n;
+    return power >> BigInt(power.toString(2).length - 64);
+  });
+  return new Uint8Array(tops.buffer);
+}
+
+export class Kernel extends WasmStack<Exports> {
+  /** Above the tables that every use shares. */
+  readonly floor: number;
+
+  constructor() {
+    const host = {
+      roundSlowly: (start: number, end: number, decimalComma: number, single: number): number =>
+        roundSlowly(this.bytes.toString('latin1', start, end), decimalComma !== 0, single !== 0),
+    };
+    super('#csv.wasm', { host });
+    this.wasm.setPowersOfFive(this.store(powersOfFive()));
+    this.floor = this.reserve(0);
+  }
+
+  /** The address of a date format, or 0 for none. */
+  storeFormat(format: string | undefined): number {
+    return format === undefined ? 0 : this.store(Buffer.from(`${format}\0`));
+  }
+
+  setNullValues(given: readonly string[] | undefined): void {
+    const entries = (given ?? ['NA', 'N/A', 'NULL', 'null', '\\N']).map((text) => {
+      const entry = bufferOf(concatBytes([new Uint8Array(4), Buffer.from(text)]));
+      entry.writeUInt32LE(entry.length - 4);
+      return entry;
+    });
+    const table = concatBytes(entries);
+    const address = this.store(table);
+    this.wasm.setNullValues(address, address + table.length, given !== undefined);
+  }
+}
+
+/** Lends an instance to `use` alone, since it keeps state between calls. */
+export async function withKernel<T>(dialect: Dialect, use: (kernel: Kernel) => Promise<T>): Promise<T> {
+  const kernel = idle.pop() ?? new Kernel();
+  const { delimiter, quote, newline } = dialect;
+  kernel.wasm.setDialect(delimiter.charCodeAt(0), quote?.charCodeAt(0) ?? 256, newline.charCodeAt(0));
+  try {
+    return await use(kernel);
+  } finally {
+    kernel.releaseFrom(kernel.floor);
+    if (kernel.bytes.length <= MAX_IDLE_BYTES && idle.length < 2) idle.push(kernel);
+  }
+}

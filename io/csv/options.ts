@@ -1,0 +1,62 @@
+// The CSV reader's options, once checked.
+import { invalid } from '../errors.js';
+import type { DataType } from '../table/types.js';
+import { quoted } from '../wording.js';
+import type { Encoding } from './encoding.js';
+
+export interface CsvOptions {
+  readonly types: ReadonlyMap<string, DataType>;
+  readonly delimiter?: string;
+  readonly quote: string | null;
+  readonly header: boolean;
+  /** Lines to pass over. Giving it turns off the search for titles. */
+  readonly skipRows?: number;
+  readonly encoding?: Encoding;
+  readonly decimal?: '.' | ',';
+  /** One format for every column that it fits, or one for each of some columns. */
+  readonly dateFormat?: string | ReadonlyMap<string, string>;
+  readonly nullValues?: readonly string[];
+  readonly infer: 'sample' | 'all';
+  readonly onBadRow: 'error' | 'skip';
+  readonly pathColumn?: string;
+}
+
+const SYNONYMS: Record<string, string> = {
+  F: '%Y-%m-%d',
+  T: '%H:%M:%S',
+  R: '%H:%M',
+  D: '%m/%d/%y',
+  e: '%d',
+  I: '%H',
+  B: '%b',
+  h: '%b',
+  A: '%a',
+  Z: '%z',
+  g: '%f',
+};
+
+/** Rewrites a strftime format with only the codes that the decoder has. */
+export function checkDateFormat(format: string): string {
+  const remedy = 'Use strftime codes, as in %d/%m/%Y %H:%M:%S. ddf reads %Y %y %m %b %B %d %a %A %H %I %p %M %S %f %z.';
+  const plain = format.replace(/%-?(.?)/gs, (_, code: string) => {
+    if (code && 'YymbdaHMSpfz%'.includes(code)) return `%${code}`;
+    if (Object.hasOwn(SYNONYMS, code)) return SYNONYMS[code]!;
+    throw invalid(`The date format ${quoted(format)} has the unknown code ${quoted(`%${code}`)}.`, remedy);
+  });
+  if (!/%[Yy]/.test(plain) || plain.includes('\0'))
+    throw invalid(`The date format ${quoted(format)} has no year.`, remedy);
+  return plain;
+}
+
+export function checkEncoding(label: string): Encoding {
+  try {
+    return new TextDecoder(label.replace(/^latin-1$/i, 'latin1').replace(/^utf-?16-?(le|be)$/i, 'utf-16$1')).encoding;
+  } catch {
+    throw invalid(`${quoted(label)} is not a known encoding.`, 'Use a name such as utf-8, utf-16le or windows-1250.');
+  }
+}
+
+export function checkMark(option: string, mark: string): string {
+  if (mark.length === 1 && mark < '\x80' && !'\0\r\n'.includes(mark)) return mark;
+  throw invalid(`The ${option} must be one ASCII character, other than a line end. It is ${quoted(mark)}.`);
+}

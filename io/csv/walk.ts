@@ -1,0 +1,121 @@
+// Feeds bytes through the decoder a window at a time, and hands out its rows in batches that fit the CPU's cache.
+import type { ByteSource } from '../store/store.js';
+import type { Dialect, Kernel } from './kernel.js';
+import { MAX_ROW_BYTES } from './limits.js';
+
+const WINDOW_BYTES = 2 ** 19;
+const CELLS_PER_BATCH = 2 ** 15;
+
+/** A row that cannot be read. `bytes` is valid only during the visit. */
+export interface BadRow {
+  readonly kind: 'ragged' | 'junk' | 'unclosed' | 'long';
+  readonly fields: number;
+  readonly line: number;
+  readonly bytes: Buffer;
+}
+
+/** Either method returns true to stop the walk. */
+export interface Visitor {
+  rows(count: number): boolean;
+  bad(row: BadRow): boolean;
+}
+
+export class RowWalker {
+  readonly kernel: Kernel;
+  /** The bytes from one row's cells to the next row's. */
+  readonly stride: number;
+  readonly maxRows: number;
+  /** Scratch space with room for all the text of a batch. It moves when the window grows. */
+  text = 0;
+  /** The addresses of the current batch's bytes. */
+  start = 0;
+  end = 0;
+  readonly #columns: number;
+  readonly #newline: number;
+  readonly #cells: number;
+  #line = 1;
+  #counted = 0;
+
+  constructor(kernel: Kernel, dialect: Dialect, columns: number) {
+    this.kernel = kernel;
+    this.#columns = columns;
+    this.#newline = dialect.newline.charCodeAt(0);
+    this.stride = (columns + 1) * 4;
+    this.maxRows = Math.max(64, Math.min(2048, Math.floor(CELLS_PER_BATCH / columns)));
+    this.#cells = kernel.reserve((this.maxRows + 1) * this.stride + 512);
+  }
+
+  cellsOf(column: number): number {
+    return this.#cells + column * 4;
+  }
+
+  /** Where a field of the current batch lies, quotes included. */
+  field(row: number, column: number): [start: number, end: number] {
+    const cell = this.cellsOf(column) + row * this.stride;
+    return [this.kernel.bytes.readUInt32LE(cell) + 1, this.kernel.bytes.readUInt32LE(cell + 4)];
+  }
+
+  /** The line of an address in the current batch. */
+  lineAt(address: number): number {
+    return this.#line + this.kernel.wasm.countLines(this.#counted, address);
+  }
+
+  #advance(address: number): number {
+    this.#line = this.lineAt(address);
+    this.#counted = address;
+    return this.#line;
+  }
+
+  /** Walks a source that starts at the start of a row. If it is a `fragment`, its unfinished last row is ignored. */
+  async walk(source: ByteSource, firstLine: number, visitor: Visitor, fragment = false): Promise<void> {
+    const { kernel } = this;
+    let capacity = Math.min(Math.max(WINDOW_BYTES, this.#columns * 2048), 2 ** 23);
+    const window = kernel.reserve(capacity);
+    this.text = kernel.reserve(capacity);
+    this.#line = firstLine;
+    try {
+      for (let end = window; ; ) {
+        this.#counted = window;
+        end += await source(kernel.bytes.subarray(end, window + capacity));
+        const last = end < window + capacity;
+        if (last && !fragment && end > window && kernel.bytes[end - 1] !== this.#newline) {
+          kernel.bytes[end++] = this.#newline;
+        }
+        const rest = this.#visit(window, end, visitor);
+        if (rest < 0) return;
+        const line = this.#advance(rest);
+        if (last || (rest === window && capacity >= MAX_ROW_BYTES)) {
+          const bytes = kernel.bytes.subarray(rest, end);
+          if (rest < end && !fragment) visitor.bad({ kind: last ? 'unclosed' : 'long', fields: 0, line, bytes });
+          return;
+        }
+        if (rest === window) {
+          capacity = Math.min(capacity * 4, MAX_ROW_BYTES);
+          kernel.releaseFrom(window);
+          kernel.reserve(capacity);
+          this.text = kernel.reserve(capacity);
+        }
+        kernel.bytes.copyWithin(window, rest, end);
+        end -= rest - window;
+      }
+    } finally {
+      kernel.releaseFrom(window);
+    }
+  }
+
+  /** Visits the whole rows of a window. Returns where the rest begins, or -1 if the visitor has had enough. */
+  #visit(start: number, end: number, visitor: Visitor): number {
+    const { wasm } = this.kernel;
+    for (let at = start; ; ) {
+      const count = wasm.index(at, end, this.#columns, this.#cells, this.maxRows);
+      const [next, badEnd, fields] = [wasm.next.value, wasm.badEnd.value, wasm.badFields.value];
+      [this.start, this.end] = [at, next];
+      if (count > 0 && visitor.rows(count)) return -1;
+      if (badEnd) {
+        const bytes = this.kernel.bytes.subarray(next, badEnd);
+        if (visitor.bad({ kind: fields < 0 ? 'junk' : 'ragged', fields, line: this.#advance(next), bytes })) return -1;
+      } else if (count < this.maxRows) return next;
+      at = badEnd || next;
+    }
+  }
+}

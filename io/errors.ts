@@ -1,0 +1,88 @@
+export type DdfErrorCode =
+  | 'INVALID_ARGUMENT'
+  | 'UNKNOWN_COLUMN'
+  | 'TYPE_MISMATCH'
+  | 'SCHEMA_MISMATCH'
+  | 'UNSUPPORTED'
+  | 'LIMIT_EXCEEDED'
+  | 'VALUE_OUT_OF_RANGE'
+  | 'INPUT_NOT_FOUND'
+  | 'INPUT_CHANGED'
+  | 'INPUT_INVALID'
+  | 'CSV_ENCODING'
+  | 'CSV_RAGGED_ROW'
+  | 'CSV_QUOTE'
+  | 'CSV_BAD_VALUE'
+  | 'CSV_TYPE_TOO_NARROW'
+  | 'OUTPUT_EXISTS'
+  | 'OUTPUT_LOCKED'
+  | 'IO_FAILED'
+  | 'TASK_FAILED'
+  | 'WORKER_DIED'
+  | 'ENGINE_CLOSED'
+  | 'ABORTED';
+
+/** What to do next: one text, or one for a program and one for the command line. */
+export type Remedy = string | { readonly library: string; readonly cli: string };
+
+/** Where an error arose, as far as that is known. */
+export interface Place {
+  readonly file?: string;
+  readonly line?: number;
+  readonly column?: string;
+  readonly step?: string;
+  readonly partition?: number;
+}
+
+export class DdfError extends Error {
+  override readonly name = 'DdfError';
+  readonly code: DdfErrorCode;
+  declare readonly file?: string;
+  declare readonly line?: number;
+  declare readonly column?: string;
+  declare readonly step?: string;
+  declare readonly partition?: number;
+  /** @internal The message with flags in place of options. */
+  declare readonly cliMessage: string;
+
+  constructor(code: DdfErrorCode, problem: string, details: Place & { remedy?: Remedy; cause?: unknown } = {}) {
+    const { remedy, cause, ...place } = details;
+    const { message, cliMessage } = withRemedy(problem, remedy);
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+    Object.assign(this, place);
+    Object.defineProperty(this, 'cliMessage', { value: cliMessage, writable: true });
+  }
+}
+
+/** Something that the user should know, which does not stop the work. */
+export interface Warning extends Place {
+  readonly code: 'AMBIGUOUS_DATE' | 'AMBIGUOUS_NUMBER' | 'ENCODING_GUESSED' | 'TITLE_SKIPPED' | 'BAD_ROW';
+  readonly message: string;
+  /** For `BAD_ROW`: why the row was skipped, and its text. */
+  readonly reason?: string;
+  readonly text?: string;
+  /** @internal */
+  readonly cliMessage?: string;
+}
+
+export type Warn = (warning: Warning) => void;
+
+export function withRemedy(problem: string, remedy?: Remedy): { message: string; cliMessage: string } {
+  if (remedy === undefined) return { message: problem, cliMessage: problem };
+  const { library, cli } = typeof remedy === 'string' ? { library: remedy, cli: remedy } : remedy;
+  return { message: `${problem}\n${library}`, cliMessage: `${problem}\n${cli}` };
+}
+
+export function invalid(problem: string, remedy?: Remedy): DdfError {
+  return new DdfError('INVALID_ARGUMENT', problem, { remedy });
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The `code` of a system error, such as `ENOENT`. */
+export function codeOf(error: unknown): string | undefined {
+  return (error as { code?: string } | null | undefined)?.code;
+}

@@ -1,0 +1,60 @@
+// Parquet stores only the values that are not null. A `validity` of 0 means that there are no nulls.
+
+function isSet(bits: usize, row: i32): bool {
+  return ((load<u8>(bits + <usize>(row >> 3)) >> <u8>(row & 7)) & 1) !== 0;
+}
+
+/** Moves the values that are not null to the front, and counts them. */
+export function dropNulls(values: usize, validity: usize, rows: i32, width: usize): i32 {
+  let out = values;
+  for (let row = 0, at = values; row < rows; row++, at += width) {
+    if (width === 8) store<u64>(out, load<u64>(at));
+    else store<u32>(out, load<u32>(at));
+    out += width * <usize>isSet(validity, row);
+  }
+  return <i32>((out - values) / width);
+}
+
+/** Copies the bits that are not null to `out`, and counts the set ones. */
+export function dropNullBits(values: usize, validity: usize, rows: i32, out: usize): i32 {
+  let count = 0;
+  let set = 0;
+  memory.fill(out, 0, (rows >> 3) + 1);
+  for (let row = 0; row < rows; row++) {
+    if (validity && !isSet(validity, row)) continue;
+    const bit = <i32>isSet(values, row);
+    const at = out + <usize>(count >> 3);
+    store<u8>(at, <i32>load<u8>(at) | (bit << (count++ & 7)));
+    set += bit;
+  }
+  return set;
+}
+
+export function textSpans(offsets: usize, text: usize, validity: usize, rows: i32, spans: usize): i32 {
+  let out = spans;
+  for (let row = 0, at = offsets; row < rows; row++, at += 4) {
+    store<u32>(out, text + load<u32>(at));
+    store<u32>(out, load<u32>(at, 4) - load<u32>(at), 4);
+    if (!validity || isSet(validity, row)) out += 8;
+  }
+  return <i32>((out - spans) / 8);
+}
+
+/** Each text after its length. Returns the end of the output. */
+export function plainText(spans: usize, count: i32, start: usize): usize {
+  let out = start;
+  for (let span = spans; span < spans + <usize>count * 8; span += 8) {
+    const from = <usize>load<u32>(span);
+    const length = <usize>load<u32>(span, 4);
+    store<u32>(out, length);
+    v128.store(out, v128.load(from), 4);
+    for (let done: usize = 16; done < length; done += 16) v128.store(out + done, v128.load(from + done), 4);
+    out += 4 + length;
+  }
+  return out;
+}
+
+/** The first 8 bytes of a text, or all of a shorter one with zeros after it. */
+export function prefixOf(at: usize, length: usize): u64 {
+  return load<u64>(at) & (length >= 8 ? ~(<u64>0) : ((<u64>1) << (<u64>length * 8)) - 1);
+}

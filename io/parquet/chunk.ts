@@ -1,0 +1,220 @@
+// Encodes one flat column of one row group as pages, with the loops in assembly/.
+import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
+import { serializeTCompactProtocol } from 'hyparquet-writer/src/thrift.js';
+import { bytesOf, type Column, nullCount, widthOf } from '../table/column.js';
+import { sliceColumn } from '../table/rearrange.js';
+import { isFloat } from '../table/types.js';
+import { type ModuleExports, WasmStack } from '../wasm.js';
+import { chooseEncoding } from './encodings.js';
+import type { Chunk, Statistics } from './footer.js';
+
+/** See assembly/ for each of these. */
+interface Exports extends ModuleExports {
+  dropNulls(values: number, validity: number, rows: number, width: number): number;
+  dropNullBits(values: number, validity: number, rows: number, out: number): number;
+  textSpans(offsets: number, text: number, validity: number, rows: number, spans: number): number;
+  plainText(spans: number, count: number, out: number): number;
+  boundsOfIntegers(values: number, count: number, width: number, out: number): number;
+  boundsOfFloats(values: number, count: number, width: number, out: number): number;
+  boundsOfText(spans: number, count: number, out: number): void;
+  dictionaryOfFixed(values: number, count: number, width: number, ...table: DictionaryTable): number;
+  dictionaryOfText(spans: number, count: number, ...table: DictionaryTable): number;
+  packIndices(indices: number, count: number, bits: number, out: number): number;
+  packDeltas(values: number, count: number, width: number, out: number): number;
+  snappy(start: number, end: number, out: number): number;
+}
+
+type DictionaryTable = [table: number, bits: number, most: number, entries: number, indices: number];
+
+/** From parquet.thrift. */
+const ENCODING = { plain: 0, runLength: 3, delta: 5, dictionary: 8 } as const;
+const PAGE = { data: 0, dictionary: 2 } as const;
+
+const PAGE_BYTES = 2 ** 19;
+const MAX_DICTIONARY_ENTRIES = 2 ** 17;
+const MAX_BOUND_BYTES = 256;
+
+/** Values with the nulls taken out: numbers, or the spans of texts. */
+interface Dense {
+  readonly at: number;
+  readonly count: number;
+}
+
+export type EncodedChunk = Pick<Chunk, 'size' | 'uncompressedSize' | 'dictionarySize' | 'encodings' | 'statistics'>;
+
+let stack: WasmStack<Exports> | undefined;
+
+/** Long text is cut short: at a character for the least, and after raising an ASCII byte for the greatest. */
+function textBounds(least: Buffer, most: Buffer): Statistics {
+  let end = Math.min(least.length, MAX_BOUND_BYTES);
+  while (end > 0 && end < least.length && least[end]! >> 6 === 2) end--;
+  const min = { min: least.toString('latin1', 0, end), minExact: end === least.length };
+  if (most.length <= MAX_BOUND_BYTES) return { ...min, max: most.toString('latin1'), maxExact: true };
+  const last = most.subarray(0, MAX_BOUND_BYTES).findLastIndex((byte) => byte < 0x7f);
+  return last < 0
+    ? {}
+    : { ...min, max: most.toString('latin1', 0, last) + String.fromCharCode(most[last]! + 1), maxExact: false };
+}
+
+class ChunkEncoder {
+  size = 0;
+  uncompressedSize = 0;
+  /** The bytes of one dense value. */
+  readonly #stride: number;
+
+  constructor(
+    private readonly memory: WasmStack<Exports>,
+    private readonly column: Column,
+    private readonly compress: boolean,
+    private readonly write: (bytes: Uint8Array) => void,
+  ) {
+    this.#stride = widthOf(column.type) || 8;
+  }
+
+  encode(): EncodedChunk {
+    const { column } = this;
+    const nulls = nullCount(column);
+    const isBool = column.type.kind === 'bool';
+    const { encoding, bounds, dictionarySize = 0 } = isBool ? this.#bools(column.length - nulls) : this.#values();
+    return {
+      size: this.size,
+      uncompressedSize: this.uncompressedSize,
+      dictionarySize,
+      encodings: [...(dictionarySize > 0 ? [ENCODING.plain] : []), ENCODING.runLength, encoding],
+      statistics: { ...bounds, nulls },
+    };
+  }
+
+  #bools(count: number): { encoding: number; bounds: Statistics; dictionarySize?: number } {
+    const { memory } = this;
+    let set = 0;
+    this.#dataPages(ENCODING.plain, ({ values, validity, length }, page, out) => {
+      set += memory.wasm.dropNullBits(memory.store(values), validity ? memory.store(validity) : 0, length, out);
+      return out + Math.ceil(page.count / 8);
+    });
+    const bounds = { min: set === count ? '\x01' : '\0', max: set > 0 ? '\x01' : '\0', minExact: true, maxExact: true };
+    return { encoding: ENCODING.plain, bounds: count > 0 ? bounds : {} };
+  }
+
+  #values(): { encoding: number; bounds: Statistics; dictionarySize?: number } {
+    const { wasm } = this.memory;
+    const stride = this.#stride;
+    const dense = this.#dense();
+    const wanted = dense.count > 0 ? chooseEncoding(this.column) : 'plain';
+    const dictionary = wanted === 'dictionary' ? this.#dictionary(dense) : undefined;
+    if (dictionary) {
+      const { entries, indices } = dictionary;
+      const out = this.memory.reserve(this.column.values.length + entries.count * 4);
+      this.#page(out, this.#plain(entries, out), PAGE.dictionary, {
+        field_7: { field_1: entries.count, field_2: ENCODING.plain },
+      });
+      this.memory.releaseFrom(out);
+      const dictionarySize = this.size;
+      const bits = Math.max(1, 32 - Math.clz32(entries.count - 1));
+      this.#dataPages(ENCODING.dictionary, (_, { at, count }, to) =>
+        wasm.packIndices(indices + at * 4, count, bits, to),
+      );
+      return { encoding: ENCODING.dictionary, bounds: this.#bounds(entries), dictionarySize };
+    }
+    const encoding = wanted === 'delta' ? ENCODING.delta : ENCODING.plain;
+    this.#dataPages(encoding, (_, { at, count }, out) => {
+      const from = dense.at + at * stride;
+      return wanted === 'delta' ? wasm.packDeltas(from, count, stride, out) : this.#plain({ at: from, count }, out);
+    });
+    return { encoding, bounds: this.#bounds(dense) };
+  }
+
+  #dense(): Dense {
+    const { memory } = this;
+    const { values, offsets, validity, length } = this.column;
+    const [at, bits] = [memory.store(values), validity ? memory.store(validity) : 0];
+    if (!offsets) return { at, count: bits ? memory.wasm.dropNulls(at, bits, length, this.#stride) : length };
+    const spans = memory.reserve(length * 8);
+    return { at: spans, count: memory.wasm.textSpans(memory.store(bytesOf(offsets)), at, bits, length, spans) };
+  }
+
+  #dictionary({ at, count }: Dense): { entries: Dense; indices: number } | undefined {
+    const { memory } = this;
+    const most = Math.min(Math.ceil(count / 2), MAX_DICTIONARY_ENTRIES);
+    const bits = 33 - Math.clz32(most - 1);
+    const [entries, indices] = [memory.reserve(most * 8), memory.reserve(count * 4)];
+    const table: DictionaryTable = [memory.reserve(4 << bits), bits, most, entries, indices];
+    const size = this.column.offsets
+      ? memory.wasm.dictionaryOfText(at, count, ...table)
+      : memory.wasm.dictionaryOfFixed(at, count, this.#stride, ...table);
+    return size < 0 ? undefined : { entries: { at: entries, count: size }, indices };
+  }
+
+  #plain({ at, count }: Dense, out: number): number {
+    if (this.column.offsets) return this.memory.wasm.plainText(at, count, out);
+    this.memory.bytes.copyWithin(out, at, at + count * this.#stride);
+    return out + count * this.#stride;
+  }
+
+  #bounds({ at, count }: Dense): Statistics {
+    if (count === 0) return {};
+    const out = this.memory.reserve(16);
+    const { wasm, bytes } = this.memory;
+    if (this.column.offsets) {
+      wasm.boundsOfText(at, count, out);
+      const text = (span: number): Buffer =>
+        bytes.subarray(bytes.readUInt32LE(span)).subarray(0, bytes.readUInt32LE(span + 4));
+      return textBounds(text(out), text(out + 8));
+    }
+    if (!wasm[isFloat(this.column.type) ? 'boundsOfFloats' : 'boundsOfIntegers'](at, count, this.#stride, out))
+      return {};
+    const number = (from: number): string => bytes.toString('latin1', from, from + this.#stride);
+    return { min: number(out), max: number(out + 8), minExact: true, maxExact: true };
+  }
+
+  /** `values` gets a page's rows and their place among the dense values, writes them to `out` and returns the end. */
+  #dataPages(encoding: number, values: (rows: Column, dense: Dense, out: number) => number): void {
+    const { column, memory } = this;
+    const rowBytes = encoding === ENCODING.dictionary ? 4 : 4 + column.values.length / column.length;
+    const step = Math.ceil(PAGE_BYTES / rowBytes / 8) * 8;
+    for (let start = 0, at = 0; start < column.length; start += step) {
+      const rows = sliceColumn(column, start, Math.min(start + step, column.length));
+      const count = rows.length - nullCount(rows);
+      // Definition levels are one bit wide, so a bit-packed run of them is Arrow's validity as it stands.
+      const levels = new ByteWriter(64);
+      levels.appendVarInt(count === rows.length ? count * 2 : Math.ceil(rows.length / 8) * 2 + 1);
+      levels.appendBytes(
+        count === rows.length ? Uint8Array.of(1) : rows.validity!.subarray(0, Math.ceil(rows.length / 8)),
+      );
+      const out = memory.reserve(levels.offset + rows.values.length + rows.length * 5 + 1024);
+      memory.bytes.writeUInt32LE(levels.offset, out);
+      memory.bytes.set(new Uint8Array(levels.buffer, 0, levels.offset), out + 4);
+      const header = {
+        field_1: rows.length,
+        field_2: encoding,
+        field_3: ENCODING.runLength,
+        field_4: ENCODING.runLength,
+      };
+      this.#page(out, values(rows, { at, count }, out + 4 + levels.offset), PAGE.data, { field_5: header });
+      memory.releaseFrom(out);
+      at += count;
+    }
+  }
+
+  #page(start: number, end: number, type: number, details: object): void {
+    const { memory } = this;
+    const from = this.compress ? memory.reserve(Math.ceil((end - start) * 1.2) + 32) : start;
+    const to = this.compress ? memory.wasm.snappy(start, end, from) : end;
+    const header = new ByteWriter(64);
+    serializeTCompactProtocol(header, { field_1: type, field_2: end - start, field_3: to - from, ...details });
+    this.write(new Uint8Array(header.buffer, 0, header.offset));
+    this.write(memory.bytes.subarray(from, to));
+    this.size += header.offset + to - from;
+    this.uncompressedSize += header.offset + end - start;
+  }
+}
+
+/** `column` has at least one row. What `write` gets is valid only during the call. */
+export function encodeChunk(column: Column, snappy: boolean, write: (bytes: Uint8Array) => void): EncodedChunk {
+  stack ??= new WasmStack<Exports>('#parquet.wasm');
+  try {
+    return new ChunkEncoder(stack, column, snappy, write).encode();
+  } finally {
+    stack.releaseFrom(stack.wasm.heapBase());
+  }
+}

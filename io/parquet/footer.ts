@@ -1,0 +1,238 @@
+// Parquet's footer, read and written. It works on the Thrift fields of parquet.thrift by number, because the
+// libraries' own footer types turn statistics into JavaScript values, which loses digits.
+import { deserializeTCompactProtocol } from 'hyparquet/src/thrift.js';
+import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
+import { serializeTCompactProtocol, ThriftStruct } from 'hyparquet-writer/src/thrift.js';
+import { DdfError, messageOf } from '../errors.js';
+import { type InputFile, readRange, withFile } from '../store/store.js';
+import { bufferOf } from '../table/column.js';
+import { printable } from '../wording.js';
+
+type Thrift = ReturnType<typeof deserializeTCompactProtocol>;
+
+/** Type codes of Thrift's compact protocol. */
+const [TRUE, FALSE, BYTE, STRUCT] = [1, 2, 3, 12];
+
+export const MAGIC: Uint8Array = Buffer.from('PAR1');
+
+/** A top-level column, as the schema elements that describe it. */
+export interface FileColumn {
+  readonly name: string;
+  readonly elements: readonly Thrift[];
+}
+
+export interface Statistics {
+  /** Plain-encoded, one character for each byte. Text may be cut short, and is then still a bound. */
+  readonly min?: string;
+  readonly max?: string;
+  readonly minExact?: boolean;
+  readonly maxExact?: boolean;
+  readonly nulls?: number;
+}
+
+/** The pages of one leaf column in one row group. */
+export interface Chunk {
+  readonly start: number;
+  readonly size: number;
+  readonly uncompressedSize: number;
+  /** The size of the dictionary page at `start`, or 0. */
+  readonly dictionarySize: number;
+  readonly values: number;
+  readonly physicalType: number;
+  readonly codec: number;
+  readonly encodings: readonly number[];
+  readonly path: readonly string[];
+  readonly statistics?: Statistics;
+}
+
+export interface RowGroup {
+  readonly rows: number;
+  /** For each top-level column, its leaves. */
+  readonly chunks: readonly (readonly Chunk[])[];
+}
+
+export interface Footer {
+  readonly columns: readonly FileColumn[];
+  readonly rowGroups: readonly RowGroup[];
+  readonly metadata: ReadonlyMap<string, string>;
+  readonly createdBy?: string;
+}
+
+const text = (bytes: Uint8Array): string => bufferOf(bytes).toString();
+const binary = (bytes?: Uint8Array): string | undefined => bytes && bufferOf(bytes).toString('latin1');
+const isLeaf = (element: Thrift): boolean => !element.field_5 && element.field_1 !== undefined;
+
+/** Bytes in a decoded struct are views of the whole footer, which would be cloned along with them. */
+function detached(struct: Thrift): Thrift {
+  const copy = (value: unknown): unknown =>
+    value instanceof Uint8Array ? text(value) : typeof value === 'object' ? detached(value as Thrift) : value;
+  return Object.fromEntries(Object.entries(struct).map(([key, value]) => [key, copy(value)]));
+}
+
+function parseColumns(elements: Thrift[]): FileColumn[] {
+  const columns: FileColumn[] = [];
+  for (let at = 1; at < elements.length; ) {
+    const start = at;
+    for (let open = 1; open > 0; open--) open += elements[at++]!.field_5 ?? 0;
+    columns.push({ name: text(elements[start]!.field_4), elements: elements.slice(start, at).map(detached) });
+  }
+  return columns;
+}
+
+function parseChunk({ field_3: meta }: Thrift): Chunk {
+  const [data, dictionary] = [Number(meta.field_9), Number(meta.field_11 ?? 0)];
+  // Some writers put 0 where they mean no dictionary page, or no data page.
+  const start = dictionary > 0 && (dictionary < data || data === 0) ? dictionary : data;
+  const stats = meta.field_12;
+  return {
+    start,
+    size: Number(meta.field_7),
+    uncompressedSize: Number(meta.field_6),
+    dictionarySize: Math.max(0, data - start),
+    values: Number(meta.field_5),
+    physicalType: meta.field_1,
+    codec: meta.field_4,
+    encodings: meta.field_2,
+    path: meta.field_3.map(text),
+    statistics: stats && {
+      min: binary(stats.field_6),
+      max: binary(stats.field_5),
+      minExact: stats.field_8,
+      maxExact: stats.field_7,
+      nulls: stats.field_3 === undefined ? undefined : Number(stats.field_3),
+    },
+  };
+}
+
+/** `tail` is the end of a file, from its footer's first byte or before. */
+export function parseFooter(tail: Uint8Array): Footer {
+  const view = new DataView(tail.buffer, tail.byteOffset, tail.length);
+  const file = deserializeTCompactProtocol({ view, offset: tail.length - 8 - view.getUint32(tail.length - 8, true) });
+  const columns = parseColumns(file.field_2);
+  const leafCounts = columns.map(({ elements }) => elements.filter(isLeaf).length);
+  const rowGroups = (file.field_4 as Thrift[]).map((group) => {
+    const leaves = (group.field_1 as Thrift[]).map(parseChunk).reverse();
+    return {
+      rows: Number(group.field_3),
+      chunks: leafCounts.map((count) => leaves.splice(leaves.length - count).reverse()),
+    };
+  });
+  const pairs = ((file.field_5 ?? []) as Thrift[]).filter((pair) => pair.field_2);
+  const metadata = new Map(pairs.map((pair) => [text(pair.field_1), text(pair.field_2)]));
+  return { columns, rowGroups, metadata, createdBy: file.field_6 && text(file.field_6) };
+}
+
+export function damaged(file: InputFile, reason: string, cause?: unknown): DdfError {
+  return new DdfError('INPUT_INVALID', `${printable(file.name)} cannot be read as Parquet: ${printable(reason)}.`, {
+    file: file.name,
+    cause,
+    remedy: 'Check that it is a Parquet file, and that it was written or copied in full.',
+  });
+}
+
+export function readFooter(file: InputFile): Promise<Footer> {
+  return withFile(file, async (open) => {
+    let tail = bufferOf(await readRange(open, Math.max(0, file.size - 2 ** 15), file.size));
+    const magic = tail.toString('latin1', Math.max(0, tail.length - 4));
+    if (magic === 'PARE') throw damaged(file, 'it is encrypted');
+    if (magic !== 'PAR1' || file.size < 12) throw damaged(file, 'it does not end with a Parquet footer');
+    const size = tail.readUInt32LE(tail.length - 8) + 8;
+    if (size > file.size - 4) throw damaged(file, 'its footer is longer than the file');
+    if (size > tail.length) tail = bufferOf(await readRange(open, file.size - size, file.size));
+    let footer: Footer;
+    try {
+      footer = parseFooter(tail);
+    } catch (error) {
+      throw damaged(file, `its footer is damaged (${messageOf(error)})`, error);
+    }
+    const outside = (chunk: Chunk): boolean =>
+      !(chunk.start >= 0 && chunk.size >= 0 && chunk.start + chunk.size <= file.size);
+    if (footer.rowGroups.some((group) => group.chunks.flat().some(outside)))
+      throw damaged(file, 'its pages lie past its end');
+    return footer;
+  });
+}
+
+/** An integer's bit width is Thrift's one-byte type, which the serializer cannot tell from a JavaScript number. */
+function withByteWidth(element: Thrift): Thrift {
+  const integer = element.field_10?.field_10;
+  if (!integer) return element;
+  const typed = new ThriftStruct([
+    [1, BYTE, integer.field_1],
+    [2, integer.field_2 ? TRUE : FALSE, integer.field_2],
+  ]);
+  return { ...element, field_10: { field_10: typed } };
+}
+
+function chunkStruct(chunk: Chunk): Thrift {
+  const { start, dictionarySize, statistics } = chunk;
+  const bytes = (value?: string): Buffer | undefined =>
+    value === undefined ? undefined : Buffer.from(value, 'latin1');
+  return {
+    field_2: 0n,
+    field_3: {
+      field_1: chunk.physicalType,
+      field_2: chunk.encodings.length > 0 ? chunk.encodings : [0],
+      field_3: chunk.path,
+      field_4: chunk.codec,
+      field_5: BigInt(chunk.values),
+      field_6: BigInt(chunk.uncompressedSize),
+      field_7: BigInt(chunk.size),
+      field_9: BigInt(start + dictionarySize),
+      field_11: dictionarySize > 0 ? BigInt(start) : undefined,
+      field_12: statistics && {
+        field_3: statistics.nulls === undefined ? undefined : BigInt(statistics.nulls),
+        field_5: bytes(statistics.max),
+        field_6: bytes(statistics.min),
+        field_7: statistics.maxExact,
+        field_8: statistics.minExact,
+      },
+    },
+  };
+}
+
+function groupStruct({ rows, chunks }: RowGroup): Thrift {
+  const leaves = chunks.flat();
+  const total = (size: 'size' | 'uncompressedSize'): bigint =>
+    BigInt(leaves.reduce((sum, chunk) => sum + chunk[size], 0));
+  return {
+    field_1: leaves.map(chunkStruct),
+    field_2: total('uncompressedSize'),
+    field_3: BigInt(rows),
+    field_5: BigInt(leaves[0]?.start ?? 0),
+    field_6: total('size'),
+  };
+}
+
+/** The footer with its length and the closing magic: everything after a file's pages. */
+export function writeFooter({ columns, rowGroups, metadata, createdBy }: Footer): Uint8Array {
+  const elements = columns.flatMap((column) => column.elements);
+  const writer = new ByteWriter();
+  const head = {
+    field_1: 1,
+    field_2: [{ field_4: 'schema', field_5: columns.length }, ...elements.map(withByteWidth)],
+    field_3: BigInt(rowGroups.reduce((sum, group) => sum + group.rows, 0)),
+  };
+  serializeTCompactProtocol(writer, {
+    ...head,
+    field_4: rowGroups.map(groupStruct),
+    field_5: metadata.size > 0 ? [...metadata].map(([key, value]) => ({ field_1: key, field_2: value })) : undefined,
+    field_6: createdBy,
+    // Readers trust the statistics only if each leaf declares its type's own order.
+    field_7: elements.filter(isLeaf).map(() => ({ field_1: {} })),
+  });
+  if (rowGroups.length === 0) {
+    // The serializer gives an empty list no element type, and parquet-wasm insists on structs.
+    const before = new ByteWriter();
+    serializeTCompactProtocol(before, head);
+    writer.view.setUint8(before.offset, STRUCT);
+  }
+  writer.appendUint32(writer.offset);
+  writer.appendBytes(MAGIC);
+  return new Uint8Array(writer.getBuffer());
+}
+
+/** The same row group with each chunk starting where `place` says. */
+export function moveChunks(group: RowGroup, place: (chunk: Chunk) => number): RowGroup {
+  return { ...group, chunks: group.chunks.map((leaves) => leaves.map((chunk) => ({ ...chunk, start: place(chunk) }))) };
+}

@@ -1,0 +1,117 @@
+// Reading ranges of input files.
+import { closeSync, fstatSync, openSync, read, readSync, type Stats } from 'node:fs';
+import { promisify } from 'node:util';
+import { isMainThread } from 'node:worker_threads';
+import { codeOf, DdfError, messageOf } from '../errors.js';
+import { printable } from '../wording.js';
+
+/** A file as it was when the plan was made. */
+export interface InputFile {
+  /** Absolute. */
+  readonly path: string;
+  /** As the user would write it, for messages. */
+  readonly name: string;
+  readonly size: number;
+  /** Differs once the file is replaced or written to. */
+  readonly stamp: string;
+  /** Where an unfinished commit holds it, until that moves it to `path`. */
+  readonly stagedPath?: string;
+}
+
+export interface OpenFile {
+  /** Fills `into`, which must not reach past the end of the file. */
+  read(into: Uint8Array, position: number): Promise<void>;
+}
+
+export function stampOf(stats: Stats): string {
+  return `${stats.size}:${stats.mtimeMs}:${stats.ino}`;
+}
+
+const REMEDIES: Record<string, string> = {
+  EACCES: 'Check its permissions.',
+  EPERM: 'Check its permissions.',
+  EROFS: 'Choose a place that can be written to.',
+  ENOSPC: 'The disk is full. Free some space and run again.',
+  EDQUOT: 'The disk quota is used up. Free some space and run again.',
+  EFBIG: 'The file is larger than this system allows.',
+  ENOTDIR: 'A part of that path is a file, not a folder.',
+  EEXIST: 'A part of that path is a file, not a folder.',
+  EMFILE: 'Raise the limit on open files (ulimit -n).',
+};
+
+/** A system error, reworded to say what was being done. */
+export function ioError(action: string, name: string, cause: unknown): DdfError {
+  if (cause instanceof DdfError) return cause;
+  const reason = messageOf(cause).replace(/^(\w+): ([^,]+),.*/s, '$2 ($1)');
+  return new DdfError('IO_FAILED', `Cannot ${action} ${printable(name)}: ${printable(reason)}.`, {
+    file: name,
+    cause,
+    remedy: REMEDIES[codeOf(cause) ?? ''],
+  });
+}
+
+function changed(file: InputFile): DdfError {
+  return new DdfError('INPUT_CHANGED', `${printable(file.name)} has changed or gone since it was opened.`, {
+    file: file.name,
+    remedy: 'Read it again once nothing is writing to it.',
+  });
+}
+
+const readAsync = promisify(read);
+
+function openUnchanged(file: InputFile): number {
+  for (const path of file.stagedPath ? [file.stagedPath, file.path] : [file.path]) {
+    try {
+      const fd = openSync(path, 'r');
+      if (stampOf(fstatSync(fd)) === file.stamp) return fd;
+      closeSync(fd);
+    } catch (error) {
+      if (codeOf(error) !== 'ENOENT') throw ioError('read', file.name, error);
+    }
+  }
+  throw changed(file);
+}
+
+export async function withFile<T>(file: InputFile, use: (open: OpenFile) => Promise<T>): Promise<T> {
+  const fd = openUnchanged(file);
+  async function readFully(into: Uint8Array, position: number): Promise<void> {
+    for (let done = 0; done < into.length; ) {
+      const length = Math.min(into.length - done, 2 ** 30);
+      let count: number;
+      try {
+        // A worker has nothing else to do meanwhile, and saves the trip through libuv's threads.
+        count = isMainThread
+          ? (await readAsync(fd, into, done, length, position + done)).bytesRead
+          : readSync(fd, into, done, length, position + done);
+      } catch (error) {
+        throw ioError('read', file.name, error);
+      }
+      if (count === 0) throw changed(file);
+      done += count;
+    }
+  }
+  try {
+    return await use({ read: readFully });
+  } finally {
+    closeSync(fd);
+  }
+}
+
+export async function readRange(open: OpenFile, start: number, end: number): Promise<Uint8Array> {
+  const bytes = new Uint8Array(end - start);
+  await open.read(bytes, start);
+  return bytes;
+}
+
+/** Bytes in order. Fills as much of `into` as it can and says how much; less than all of it means the end. */
+export type ByteSource = (into: Uint8Array) => Promise<number>;
+
+export function rangeSource(open: OpenFile, start: number, end: number): ByteSource {
+  let position = start;
+  return async (into) => {
+    const count = Math.min(into.length, end - position);
+    await open.read(into.subarray(0, count), position);
+    position += count;
+    return count;
+  };
+}

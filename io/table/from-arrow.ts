@@ -1,0 +1,190 @@
+// apache-arrow's tables to batches. It reads their buffers and imports only types, so it costs nothing to load.
+import type * as arrow from 'apache-arrow';
+import { DdfError } from '../errors.js';
+import { quoted } from '../wording.js';
+import {
+  type Batch,
+  bitAt,
+  bytesOf,
+  type Column,
+  emptyBatch,
+  makeColumn,
+  nullColumn,
+  sliceBits,
+  viewOf,
+  widthOf,
+} from './column.js';
+import { checkOffset, concatBatches, concatBytes, concatColumns, sliceColumn, takeColumn } from './rearrange.js';
+import { BINARY, BOOL, childTypes, DATE, type DataType, INT64, namesOf, type Schema, STRING } from './types.js';
+
+/** The `typeId`s of Arrow's Schema.fbs, and apache-arrow's own for dictionaries. */
+const ID = {
+  dictionary: -1,
+  null: 1,
+  int: 2,
+  float: 3,
+  binary: 4,
+  utf8: 5,
+  bool: 6,
+  decimal: 7,
+  date: 8,
+  time: 9,
+  timestamp: 10,
+  list: 12,
+  struct: 13,
+  fixedBinary: 15,
+  fixedList: 16,
+  map: 17,
+  duration: 18,
+  largeBinary: 19,
+  largeUtf8: 20,
+  largeList: 21,
+  binaryView: 23,
+  utf8View: 24,
+} as const;
+
+const UNITS = ['s', 'ms', 'us', 'ns'] as const;
+
+function typeFromArrow(type: arrow.DataType, name: string): DataType {
+  const child = (parent: arrow.DataType, i: number): DataType => typeFromArrow(parent.children[i]!.type, name);
+  switch (type.typeId as number) {
+    case ID.dictionary:
+      return typeFromArrow((type as arrow.Dictionary).dictionary, name);
+    case ID.int: {
+      const { isSigned, bitWidth } = type as arrow.Int;
+      return { kind: `${isSigned ? 'int' : 'uint'}${bitWidth}` };
+    }
+    case ID.float:
+      return { kind: (['float16', 'float32', 'float64'] as const)[(type as arrow.Float).precision] };
+    case ID.null:
+    case ID.utf8:
+    case ID.largeUtf8:
+    case ID.utf8View:
+      return STRING;
+    case ID.binary:
+    case ID.largeBinary:
+    case ID.fixedBinary:
+    case ID.binaryView:
+      return BINARY;
+    case ID.bool:
+      return BOOL;
+    case ID.decimal:
+      return { kind: 'decimal', precision: (type as arrow.Decimal).precision, scale: (type as arrow.Decimal).scale };
+    case ID.date:
+      // apache-arrow keeps a JavaScript Date's time of day in a 64-bit date.
+      return (type as arrow.Date_).unit === 0 ? DATE : { kind: 'timestamp', unit: 'ms', zone: null };
+    case ID.time:
+      return { kind: 'time', unit: UNITS[(type as arrow.Time).unit] };
+    case ID.timestamp: {
+      const { unit, timezone } = type as arrow.Timestamp;
+      const zone = timezone && /^(\+00:?00|Z|Etc\/UTC|utc)$/.test(timezone) ? 'UTC' : timezone || null;
+      return { kind: 'timestamp', unit: UNITS[unit], zone };
+    }
+    case ID.duration:
+      return INT64;
+    case ID.list:
+    case ID.largeList:
+    case ID.fixedList:
+      return { kind: 'list', item: child(type, 0) };
+    case ID.struct:
+      return { kind: 'struct', fields: type.children.map((field, i) => ({ name: field.name, type: child(type, i) })) };
+    case ID.map:
+      return { kind: 'map', key: child(type.children[0]!.type, 0), value: child(type.children[0]!.type, 1) };
+    default:
+      throw new DdfError('UNSUPPORTED', `Column ${quoted(name)} has the Arrow type ${type}, which ddf does not have.`, {
+        column: name,
+        remedy: 'Leave the column out, or convert it first.',
+      });
+  }
+}
+
+export function schemaFromArrow(schema: arrow.Schema): Schema {
+  return schema.fields.map(({ name, type }) => ({ name, type: typeFromArrow(type, name) }));
+}
+
+/** Offsets from 0, and where the first one pointed. */
+function offsetsOf(data: arrow.Data): { offsets: Int32Array; first: number } {
+  const source = data.valueOffsets as Int32Array | BigInt64Array | undefined;
+  const first = Number(source?.[0] ?? 0);
+  if (source instanceof Int32Array && first === 0) return { offsets: source.subarray(0, data.length + 1), first };
+  const { byteWidth, listSize } = data.type as { byteWidth?: number; listSize?: number };
+  const step = byteWidth ?? listSize;
+  const at = (i: number): number => (step === undefined ? Number(source![i]) - first : i * step);
+  checkOffset(at(data.length));
+  return { offsets: Int32Array.from({ length: data.length + 1 }, (_, i) => at(i)), first };
+}
+
+function fromViews(data: arrow.Data, validity: Uint8Array | null): Partial<Column> {
+  const bytes = bytesOf(data.values);
+  const views = viewOf(bytes, Int32Array);
+  const offsets = new Int32Array(data.length + 1);
+  const parts = Array.from({ length: data.length }, (_, row) => {
+    const size = !validity || bitAt(validity, row) ? views[row * 4]! : 0;
+    checkOffset(offsets[row]! + size);
+    offsets[row + 1] = offsets[row]! + size;
+    const [source, start] =
+      size <= 12 ? [bytes, row * 16 + 4] : [data.variadicBuffers[views[row * 4 + 2]!]!, views[row * 4 + 3]!];
+    return source.subarray(start, start + size);
+  });
+  return { validity, offsets, values: concatBytes(parts) };
+}
+
+/** Decimals are stored in 4 to 32 bytes, whatever their precision. */
+function resize(values: Uint8Array, length: number, from: number, to: number): Uint8Array {
+  const resized = new Uint8Array(length * to);
+  for (let row = 0; row < length; row++) {
+    if (values[(row + 1) * from - 1]! > 127) resized.fill(0xff, row * to, (row + 1) * to);
+    resized.set(values.subarray(row * from, row * from + Math.min(from, to)), row * to);
+  }
+  return resized;
+}
+
+function columnFromData(data: arrow.Data, type: DataType): Column {
+  const { length } = data;
+  const id = data.typeId as number;
+  if (id === ID.null || length === 0) return nullColumn(type, length);
+  const validity =
+    data.nullBitmap?.length && data.nullCount > 0 ? sliceBits(data.nullBitmap, data.offset, length) : null;
+  if (id === ID.dictionary) {
+    const entries = concatColumns([nullColumn(type, 0), ...data.dictionary!.data.map((d) => columnFromData(d, type))]);
+    const rows = new Int32Array(length);
+    for (let i = 0; i < length; i++) rows[i] = !validity || bitAt(validity, i) ? Number(data.values[i]) : -1;
+    return takeColumn(entries, rows);
+  }
+  if (id === ID.binaryView || id === ID.utf8View) return makeColumn(type, length, fromViews(data, validity));
+  if (id === ID.bool)
+    return makeColumn(type, length, { validity, values: sliceBits(data.values, data.offset, length) });
+  const children = childTypes(type).map((child, i) => columnFromData(data.children[i]!, child));
+  if (id === ID.struct) {
+    return makeColumn(type, length, { validity, children: children.map((child) => sliceColumn(child, 0, length)) });
+  }
+  const width = widthOf(type);
+  if (width > 0) {
+    const stored = id === ID.decimal ? (data.type as arrow.Decimal).bitWidth / 8 : width;
+    const values = bytesOf(data.values).subarray(0, length * stored);
+    return makeColumn(type, length, {
+      validity,
+      values: stored === width ? values : resize(values, length, stored, width),
+    });
+  }
+  const { offsets, first } = offsetsOf(data);
+  const last = first + offsets[length]!;
+  if (children[0])
+    return makeColumn(type, length, { validity, offsets, children: [sliceColumn(children[0], first, last)] });
+  return makeColumn(type, length, { validity, offsets, values: bytesOf(data.values).subarray(first, last) });
+}
+
+/** One batch for each of the table's, sharing its memory where the layouts agree. */
+export function batchesFromArrow(table: arrow.Table): Batch[] {
+  const schema = schemaFromArrow(table.schema);
+  const batches = table.batches.map(({ data, numRows }) => ({
+    names: namesOf(schema),
+    columns: schema.map(({ type }, i) => columnFromData(data.children[i]!, type)),
+    length: numRows,
+  }));
+  return batches.length > 0 ? batches : [emptyBatch(schema)];
+}
+
+export function batchFromArrow(table: arrow.Table): Batch {
+  return concatBatches(batchesFromArrow(table));
+}

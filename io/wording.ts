@@ -1,0 +1,76 @@
+// How users' own text and numbers appear in messages.
+import { DdfError, type Place } from './errors.js';
+
+const ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
+
+/** Escapes what a terminal would act on: control characters and direction overrides. */
+export function printable(text: string): string {
+  return text.replace(
+    /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu,
+    (char) => ESCAPES[char] ?? `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+export function quoted(text: string, most = 80): string {
+  return `"${printable(text.length > most ? `${text.slice(0, most)}…` : text)}"`;
+}
+
+export function grouped(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
+export function plural(count: number, noun: string): string {
+  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function byteSize(bytes: number): string {
+  const power = Math.min(4, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));
+  const scaled = bytes / 1000 ** power;
+  return `${scaled.toFixed(power > 0 && scaled < 100 ? 1 : 0)} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`;
+}
+
+/** `trips.csv, line 12, column "fare"` */
+export function placeText({ file, line, column }: Place): string {
+  return [file && printable(file), line && `line ${grouped(line)}`, column !== undefined && `column ${quoted(column)}`]
+    .filter(Boolean)
+    .join(', ');
+}
+
+export function listed(names: readonly string[], most = 12): string {
+  const shown = names.slice(0, most).map((name) => quoted(name));
+  return names.length > most ? `${shown.join(', ')} and ${grouped(names.length - most)} more` : shown.join(', ');
+}
+
+function editDistance(a: string, b: string): number {
+  let older: number[] = [];
+  let previous = Array.from({ length: b.length + 1 }, (_, j) => j);
+  for (let i = 1; i <= a.length; i++) {
+    const row = [i];
+    for (let j = 1; j <= b.length; j++) {
+      const swapped = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1] ? older[j - 2]! + 1 : Infinity;
+      row[j] = Math.min(previous[j]! + 1, row[j - 1]! + 1, previous[j - 1]! + Number(a[i - 1] !== b[j - 1]), swapped);
+    }
+    [older, previous] = [previous, row];
+  }
+  return previous[b.length]!;
+}
+
+/** "Did you mean …?" if a choice is near, else the choices. */
+export function suggestion(name: string, choices: readonly string[], noun: string): string {
+  const folded = (text: string): string => text.slice(0, 100).toLowerCase();
+  let nearest: string | undefined;
+  let least = Math.floor(Math.min(name.length, 100) / 3) + 1.5;
+  for (const choice of choices) {
+    const distance = editDistance(folded(name), folded(choice));
+    if (distance < least && distance < name.length) [nearest, least] = [choice, distance];
+  }
+  if (nearest !== undefined) return `Did you mean ${quoted(nearest)}?`;
+  return choices.length > 0 ? `The ${noun}s are ${listed(choices, 30)}.` : `There are no ${noun}s.`;
+}
+
+export function unknownColumn(name: string, names: readonly string[], context: string): DdfError {
+  return new DdfError('UNKNOWN_COLUMN', `${context}: there is no column ${quoted(name)}.`, {
+    column: name,
+    remedy: suggestion(name, names, 'column'),
+  });
+}

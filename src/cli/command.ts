@@ -1,0 +1,140 @@
+// A command's flags are one table, from which its parsing and its help both follow.
+import { parseArgs } from 'node:util';
+import { invalid } from '../../io/errors.js';
+import { quoted, suggestion } from '../../io/wording.js';
+import { checkCount } from '../runtime/arguments.js';
+import type { Session } from './session.js';
+
+export interface Flag {
+  /** What it takes, for the help. A switch has none. */
+  readonly value?: string;
+  readonly short?: string;
+  readonly help: string;
+}
+
+export type Flags = Readonly<Record<string, Flag>>;
+
+export interface Command {
+  readonly name: string;
+  readonly summary: string;
+  readonly operands: string;
+  readonly minOperands: number;
+  readonly details?: string;
+  /** By heading. */
+  readonly flags: Readonly<Record<string, Flags>>;
+  readonly examples: readonly string[];
+  run(line: CommandLine, session: Session): Promise<void>;
+}
+
+const GENERAL_FLAGS: Flags = {
+  workers: { value: 'N', help: 'Threads to use (default: one for each core)' },
+  json: { help: 'Print the result as JSON' },
+  quiet: { short: 'q', help: 'Print no warnings and no summary' },
+  help: { short: 'h', help: 'Show this help' },
+};
+
+export class CommandLine {
+  constructor(
+    readonly operands: readonly string[],
+    private readonly values: ReadonlyMap<string, readonly string[]>,
+  ) {}
+
+  has(flag: string): boolean {
+    return this.values.has(flag);
+  }
+
+  /** Every value of a flag that may be repeated. */
+  all(flag: string): readonly string[] | undefined {
+    return this.values.get(flag);
+  }
+
+  text(flag: string): string | undefined {
+    return this.values.get(flag)?.at(-1);
+  }
+
+  count(flag: string, least = 0): number | undefined {
+    const text = this.text(flag);
+    return text === undefined ? undefined : checkCount(`--${flag}`, /^\d+$/.test(text) ? Number(text) : text, least);
+  }
+
+  /** The items of a comma-separated list. Commas inside brackets or double quotes do not separate. */
+  list(flag: string): string[] | undefined {
+    return this.all(flag)?.flatMap((text) => {
+      const items = [''];
+      let [depth, inQuotes] = [0, false];
+      for (const char of text) {
+        if (char === '"') inQuotes = !inQuotes;
+        if (!inQuotes && '(<'.includes(char)) depth++;
+        if (!inQuotes && ')>'.includes(char)) depth = Math.max(0, depth - 1);
+        if (char === ',' && depth === 0 && !inQuotes) items.push('');
+        else items[items.length - 1] += char;
+      }
+      return items.map(unquoted);
+    });
+  }
+}
+
+function unquoted(item: string): string {
+  const text = item.trim();
+  return /^"([^"]|"")*"$/.test(text) ? text.slice(1, -1).replaceAll('""', '"') : text;
+}
+
+/** `name=value`, where the name may be in double quotes. */
+export function splitPair(what: string, text: string): [name: string, value: string] {
+  const [, name, value] = /^\s*("(?:[^"]|"")*"|[^=]+?)\s*=(.+)$/s.exec(text) ?? [];
+  if (name === undefined) throw invalid(`${what} takes name=value, not ${quoted(text)}.`);
+  return [unquoted(name), value!.trim()];
+}
+
+export function parseCommandLine(command: Command, args: string[]): CommandLine {
+  const flags = new Map([...Object.values(command.flags), GENERAL_FLAGS].flatMap((group) => Object.entries(group)));
+  const options = Object.fromEntries(
+    [...flags].map(([name, { value, short }]) => [
+      name,
+      { type: value ? 'string' : 'boolean', ...(short && { short }) } as const,
+    ]),
+  );
+  const { tokens, positionals } = parseArgs({ args, options, strict: false, tokens: true });
+  const seeHelp = `See "ddf ${command.name} --help".`;
+  const values = new Map<string, string[]>();
+  for (const token of tokens) {
+    if (token.kind !== 'option') continue;
+    const flag = flags.get(token.name);
+    if (!flag) {
+      const near = suggestion(
+        token.rawName,
+        [...flags.keys()].map((name) => `--${name}`),
+        'option',
+      );
+      throw invalid(
+        `There is no option ${quoted(token.rawName)}.`,
+        near.endsWith('?') ? `${near} ${seeHelp}` : seeHelp,
+      );
+    }
+    const swallowedFlag = !token.inlineValue && /^--[a-z]/.test(token.value ?? '');
+    if (flag.value ? token.value === undefined || swallowedFlag : token.value !== undefined) {
+      throw invalid(
+        `${token.rawName} takes ${flag.value ? `a value: ${token.rawName} ${flag.value}` : 'no value'}.`,
+        seeHelp,
+      );
+    }
+    values.set(token.name, [...(values.get(token.name) ?? []), token.value ?? '']);
+  }
+  if (positionals.length < command.minOperands && !values.has('help')) {
+    throw invalid(`Too few arguments. Usage: ddf ${command.name} ${command.operands} [options]`, seeHelp);
+  }
+  return new CommandLine(positionals, values);
+}
+
+export function commandHelp({ name, summary, operands, details, flags, examples }: Command): string {
+  const groups = Object.entries({ ...flags, General: GENERAL_FLAGS }).map(([heading, group]) => {
+    const lines = Object.entries(group).map(([flag, { value, short, help }]) => {
+      const spelled = `${short ? `-${short}, ` : ''}--${flag} ${value ?? ''}`;
+      return `  ${spelled.padEnd(26)} ${help}`;
+    });
+    return [`${heading}:`, ...lines].join('\n');
+  });
+  const usage = `Usage: ddf ${name} ${operands} [options]`;
+  const shown = ['Examples:', ...examples.map((example) => `  ${example}`)].join('\n');
+  return [usage, [`${summary}.`, details].filter(Boolean).join('\n'), ...groups, shown].join('\n\n');
+}

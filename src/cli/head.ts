@@ -1,0 +1,22 @@
+import { DataFrame } from '../frame/dataframe.js';
+import { limit } from '../plan/nodes.js';
+import type { Command } from './command.js';
+import { INPUT_DETAILS, INPUT_FLAGS, withInput } from './inputs.js';
+import { printRows } from './table.js';
+
+export const head: Command = {
+  name: 'head',
+  summary: 'Print the first rows',
+  operands: '<inputs…>',
+  minOperands: 1,
+  details: INPUT_DETAILS,
+  flags: { Printing: { rows: { short: 'n', value: 'N', help: 'How many rows (default: 10)' } }, Reading: INPUT_FLAGS },
+  examples: ['ddf head trips.parquet', 'ddf head trips.csv -n 3 --json'],
+  run(line, session) {
+    const count = line.count('rows') ?? 10;
+    session.engine.warm(1);
+    return withInput(line.operands, line, session, ({ frame }) =>
+      printRows(new DataFrame(limit(frame.plan, count)), session),
+    );
+  },
+};

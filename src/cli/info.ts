@@ -1,0 +1,74 @@
+import { byteSize, grouped, printable, quoted } from '../../io/wording.js';
+import type { Plan } from '../plan/nodes.js';
+import type { Command } from './command.js';
+import { INPUT_DETAILS, INPUT_FLAGS, type Input, withInput } from './inputs.js';
+import { jsonText } from './json.js';
+import { schemaLines, typesOf } from './schema.js';
+import type { Session } from './session.js';
+import { alignedLines } from './table.js';
+
+const CODECS = ['none', 'snappy', 'gzip', 'lzo', 'brotli', 'lz4', 'zstd', 'lz4'];
+
+const distinct = (values: readonly string[]): string => [...new Set(values)].join(' ');
+
+/** What was detected, or what the footers say. */
+function formatFacts(plan: Plan): Record<string, string | number> {
+  if (plan.kind === 'csv') {
+    const { files, sampled } = plan.table;
+    return {
+      delimiter: distinct(files.map(({ dialect }) => dialect.delimiter)),
+      encoding: distinct(files.map(({ encoding }) => (encoding === 'undecided' ? 'utf-8' : encoding))),
+      firstDataLine: files[0]!.data.line,
+      inferredFrom: sampled ? 'samples' : 'every row',
+    };
+  }
+  if (plan.kind !== 'parquet') return {};
+  const groups = plan.files.flatMap(({ footer }) => footer.rowGroups);
+  const codecs = groups.flatMap((group) => group.chunks.flat().map(({ codec }) => CODECS[codec] ?? 'unknown'));
+  return { rowGroups: groups.length, compression: distinct(codecs) };
+}
+
+function factText(name: string, value: string | number): string {
+  if (name === 'bytes') return `${grouped(value as number)} (${byteSize(value as number)})`;
+  if (typeof value === 'number') return grouped(value);
+  return name === 'delimiter' ? quoted(value) : printable(value);
+}
+
+export async function printFacts(
+  { frame, format, files }: Input,
+  rows: number | undefined,
+  session: Session,
+): Promise<void> {
+  const facts = {
+    format,
+    files: files.length,
+    bytes: files.reduce((sum, file) => sum + file.size, 0),
+    ...(rows !== undefined && { rows }),
+    partitions: await frame.npartitions(session.run),
+    ...formatFacts(frame.plan),
+  };
+  if (session.json) {
+    console.log(jsonText({ ...facts, columns: frame.columns, schema: typesOf(frame) }));
+    return;
+  }
+  const spaced = (name: string): string => name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
+  const lines = Object.entries({ ...facts, columns: frame.columns.length }).map(([name, value]) => [
+    spaced(name),
+    factText(name, value),
+  ]);
+  console.log([...alignedLines(lines), ...schemaLines(frame).map((line) => `  ${line}`)].join('\n'));
+}
+
+export const info: Command = {
+  name: 'info',
+  summary: 'Print the size, row count, layout and columns',
+  operands: '<inputs…>',
+  minOperands: 1,
+  details: `${INPUT_DETAILS}\nCounting the rows of CSV reads all of it, and checks the shape of each row.`,
+  flags: { Reading: INPUT_FLAGS },
+  examples: ['ddf info trips.csv', 'ddf info trips_parquet --json'],
+  run: (line, session) =>
+    withInput(line.operands, line, session, async (input) =>
+      printFacts(input, await input.frame.count(session.run), session),
+    ),
+};

@@ -1,0 +1,53 @@
+// A task graph: immutable tasks that name the tasks whose results they need.
+
+/** A task's result. */
+export interface Parcel {
+  /** Small, and cloned between threads. */
+  readonly value?: unknown;
+  /** Large: transferred or shared between threads, counted against the memory budget, and spilled to `file`. */
+  readonly body?: Uint8Array;
+  readonly file?: string;
+  /** For progress: the rows that the task made, and the bytes of input that it read. */
+  readonly rows?: number;
+  readonly bytesRead?: number;
+}
+
+/** Plain data that a worker knows how to run, so it can be sent to any thread or machine. */
+export interface Op {
+  readonly kind: string;
+}
+
+/** Work that needs the calling thread, such as appending to a file that it holds open. */
+export interface LocalOp {
+  readonly kind: 'local';
+  run(inputs: readonly Parcel[]): Parcel | Promise<Parcel>;
+}
+
+export interface Task {
+  readonly key: string;
+  /** What the task does, in the user's terms. */
+  readonly step: string;
+  readonly partition?: number;
+  readonly op: Op | LocalOp;
+  readonly deps: readonly Task[];
+  /**
+   * A `read` brings new data into memory, so it waits while there is data to finish with.
+   * A `serial` task takes its turn in a chain, which its first input leads back along. Its last input counts as
+   * such data while it waits.
+   */
+  readonly role?: 'read' | 'serial';
+}
+
+let created = 0;
+
+export function task(spec: Omit<Task, 'key'>): Task {
+  return { key: `${spec.step}#${created++}`, ...spec };
+}
+
+export function isLocal(op: Op | LocalOp): op is LocalOp {
+  return op.kind === 'local';
+}
+
+export function local(run: LocalOp['run']): LocalOp {
+  return { kind: 'local', run };
+}

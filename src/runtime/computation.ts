@@ -1,0 +1,249 @@
+// Runs one task graph, which may grow as it runs, until it is ended or a task fails.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { DdfError, messageOf, type Warn } from '../../io/errors.js';
+import { grouped } from '../../io/wording.js';
+import { isLocal, type LocalOp, type Parcel, type Task } from '../graph/task.js';
+import type { EventDetail, Listener } from './events.js';
+import type { Executor } from './executor.js';
+import { type Entry, Ledger } from './ledger.js';
+import { type Reply, unpackError } from './protocol.js';
+import { reclaim } from './reclaim.js';
+import type { Client, Scheduler } from './scheduler.js';
+
+/** What a computation borrows from its engine. */
+export interface Facilities {
+  readonly workers: number;
+  readonly executor: Executor;
+  readonly scheduler: Scheduler;
+  readonly listeners: ReadonlySet<Listener>;
+}
+
+const MAX_DEATHS = 3;
+/** How long running tasks get to end by themselves after a failure, since a stopped worker is slow to restart. */
+const GRACE_MS = 1000;
+/** The longest that tasks on the calling thread keep its event loop from turning. */
+const TURN_MS = 10;
+
+let created = 0;
+
+const about = ({ key, step, partition }: Task) => ({ key, step, partition });
+
+function placeOf({ step, partition }: Task): string {
+  return partition === undefined ? step : `${step}, partition ${grouped(partition)}`;
+}
+
+/** Any failure as a `DdfError` that knows its task. */
+function located(error: unknown, task: Task): DdfError {
+  const { step, partition } = task;
+  if (error instanceof DdfError)
+    return Object.assign(error, { step: error.step ?? step, partition: error.partition ?? partition });
+  return new DdfError('TASK_FAILED', `${placeOf(task)}: ${messageOf(error)}`, { step, partition, cause: error });
+}
+
+export class Computation implements Client {
+  readonly #id = ++created;
+  readonly #engine: Facilities;
+  readonly #listener: Listener | undefined;
+  readonly #ledger: Ledger;
+  readonly #running = new Map<Entry, { readonly worker: number | null; readonly ended: Promise<void> }>();
+  readonly #waiters = new Map<Entry, { resolve(parcel: Parcel): void; reject(error: unknown): void }[]>();
+  /** How many of those are reads, and how many are on the calling thread. */
+  #reads = 0;
+  #locals = 0;
+  #turnStarted = 0;
+  #failure: { readonly error: Error; readonly priority: number } | undefined;
+  #ending: Promise<void> | undefined;
+
+  constructor(
+    engine: Facilities,
+    readonly warn: Warn,
+    listener?: Listener,
+  ) {
+    this.#engine = engine;
+    this.#listener = listener;
+    this.#ledger = new Ledger({ freed: (entry, parcel) => this.#freed(entry, parcel), parked: () => {} });
+    this.#emit({ type: 'begin' });
+  }
+
+  get workers(): number {
+    return this.#engine.workers;
+  }
+
+  /** The error that stopped it. Of several at once, the one that a single worker would have met first. */
+  get error(): Error | undefined {
+    return this.#failure?.error;
+  }
+
+  /** Keeps a task's result until the matching `release`. This alone does not run it. */
+  retain(task: Task): void {
+    this.#ledger.retain(task);
+  }
+
+  release(task: Task): void {
+    this.#ledger.release(task);
+  }
+
+  /** Runs tasks, with all that they need. Their results are freed afterwards, unless something retains them. */
+  async results(tasks: readonly Task[]): Promise<Parcel[]> {
+    if (this.#ending) throw this.error ?? new DdfError('ABORTED', 'The computation has ended.');
+    for (const task of tasks) this.retain(task);
+    this.#emit({ type: 'queue', tasks: this.#ledger.demand(tasks) });
+    const parcels = tasks.map((task) => this.#resultOf(this.#ledger.entry(task)));
+    this.#wake();
+    const results = await Promise.all(parcels);
+    for (const task of tasks) this.release(task);
+    return results;
+  }
+
+  /** Stops at once, ending the tasks that are running. */
+  cancel(error: Error): void {
+    this.#failure ??= { error, priority: -1 };
+    this.#ending ??= this.#settle(0);
+  }
+
+  /** Resolves when no task is running any more and every result is freed. */
+  end(): Promise<void> {
+    this.#ending ??= this.#settle(GRACE_MS);
+    return this.#ending;
+  }
+
+  offer(worker: number, done: () => void): boolean {
+    const entry = this.#take(false);
+    if (entry) this.#start(entry, worker, done);
+    return entry !== undefined;
+  }
+
+  #resultOf(entry: Entry): Parcel | Promise<Parcel> {
+    if (entry.parcel) return entry.parcel;
+    return new Promise((resolve, reject) => {
+      if (this.#ending) reject(this.error);
+      this.#waiters.set(entry, [...(this.#waiters.get(entry) ?? []), { resolve, reject }]);
+    });
+  }
+
+  #take(onCaller: boolean): Entry | undefined {
+    if (this.#ending || (onCaller && this.#locals > this.workers)) return undefined;
+    // One partition for each worker and one in hand keep every worker busy. More would only wait in memory.
+    const mayRead = this.#running.size === 0 || this.#ledger.backlog + this.#reads <= this.workers;
+    return this.#ledger.take(onCaller, mayRead);
+  }
+
+  #wake(): void {
+    this.#engine.scheduler.wake(this);
+    for (let entry = this.#take(true); entry; entry = this.#take(true)) this.#start(entry, null);
+  }
+
+  #start(entry: Entry, worker: number | null, done?: () => void): void {
+    const { task } = entry;
+    const isRead = Number(task.role === 'read');
+    const inputs = entry.deps.map((dep) => dep.parcel!);
+    const settle = (record: () => void): void => {
+      this.#running.delete(entry);
+      this.#reads -= isRead;
+      this.#locals -= Number(worker === null);
+      record();
+      done?.();
+      this.#wake();
+    };
+    const outcome = isLocal(task.op) ? this.#runHere(task.op, inputs) : this.#runOnWorker(entry, worker!, inputs);
+    const ended = outcome.then(
+      (parcel) => settle(() => (parcel ? this.#finished(entry, parcel) : this.#ledger.retry(entry))),
+      (error) => settle(() => this.#failed(entry, located(error, task))),
+    );
+    this.#reads += isRead;
+    this.#locals += Number(worker === null);
+    this.#running.set(entry, { worker, ended });
+    this.#emit({ type: 'start', ...about(task), worker });
+  }
+
+  async #runHere(op: LocalOp, inputs: readonly Parcel[]): Promise<Parcel> {
+    await undefined;
+    while (performance.now() - this.#turnStarted > TURN_MS) {
+      const stale = this.#turnStarted;
+      await nextTurn();
+      if (this.#turnStarted === stale) this.#turnStarted = performance.now();
+    }
+    return this.#ending ? {} : op.run(inputs);
+  }
+
+  /** Resolves to nothing if the task should be tried again. */
+  async #runOnWorker(entry: Entry, worker: number, inputs: readonly Parcel[]): Promise<Parcel | undefined> {
+    const { task } = entry;
+    let reply: Reply;
+    try {
+      reply = await this.#engine.executor.run(worker, { op: task.op, inputs, share: entry.refs > entry.localRefs });
+    } catch (cause) {
+      if (this.#ending) return {};
+      const error = new DdfError(
+        'WORKER_DIED',
+        `${placeOf(task)}: its worker died ${MAX_DEATHS} times (${messageOf(cause)}).`,
+        {
+          cause,
+          remedy: 'Look for a call of process.exit or an uncaught error. If memory ran out, use smaller partitions.',
+        },
+      );
+      if (++entry.deaths === MAX_DEATHS) throw error;
+      this.#emit({ type: 'retry', ...about(task), error: cause as Error });
+      return undefined;
+    }
+    for (const warning of reply.warnings) this.warn(warning);
+    if ('error' in reply) throw unpackError(reply.error);
+    return reply.parcel;
+  }
+
+  #finished(entry: Entry, parcel: Parcel): void {
+    if (this.#ending) return;
+    const { rows = 0, bytesRead = 0, body } = parcel;
+    this.#emit({ type: 'finish', ...about(entry.task), bytes: body?.length ?? 0, rows, bytesRead });
+    if (this.#ending) return;
+    this.#ledger.finish(entry, parcel);
+    for (const { resolve } of this.#waiters.get(entry) ?? []) resolve(parcel);
+    this.#waiters.delete(entry);
+  }
+
+  #failed(entry: Entry, error: Error): void {
+    this.#emit({ type: 'fail', ...about(entry.task), error });
+    if (this.#failure ? entry.priority < this.#failure.priority : !this.#ending)
+      this.#failure = { error, priority: entry.priority };
+    void this.end();
+  }
+
+  #freed(entry: Entry, { body }: Parcel): void {
+    const bytes = body?.length ?? 0;
+    this.#emit({ type: 'free', ...about(entry.task), bytes });
+    // Later, once the stack no longer refers to it.
+    if (bytes > 0) setImmediate(reclaim, bytes);
+  }
+
+  async #settle(grace: number): Promise<void> {
+    await undefined;
+    if (this.#running.size > 0) {
+      let timer: NodeJS.Timeout | undefined;
+      const expired = new Promise((resolve) => {
+        timer = setTimeout(resolve, grace);
+      });
+      await Promise.race([expired, Promise.all([...this.#running.values()].map(({ ended }) => ended))]);
+      clearTimeout(timer);
+      await Promise.all(
+        [...this.#running.values()].map(({ worker }) => worker !== null && this.#engine.executor.stop(worker)),
+      );
+    }
+    this.#ledger.clear();
+    const error = this.error ?? new DdfError('ABORTED', 'The computation has ended.');
+    for (const { reject } of [...this.#waiters.values()].flat()) reject(error);
+    this.#waiters.clear();
+    this.#emit({ type: 'end', error: this.error });
+  }
+
+  #emit(detail: EventDetail): void {
+    const { listeners } = this.#engine;
+    if (!this.#listener && listeners.size === 0) return;
+    const event = { ...detail, computation: this.#id, time: performance.now() };
+    try {
+      this.#listener?.(event);
+      for (const listener of listeners) listener(event);
+    } catch (error) {
+      this.cancel(new DdfError('TASK_FAILED', `A listener threw: ${messageOf(error)}`, { cause: error }));
+    }
+  }
+}

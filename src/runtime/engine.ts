@@ -1,0 +1,139 @@
+// An engine: workers, and the settings that computations run under.
+import { availableParallelism } from 'node:os';
+import { DdfError, invalid, type Warn, type Warning } from '../../io/errors.js';
+import { checkCount, checkOptions } from './arguments.js';
+import { Computation, type Facilities } from './computation.js';
+import { type Listener, type Progress, progressListener } from './events.js';
+import { Scheduler } from './scheduler.js';
+import { ThreadExecutor } from './threads.js';
+
+export interface EngineOptions {
+  /** Threads. By default, one for each core. */
+  readonly workers?: number;
+  readonly onWarning?: (warning: Warning) => void;
+}
+
+export interface RunOptions {
+  readonly engine?: Engine;
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+  readonly onWarning?: (warning: Warning) => void;
+}
+
+export const RUN_OPTIONS = ['engine', 'signal', 'onProgress', 'onWarning'] as const;
+
+const MAX_WORKERS = 1024;
+
+function emitWarning({ message, code }: Warning): void {
+  process.emitWarning(message, { type: 'DdfWarning', code });
+}
+
+function aborted(signal: AbortSignal): DdfError {
+  return new DdfError('ABORTED', 'The computation was aborted.', { cause: signal.reason });
+}
+
+export class Engine {
+  /** @internal */
+  readonly warn: Warn;
+  readonly #facilities: Facilities;
+  readonly #listeners = new Set<Listener>();
+  readonly #computations = new Map<Computation, Promise<unknown>>();
+  #closed = false;
+  #retired = false;
+
+  /** @internal */
+  constructor(options: EngineOptions) {
+    checkOptions('engine', options, ['workers', 'onWarning']);
+    const workers = checkCount('workers', options.workers ?? availableParallelism(), 1, MAX_WORKERS);
+    this.warn = options.onWarning ?? emitWarning;
+    this.#facilities = {
+      workers,
+      executor: new ThreadExecutor(),
+      scheduler: new Scheduler(workers),
+      listeners: this.#listeners,
+    };
+  }
+
+  get workers(): number {
+    return this.#facilities.workers;
+  }
+
+  /** Calls `listener` with each event of the scheduler, until the returned function is called. */
+  listen(listener: Listener): () => void {
+    this.#listeners.add(listener);
+    return () => void this.#listeners.delete(listener);
+  }
+
+  /** Fails whatever is running, and frees the threads. An idle engine need not be closed for the process to exit. */
+  async close(): Promise<void> {
+    this.#closed = true;
+    for (const computation of this.#computations.keys())
+      computation.cancel(new DdfError('ENGINE_CLOSED', 'The engine was closed.'));
+    await Promise.allSettled(this.#computations.values());
+    await this.#facilities.executor.close();
+  }
+
+  /** @internal Starts up to `count` workers now, so that they load while the caller does something else. */
+  warm(count: number): void {
+    for (let worker = 0; worker < Math.min(count, this.workers) && !this.#closed; worker++)
+      this.#facilities.executor.warm(worker);
+  }
+
+  /** @internal Frees the threads whenever it falls idle from now on. */
+  retire(): void {
+    this.#retired = true;
+    if (this.#computations.size === 0) void this.#facilities.executor.close();
+  }
+
+  /** @internal Gives `work` a computation, and ends that before settling. */
+  async run<T>(
+    { signal, onProgress, onWarning }: RunOptions,
+    work: (computation: Computation) => Promise<T>,
+  ): Promise<T> {
+    if (this.#closed)
+      throw new DdfError('ENGINE_CLOSED', 'This engine is closed.', { remedy: 'Make another with createEngine.' });
+    if (signal?.aborted) throw aborted(signal);
+    const computation = new Computation(
+      this.#facilities,
+      onWarning ?? this.warn,
+      onProgress && progressListener(onProgress),
+    );
+    const abort = (): void => computation.cancel(aborted(signal!));
+    signal?.addEventListener('abort', abort);
+    const result = work(computation).finally(() => computation.end());
+    this.#computations.set(computation, result);
+    try {
+      return await result;
+    } finally {
+      signal?.removeEventListener('abort', abort);
+      this.#computations.delete(computation);
+      if (this.#retired) this.retire();
+    }
+  }
+
+  /** @internal */
+  get closed(): boolean {
+    return this.#closed;
+  }
+}
+
+let defaults: EngineOptions = {};
+let current: Engine | undefined;
+
+export function createEngine(options: EngineOptions = {}): Engine {
+  return new Engine(options);
+}
+
+/** Sets the default engine, and returns it. Computations that have begun finish on the old one. */
+export function configure(options: EngineOptions): Engine {
+  const engine = new Engine(options);
+  current?.retire();
+  [current, defaults] = [engine, options];
+  return engine;
+}
+
+export function engineFor({ engine }: Pick<RunOptions, 'engine'> = {}): Engine {
+  if (engine === undefined) return current && !current.closed ? current : configure(defaults);
+  if (engine instanceof Engine) return engine;
+  throw invalid('engine must be an engine from createEngine or configure.');
+}

@@ -1,0 +1,168 @@
+// The state of one computation's tasks: which are needed, which can run, and which results are still wanted.
+// It runs nothing. Every operation costs time in proportion to the tasks and edges that it changes.
+import { depthFirst } from '../graph/order.js';
+import { isLocal, type Parcel, type Task } from '../graph/task.js';
+import { PriorityQueue } from './queue.js';
+
+export interface Entry {
+  readonly task: Task;
+  readonly deps: readonly Entry[];
+  /** `idle` tasks are known, and keep their inputs alive, but have not been asked for. */
+  state: 'idle' | 'waiting' | 'ready' | 'running' | 'done' | 'gone';
+  /** Unfinished tasks that depend on it, and holders outside the graph. */
+  refs: number;
+  /** How many of those references come from tasks on the calling thread. */
+  localRefs: number;
+  priority: number;
+  missing: number;
+  dependents: Entry[];
+  parcel?: Parcel;
+  /** The consumers that are about to use its result. */
+  pins: number;
+  pinned?: Entry;
+  deaths: number;
+}
+
+export interface LedgerHooks {
+  /** No task will use this result again. */
+  freed(entry: Entry, parcel: Parcel): void;
+  /** This result is still wanted, but not soon. */
+  parked(entry: Entry): void;
+}
+
+type Queues = Record<'consumers' | 'reads', PriorityQueue<Entry>>;
+
+export class Ledger {
+  /** The results in memory whose consumers are ready or running. */
+  backlog = 0;
+  readonly #entries = new Map<Task, Entry>();
+  readonly #onWorkers: Queues = { consumers: new PriorityQueue(), reads: new PriorityQueue() };
+  readonly #onCaller: Queues = { consumers: new PriorityQueue(), reads: new PriorityQueue() };
+  readonly #hooks: LedgerHooks;
+  #nextPriority = 0;
+
+  constructor(hooks: LedgerHooks) {
+    this.#hooks = hooks;
+  }
+
+  entry(task: Task): Entry {
+    return this.#entries.get(task)!;
+  }
+
+  /** Keeps a task's result, once there is one, until the matching `release`. */
+  retain(root: Task): void {
+    for (const task of depthFirst([root], (task) => !this.#entries.has(task))) {
+      const deps = task.deps.map((dep) => this.entry(dep));
+      for (const dep of deps) {
+        dep.refs++;
+        if (isLocal(task.op)) dep.localRefs++;
+      }
+      const counts = { refs: 0, localRefs: 0, priority: 0, missing: 0, pins: 0, deaths: 0 };
+      this.#entries.set(task, { task, deps, state: 'idle', dependents: [], ...counts });
+    }
+    this.entry(root).refs++;
+  }
+
+  release(task: Task): void {
+    const entry = this.#entries.get(task);
+    if (entry && --entry.refs === 0) this.#drop(entry);
+  }
+
+  /** Asks for retained tasks to run. Returns how many tasks that adds. */
+  demand(roots: readonly Task[]): number {
+    const tasks = depthFirst(roots, (task) => this.entry(task).state === 'idle');
+    for (const task of tasks) {
+      const entry = this.entry(task);
+      entry.state = 'waiting';
+      entry.priority = this.#nextPriority++;
+      for (const dep of entry.deps) {
+        if (dep.state === 'done') continue;
+        entry.missing++;
+        dep.dependents.push(entry);
+      }
+      this.#advance(entry);
+    }
+    return tasks.length;
+  }
+
+  /** The next task to run here, if any: a consumer before a read, and within each, depth first. */
+  take(onCaller: boolean, mayRead: boolean): Entry | undefined {
+    const { consumers, reads } = onCaller ? this.#onCaller : this.#onWorkers;
+    for (;;) {
+      const entry = consumers.pop() ?? (mayRead ? reads.pop() : undefined);
+      if (entry?.state === 'gone') continue;
+      if (entry) entry.state = 'running';
+      return entry;
+    }
+  }
+
+  /** Puts back a task that was taken. */
+  retry(entry: Entry): void {
+    entry.state = 'waiting';
+    if (entry.refs === 0) this.#drop(entry);
+    else this.#advance(entry);
+  }
+
+  finish(entry: Entry, parcel: Parcel): void {
+    entry.state = 'done';
+    entry.parcel = parcel;
+    for (const dependent of entry.dependents) {
+      dependent.missing--;
+      if (dependent.state === 'waiting') this.#advance(dependent);
+    }
+    entry.dependents = [];
+    for (const dep of this.#letGo(entry)) this.#drop(dep);
+    if (entry.refs === 0) this.#drop(entry);
+    else if (entry.pins === 0) this.#hooks.parked(entry);
+  }
+
+  /** Frees every result. */
+  clear(): void {
+    for (const entry of this.#entries.values()) this.#free(entry);
+  }
+
+  #advance(entry: Entry): void {
+    const { op, role } = entry.task;
+    const input = entry.deps.at(role === 'serial' ? -1 : 0);
+    if (!entry.pinned && input?.parcel?.body && (role === 'serial' || (!role && entry.missing === 0))) {
+      entry.pinned = input;
+      if (input.pins++ === 0) this.backlog++;
+    }
+    if (entry.missing > 0) return;
+    entry.state = 'ready';
+    (isLocal(op) ? this.#onCaller : this.#onWorkers)[role === 'read' ? 'reads' : 'consumers'].push(entry);
+  }
+
+  /** Ends a task's claim on its inputs, and returns those that nothing else wants. */
+  #letGo(entry: Entry): Entry[] {
+    const unwanted = entry.deps.filter((dep) => {
+      if (isLocal(entry.task.op)) dep.localRefs--;
+      return --dep.refs === 0;
+    });
+    const { pinned } = entry;
+    entry.pinned = undefined;
+    if (pinned && --pinned.pins === 0) {
+      this.backlog--;
+      if (pinned.refs > 0) this.#hooks.parked(pinned);
+    }
+    return unwanted;
+  }
+
+  #drop(first: Entry): void {
+    const stack = [first];
+    for (let entry = stack.pop(); entry; entry = stack.pop()) {
+      // One that is running is dropped when it ends.
+      if (entry.state === 'running') continue;
+      if (entry.state !== 'done') for (const dep of this.#letGo(entry)) stack.push(dep);
+      this.#free(entry);
+    }
+  }
+
+  #free(entry: Entry): void {
+    const { parcel } = entry;
+    entry.state = 'gone';
+    entry.parcel = undefined;
+    this.#entries.delete(entry.task);
+    if (parcel) this.#hooks.freed(entry, parcel);
+  }
+}

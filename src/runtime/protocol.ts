@@ -1,0 +1,38 @@
+// The messages between the scheduler and a worker.
+import { DdfError, type DdfErrorCode, messageOf, type Place, type Warning } from '../../io/errors.js';
+import type { Op, Parcel } from '../graph/task.js';
+
+export interface Request {
+  readonly op: Op;
+  readonly inputs: readonly Parcel[];
+  /** Whether other workers will need the result's body, so that it must be in shared memory. */
+  readonly share: boolean;
+}
+
+/** Cloning an error would drop its class and its properties. */
+export interface PackedError {
+  readonly name: string;
+  readonly message: string;
+  readonly stack?: string;
+  readonly ddf?: { readonly code: DdfErrorCode; readonly cliMessage: string; readonly place: Place };
+  readonly cause?: PackedError;
+}
+
+export type Reply = ({ readonly parcel: Parcel } | { readonly error: PackedError }) & {
+  readonly warnings: readonly Warning[];
+};
+
+export function packError(error: unknown, depth = 0): PackedError {
+  if (!(error instanceof Error)) return { name: 'Error', message: messageOf(error) };
+  const cause = error.cause !== undefined && depth < 8 ? packError(error.cause, depth + 1) : undefined;
+  const packed = { name: error.name, message: error.message, stack: error.stack, cause };
+  if (!(error instanceof DdfError)) return packed;
+  const { name: _, code, ...place } = { ...error };
+  return { ...packed, ddf: { code, cliMessage: error.cliMessage, place } };
+}
+
+export function unpackError({ name, message, stack, ddf, cause }: PackedError): Error {
+  const options = cause && { cause: unpackError(cause) };
+  const error = ddf ? new DdfError(ddf.code, message, { ...ddf.place, ...options }) : new Error(message, options);
+  return Object.assign(error, ddf ? { cliMessage: ddf.cliMessage } : { name }, stack && { stack });
+}

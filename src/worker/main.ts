@@ -1,0 +1,50 @@
+// A worker thread's entry point: runs one task.
+import { move, transferableSymbol, valueSymbol } from 'piscina';
+import { nextCut } from '../../io/csv/split.js';
+import type { Warning } from '../../io/errors.js';
+import { withScratch } from '../../io/table/scratch.js';
+import type { Parcel } from '../graph/task.js';
+import { packError, type Reply, type Request } from '../runtime/protocol.js';
+import { reclaim } from '../runtime/reclaim.js';
+import type { TaskContext } from './context.js';
+import type { WorkerOp } from './ops.js';
+import { runPipeline } from './pipeline.js';
+import { cutOf } from './sources.js';
+
+async function runOp(op: WorkerOp, context: TaskContext): Promise<Parcel> {
+  switch (op.kind) {
+    case 'cut':
+      return { value: await nextCut(op.file, op.dialect, cutOf(op.from, context), op.target) };
+    case 'pipeline':
+      return withScratch(() => runPipeline(op, context));
+  }
+}
+
+/** Hands the body's memory over instead of copying it. piscina's `move` takes only a top-level value, hence this. */
+function transferring(reply: Reply, body: Uint8Array | undefined): unknown {
+  if (!(body?.buffer instanceof ArrayBuffer)) return reply;
+  const movable = { [transferableSymbol]: [body.buffer], [valueSymbol]: reply };
+  return move(movable as unknown as Parameters<typeof move>[0]);
+}
+
+export default async function runTask({ op, inputs, share }: Request): Promise<unknown> {
+  const warnings: Warning[] = [];
+  let garbage = 0;
+  const context: TaskContext = {
+    inputs,
+    warn: (warning) => warnings.push(warning),
+    allocate: (size) => new Uint8Array(share ? new SharedArrayBuffer(size) : new ArrayBuffer(size)),
+    used: (bytes) => {
+      garbage += bytes;
+    },
+  };
+  try {
+    const parcel = await runOp(op as WorkerOp, context);
+    return transferring({ parcel, warnings }, parcel.body);
+  } catch (error) {
+    return { error: packError(error), warnings } satisfies Reply;
+  } finally {
+    // After the reply has left, and before the next task begins.
+    if (garbage > 0) setImmediate(reclaim, garbage);
+  }
+}

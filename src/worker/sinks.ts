@@ -1,0 +1,45 @@
+// Where a task's partition goes.
+import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { encodeParquet } from '../../io/parquet/encode.js';
+import { fileOf } from '../../io/parquet/join.js';
+import { ioError } from '../../io/store/store.js';
+import type { Batch } from '../../io/table/column.js';
+import { packBatch } from '../../io/table/pack.js';
+import { scratchBytes } from '../../io/table/scratch.js';
+import type { Parcel } from '../graph/task.js';
+import type { TaskContext } from './context.js';
+import type { Sink } from './ops.js';
+
+/** `name` is what to call the file if this fails. */
+function writeParts(path: string, name: string, parts: readonly Uint8Array[]): void {
+  try {
+    const fd = openSync(path, 'w');
+    try {
+      for (const part of parts) writeFileSync(fd, part);
+    } finally {
+      closeSync(fd);
+    }
+  } catch (error) {
+    throw ioError('write', name, error);
+  }
+}
+
+export async function writeSink(sink: Sink, batch: Batch, context: TaskContext): Promise<Parcel> {
+  switch (sink.kind) {
+    case 'count':
+      return {};
+    case 'batch':
+      return { body: packBatch(batch, context.allocate) };
+    case 'parquetFile': {
+      if (batch.length === 0 && !sink.evenEmpty) return {};
+      const pages = await encodeParquet(batch, sink.options, scratchBytes);
+      writeParts(sink.path, sink.name, fileOf(pages));
+      context.used(pages.bytes.length);
+      return {};
+    }
+    case 'parquetPages': {
+      const { bytes, footer } = await encodeParquet(batch, sink.options, context.allocate);
+      return { body: bytes, value: footer };
+    }
+  }
+}

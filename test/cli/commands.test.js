@@ -1,0 +1,88 @@
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { readParquet } from '../../src/index.ts';
+import { folder, lines, tree } from '../support/files.js';
+import { ddf, script } from '../support/process.js';
+
+const FILES = { 'a.csv': 'zip,n,note\n00501,9007199254740993,"\x1b[2J\n東京"\n10115,2,\n' };
+
+test('convert, then info and head', async () => {
+  const dir = folder(FILES);
+  expect(await ddf(['convert', 'a.csv', 'a.parquet'], dir)).toMatchObject({ code: 0, stdout: '', stderr: '' });
+  expect(JSON.parse((await ddf(['info', 'a.parquet', '--json'], dir)).stdout)).toMatchObject({
+    format: 'parquet',
+    rows: 2,
+    compression: 'snappy',
+  });
+  expect((await ddf(['head', 'a.parquet'], dir)).stdout.split('\n')).toEqual([
+    'zip                    n  note',
+    'string             int64  string',
+    '00501   9007199254740993  \\u001b[2J\\n東京',
+    '10115                  2  null',
+    '',
+  ]);
+  expect((await ddf(['head', 'a.csv', '-n', '1', '--json'], dir)).stdout).toContain('"n": 9007199254740993');
+});
+
+test('schema --json prints what --schema reads', async () => {
+  const dir = folder(FILES);
+  const { stdout } = await ddf(['schema', 'a.csv', '--json', '--types', 'n=decimal(20,2),zip=int32'], dir);
+  writeFileSync(join(dir, 'schema.json'), stdout);
+  expect(
+    JSON.parse((await ddf(['convert', 'a.csv', 'out', '--schema', 'schema.json', '--json'], dir)).stdout),
+  ).toMatchObject({ rows: 2 });
+  expect((await readParquet(join(dir, 'out'))).schema).toEqual({ zip: 'int32', n: 'decimal(20,2)', note: 'string' });
+});
+
+test.each([
+  [['convert', 'nope.csv', 'out'], 1, 'nope.csv: no such file'],
+  [['convert', 'ragged.csv', 'out'], 1, 'ragged.csv, line 3: expected 2 fields but found 1'],
+  [['convert', 'quote.csv', 'out.parquet'], 1, 'quote.csv, line 2: a quote opens here and never closes'],
+  [['convert', 'photo.csv', 'out'], 1, 'photo.csv is binary'],
+  [['convert', 'a.csv', 'old.parquet'], 1, '--overwrite'],
+  [['convert', 'a.csv'], 2, 'Usage'],
+  [['convert', 'a.csv', 'ragged.csv', '--overwrite'], 2, 'The last argument is the output'],
+  [['convert', 'a.csv', 'out', '--overwite'], 2, 'Did you mean "--overwrite"?'],
+  [['convert', 'a.csv', 'out', '--workers', 'many'], 2, '--workers'],
+  [['convert', 'a.csv', 'out', '--compression', 'rar'], 2, 'snappy'],
+  [['covnert'], 2, 'Did you mean "convert"?'],
+])('ddf %j exits with %i, says why in two lines and writes nothing', async (args, code, words) => {
+  const dir = folder({
+    ...FILES,
+    'ragged.csv': 'a,b\n1,2\n3\n',
+    'quote.csv': 'a,b\n1,"x\n',
+    'photo.csv': Buffer.from('\x89PNG\r\n', 'latin1'),
+    'old.parquet': 'x',
+  });
+  const before = tree(dir);
+  const result = await ddf(args, dir);
+  expect(result).toMatchObject({ code, stdout: '', stderr: expect.stringContaining(words) });
+  expect(result.stderr.trim().split('\n').length).toBeLessThanOrEqual(2);
+  expect(tree(dir)).toEqual(before);
+});
+
+test('a late value widens its column', async () => {
+  const block = lines(1000, (i) => `${i},${'x'.repeat(64)}`);
+  const dir = folder({ 'big.csv': `n,text\n${block.repeat(333)}007,x\n${block.repeat(700)}` });
+  const { code, stderr } = await ddf(['convert', 'big.csv', 'out'], dir);
+  expect([code, stderr]).toEqual([0, expect.stringContaining('Widened "n" from int64 to string')]);
+  const df = await readParquet(join(dir, 'out'));
+  expect([df.schema.n, await df.count()]).toEqual(['string', 1_033_001]);
+});
+
+test('Ctrl-C exits with 130 and leaves nothing', async () => {
+  const dir = folder({ 'a.csv': `n\n${lines(100_000, (i) => i)}` });
+  const running = ddf(['convert', 'a.csv', 'out', '--block-size', '100'], dir);
+  while (!existsSync(join(dir, 'out/.ddf/staged/3'))) await sleep(10);
+  running.child.kill('SIGINT');
+  expect([(await running).code, tree(dir)]).toEqual([130, ['a.csv']]);
+});
+
+test('a program exits by itself, with its workers still warm', async () => {
+  const source = `
+    await (await ddf.readCsv('a.csv')).toParquet('out');
+    console.log(process.report.getReport().workers.length > 0);`;
+  expect(await script(source, { cwd: folder(FILES) })).toMatchObject({ code: 0, stdout: 'true\n', stderr: '' });
+});
