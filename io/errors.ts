@@ -1,6 +1,11 @@
+import { inspect } from 'node:util';
+
 export type DdfErrorCode =
   | 'INVALID_ARGUMENT'
   | 'UNKNOWN_COLUMN'
+  | 'EXPRESSION_SYNTAX'
+  | 'EVALUATION_FAILED'
+  | 'MEMORY_LIMIT'
   | 'TYPE_MISMATCH'
   | 'SCHEMA_MISMATCH'
   | 'UNSUPPORTED'
@@ -17,6 +22,8 @@ export type DdfErrorCode =
   | 'OUTPUT_EXISTS'
   | 'OUTPUT_LOCKED'
   | 'IO_FAILED'
+  | 'USER_FUNCTION'
+  | 'REPLAY_FAILED'
   | 'TASK_FAILED'
   | 'WORKER_DIED'
   | 'ENGINE_CLOSED'
@@ -57,7 +64,13 @@ export class DdfError extends Error {
 
 /** Something that the user should know, which does not stop the work. */
 export interface Warning extends Place {
-  readonly code: 'AMBIGUOUS_DATE' | 'AMBIGUOUS_NUMBER' | 'ENCODING_GUESSED' | 'TITLE_SKIPPED' | 'BAD_ROW';
+  readonly code:
+    | 'AMBIGUOUS_DATE'
+    | 'AMBIGUOUS_NUMBER'
+    | 'ENCODING_GUESSED'
+    | 'TITLE_SKIPPED'
+    | 'BAD_ROW'
+    | 'LOCAL_FUNCTION';
   readonly message: string;
   /** For `BAD_ROW`: why the row was skipped, and its text. */
   readonly reason?: string;
@@ -79,7 +92,7 @@ export function invalid(problem: string, remedy?: Remedy): DdfError {
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  return typeof error === 'string' ? error : String((error as Error | null | undefined)?.message ?? inspect(error));
 }
 
 /** The `code` of a system error, such as `ENOENT`. */

@@ -1,4 +1,5 @@
 // How users' own text and numbers appear in messages.
+import { inspect } from 'node:util';
 import { DdfError, type Place } from './errors.js';
 
 const ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
@@ -13,6 +14,11 @@ export function printable(text: string): string {
 
 export function quoted(text: string, most = 80): string {
   return `"${printable(text.length > most ? `${text.slice(0, most)}…` : text)}"`;
+}
+
+/** Any JavaScript value, briefly. */
+export function shown(value: unknown): string {
+  return printable(inspect(value, { depth: 1, maxArrayLength: 5, maxStringLength: 60, breakLength: Infinity }));
 }
 
 export function grouped(count: number): string {

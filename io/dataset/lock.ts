@@ -1,12 +1,10 @@
 // One writer at a time. Each claimant makes a file of its own and then looks for others, so two can never both win,
 // and a dead writer's claim can be cleared without a race.
-import { randomBytes } from 'node:crypto';
-import { readFileSync, readlinkSync } from 'node:fs';
 import { rm, stat, utimes, writeFile } from 'node:fs/promises';
-import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, DdfError } from '../errors.js';
+import { ownedName, ownerOf } from '../store/owner.js';
 import { printable } from '../wording.js';
 import { ifPresent, makeFolders, namesIn } from './disk.js';
 
@@ -21,43 +19,12 @@ export interface Lock {
   release(): Promise<void>;
 }
 
-function linuxOnly(read: () => string): string {
-  try {
-    return read();
-  } catch {
-    return '';
-  }
-}
-
-/** Tells a process from an earlier one with the same id, and from its own unreaped remains. */
-function birthOf(pid: number): string {
-  const fields = linuxOnly(() => readFileSync(`/proc/${pid}/stat`, 'latin1'))
-    .replace(/^.*\) /s, '')
-    .split(' ');
-  return fields[0] === 'Z' ? 'ended' : (fields[19] ?? '');
-}
-
-/** Processes that share this can see each other's ids. */
-function processSpace(): string {
-  return `${hostname()}${linuxOnly(() => readlinkSync('/proc/self/ns/pid'))}`.replace(/\W/g, '').slice(-80);
-}
-
-async function isLive(path: string, [, space, pid, birth]: string[]): Promise<boolean> {
-  if (space !== processSpace()) return Date.now() - ((await ifPresent(stat(path)))?.mtimeMs ?? 0) < LAPSE_MS;
-  try {
-    process.kill(Number(pid), 0);
-  } catch (error) {
-    return codeOf(error) === 'EPERM';
-  }
-  return birthOf(Number(pid)) === birth;
-}
-
 /** The process id of a live claim other than `own`. Clears dead ones. */
 async function rival(folder: string, own: string): Promise<string | undefined> {
   for (const name of await namesIn(folder)) {
-    const parts = name.split('-');
-    if (parts[0] !== 'lock' || name === own) continue;
-    if (await isLive(join(folder, name), parts)) return parts[2];
+    if (!name.startsWith('lock-') || name === own) continue;
+    const { pid, running } = ownerOf(name);
+    if (running ?? Date.now() - ((await ifPresent(stat(join(folder, name))))?.mtimeMs ?? 0) < LAPSE_MS) return pid;
     await rm(join(folder, name), { force: true });
   }
   return undefined;
@@ -65,7 +32,7 @@ async function rival(folder: string, own: string): Promise<string | undefined> {
 
 /** Claims `folder`, which it makes if need be, on behalf of the output `name`. */
 export async function acquireLock(folder: string, name: string): Promise<Lock> {
-  const own = ['lock', processSpace(), process.pid, birthOf(process.pid), randomBytes(6).toString('hex')].join('-');
+  const own = ownedName('lock');
   const path = join(folder, own);
   const locked = (by: string): DdfError =>
     new DdfError('OUTPUT_LOCKED', `${printable(name)} is being written by ${by}.`, {

@@ -1,9 +1,11 @@
 // Any batch to Parquet, with any codec, through parquet-wasm.
 import * as parquet from 'parquet-wasm/node';
 import { toIpc } from '../table/arrow.js';
-import type { Batch } from '../table/column.js';
+import type { Batch, Column } from '../table/column.js';
+import { storedReader } from '../table/scalars.js';
+import { isFloat } from '../table/types.js';
 import { chooseEncoding } from './encodings.js';
-import { MAGIC, parseFooter } from './footer.js';
+import { type Footer, MAGIC, parseFooter } from './footer.js';
 import type { Pages } from './join.js';
 import type { EncodeOptions } from './options.js';
 
@@ -29,10 +31,29 @@ function properties(batch: Batch, options: EncodeOptions): parquet.WriterPropert
   return builder.build();
 }
 
+function hasNan(column: Column): boolean {
+  if (!isFloat(column.type)) return column.children.some(hasNan);
+  const read = storedReader(column);
+  for (let row = 0; row < column.length; row++) if (Number.isNaN(read(row))) return true;
+  return false;
+}
+
+/** parquet-wasm's bounds leave NaN out, so readers that put it above all numbers would skip its rows. */
+function withoutNanBounds(footer: Footer, batch: Batch): Footer {
+  const unbounded = batch.columns.map(hasNan);
+  const rowGroups = footer.rowGroups.map(({ rows, chunks }) => ({
+    rows,
+    chunks: chunks.map((leaves, i) =>
+      unbounded[i] ? leaves.map((chunk) => ({ ...chunk, statistics: { nulls: chunk.statistics?.nulls } })) : leaves,
+    ),
+  }));
+  return { ...footer, rowGroups };
+}
+
 export function encodeAny(batch: Batch, options: EncodeOptions): Pages {
   // writeParquet consumes the table and the properties, so neither is freed here.
   const file = parquet.writeParquet(parquet.Table.fromIPCStream(toIpc(batch)), properties(batch, options));
-  const footer = parseFooter(file);
+  const footer = withoutNanBounds(parseFooter(file), batch);
   const last = footer.rowGroups.at(-1)?.chunks.flat().at(-1);
   return { bytes: file.subarray(MAGIC.length, last ? last.start + last.size : MAGIC.length), footer };
 }

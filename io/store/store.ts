@@ -1,5 +1,5 @@
-// Reading ranges of input files.
-import { closeSync, fstatSync, openSync, read, readSync, type Stats } from 'node:fs';
+// Reading and writing local files.
+import { closeSync, fstatSync, openSync, read, readSync, type Stats, writeFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { isMainThread } from 'node:worker_threads';
 import { codeOf, DdfError, messageOf } from '../errors.js';
@@ -114,4 +114,18 @@ export function rangeSource(open: OpenFile, start: number, end: number): ByteSou
     position += count;
     return count;
   };
+}
+
+/** `name` is what to call the file if this fails. */
+export function writeParts(path: string, name: string, parts: readonly Uint8Array[]): void {
+  try {
+    const fd = openSync(path, 'w');
+    try {
+      for (const part of parts) if (part.length > 0) writeFileSync(fd, part);
+    } finally {
+      closeSync(fd);
+    }
+  } catch (error) {
+    throw ioError('write', name, error);
+  }
 }

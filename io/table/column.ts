@@ -27,6 +27,8 @@ export const MAX_OFFSET = 2 ** 31 - 1;
 export type Allocate = (size: number) => Uint8Array;
 export const freshBytes: Allocate = (size) => new Uint8Array(size);
 
+export const sharedBytes: Allocate = (size) => new Uint8Array(new SharedArrayBuffer(size));
+
 export type Layout = 'bits' | 'fixed' | 'bytes' | 'list' | 'struct';
 
 export function layoutOf(type: DataType): Layout {
@@ -163,4 +165,12 @@ export function batchBytes(batch: Batch): number {
 export function selectColumns(batch: Batch, names: readonly string[]): Batch {
   const byName = new Map(batch.names.map((name, i) => [name, batch.columns[i]!]));
   return { names, columns: names.map((name) => byName.get(name)!), length: batch.length };
+}
+
+export function columnNamed(batch: Batch, name: string): Column {
+  return batch.columns[batch.names.indexOf(name)]!;
+}
+
+export function withColumn(batch: Batch, name: string, column: Column): Batch {
+  return { names: [...batch.names, name], columns: [...batch.columns, column], length: batch.length };
 }

@@ -146,7 +146,7 @@ function columnFromData(data: arrow.Data, type: DataType): Column {
   const validity =
     data.nullBitmap?.length && data.nullCount > 0 ? sliceBits(data.nullBitmap, data.offset, length) : null;
   if (id === ID.dictionary) {
-    const entries = concatColumns([nullColumn(type, 0), ...data.dictionary!.data.map((d) => columnFromData(d, type))]);
+    const entries = columnFromArrow(data.dictionary!, '');
     const rows = new Int32Array(length);
     for (let i = 0; i < length; i++) rows[i] = !validity || bitAt(validity, i) ? Number(data.values[i]) : -1;
     return takeColumn(entries, rows);
@@ -172,6 +172,11 @@ function columnFromData(data: arrow.Data, type: DataType): Column {
   if (children[0])
     return makeColumn(type, length, { validity, offsets, children: [sliceColumn(children[0], first, last)] });
   return makeColumn(type, length, { validity, offsets, values: bytesOf(data.values).subarray(first, last) });
+}
+
+export function columnFromArrow(vector: arrow.Vector, name: string): Column {
+  const type = typeFromArrow(vector.type, name);
+  return concatColumns([nullColumn(type, 0), ...vector.data.map((data) => columnFromData(data, type))]);
 }
 
 /** One batch for each of the table's, sharing its memory where the layouts agree. */

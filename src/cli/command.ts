@@ -28,6 +28,9 @@ export interface Command {
 
 const GENERAL_FLAGS: Flags = {
   workers: { value: 'N', help: 'Threads to use (default: one for each core)' },
+  'memory-limit': { value: 'SIZE', help: 'For the whole process, such as 2GB (default: half of the memory)' },
+  'temp-dir': { value: 'DIR', help: "Where to spill (default: the system's temporary folder)" },
+  kernel: { value: 'wasm', help: 'What runs expressions' },
   json: { help: 'Print the result as JSON' },
   quiet: { short: 'q', help: 'Print no warnings and no summary' },
   help: { short: 'h', help: 'Show this help' },

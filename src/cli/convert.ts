@@ -1,8 +1,9 @@
 import { invalid } from '../../io/errors.js';
 import { COMPRESSIONS, type Compression } from '../../io/parquet/options.js';
-import { plural, printable, quoted } from '../../io/wording.js';
+import { quoted } from '../../io/wording.js';
 import type { Command } from './command.js';
 import { INPUT_DETAILS, INPUT_FLAGS, withInput } from './inputs.js';
+import { SHAPING_FLAGS, shaped } from './shaping.js';
 
 export const convert: Command = {
   name: 'convert',
@@ -16,6 +17,7 @@ export const convert: Command = {
   ].join('\n'),
   flags: {
     Reading: INPUT_FLAGS,
+    Shaping: SHAPING_FLAGS,
     Writing: {
       overwrite: { help: 'Replace the output if it exists' },
       compression: { value: 'CODEC', help: `${COMPRESSIONS.join(', ')} (default: snappy)` },
@@ -24,6 +26,7 @@ export const convert: Command = {
   },
   examples: [
     'ddf convert trips.csv trips.parquet',
+    "ddf convert trips.csv paid --where 'fare > 0' --assign 'rate=tip / fare' --select id,rate",
     "ddf convert 'logs/*.tsv' logs_parquet --types user=string --compression zstd --overwrite",
   ],
   async run(line, session) {
@@ -41,13 +44,8 @@ export const convert: Command = {
     } as const;
     session.engine.warm(1);
     const result = await withInput(line.operands.slice(0, -1), line, session, ({ frame }) =>
-      frame.toParquet(output, { ...options, ...session.run }),
+      shaped(frame, line).toParquet(output, { ...options, ...session.run }),
     );
-    const seconds = Math.round(performance.now()) / 1000;
-    if (session.json) console.log(JSON.stringify({ ...result, seconds }));
-    else
-      session.summarize(
-        `Wrote ${plural(result.rows, 'row')} to ${printable(output)} (${plural(result.files.length, 'file')}) in ${seconds.toFixed(1)} s.`,
-      );
+    session.wrote(output, result);
   },
 };

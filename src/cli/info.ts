@@ -1,8 +1,8 @@
 import { byteSize, grouped, printable, quoted } from '../../io/wording.js';
+import { jsonText } from '../job/json.js';
 import type { Plan } from '../plan/nodes.js';
 import type { Command } from './command.js';
 import { INPUT_DETAILS, INPUT_FLAGS, type Input, withInput } from './inputs.js';
-import { jsonText } from './json.js';
 import { schemaLines, typesOf } from './schema.js';
 import type { Session } from './session.js';
 import { alignedLines } from './table.js';

@@ -1,15 +1,13 @@
 // A command's inputs as a frame, whatever their format.
-import { type FileKind, listInputs } from '../../io/dataset/inputs.js';
-import { codeOf, type DdfError, invalid } from '../../io/errors.js';
-import { signatureOf } from '../../io/store/format.js';
-import { type InputFile, readRange, withFile } from '../../io/store/store.js';
-import { typeName } from '../../io/table/types.js';
-import { printable, quoted } from '../../io/wording.js';
+import { invalid } from '../../io/errors.js';
+import { printable } from '../../io/wording.js';
 import type { DataFrame } from '../frame/dataframe.js';
-import { CSV_FILES, type CsvReadOptions, PARQUET_FILES, readCsv, readParquet } from '../frame/readers.js';
+import type { CsvReadOptions } from '../frame/readers.js';
+import { type Found, findInputs } from '../job/formats.js';
+import { readJsonFile } from '../job/json.js';
 import { type CommandLine, type Flags, splitPair } from './command.js';
-import { readJsonFile } from './json.js';
 import type { Session } from './session.js';
+import { withWidening } from './widening.js';
 
 const CSV_FLAGS: Flags = {
   types: { value: 'a=int64,b=string', help: 'Types for some columns, in place of inferred ones' },
@@ -32,31 +30,8 @@ export const INPUT_FLAGS: Flags = {
 
 export const INPUT_DETAILS = 'An input is a CSV, TSV or Parquet file, a folder of them, or a glob.';
 
-const ANY_FILES: FileKind = {
-  label: 'CSV or Parquet',
-  patterns: CSV_FILES.patterns.map((csv, i) => new RegExp(`${csv.source}|${PARQUET_FILES.patterns[i]!.source}`, 'i')),
-};
-
-export type Format = 'csv' | 'parquet';
-
-export interface Input {
+export interface Input extends Found {
   readonly frame: DataFrame;
-  readonly format: Format;
-  readonly files: readonly InputFile[];
-}
-
-async function formatOf(files: readonly InputFile[]): Promise<Format> {
-  const named = (file: InputFile): boolean => PARQUET_FILES.patterns[0]!.test(file.name);
-  const [parquet, other] = [files.find(named), files.find((file) => CSV_FILES.patterns[0]!.test(file.name))];
-  if (parquet && other) {
-    throw invalid(
-      `The inputs mix formats: ${printable(other.name)} and ${printable(parquet.name)}.`,
-      'Name files of one format.',
-    );
-  }
-  const first = files[0]!;
-  const head = await withFile(first, (open) => readRange(open, 0, Math.min(16, first.size)));
-  return parquet || signatureOf(head) === 'Parquet' ? 'parquet' : 'csv';
 }
 
 async function typesFrom(line: CommandLine): Promise<Map<string, string>> {
@@ -91,34 +66,15 @@ async function csvOptions(line: CommandLine): Promise<CsvReadOptions> {
   };
 }
 
-/** Gives `job` the inputs. If a late value does not fit a type that came from samples, widens it and starts again. */
 export async function withInput<T>(
   paths: readonly string[],
   line: CommandLine,
   session: Session,
   job: (input: Input) => Promise<T>,
 ): Promise<T> {
-  const files = await listInputs(paths, ANY_FILES);
-  const format = await formatOf(files);
-  if (format === 'parquet') {
-    const flag = Object.keys(CSV_FLAGS).find((name) => line.has(name));
-    if (flag) throw invalid(`--${flag} is for CSV, and ${printable(files[0]!.name)} is Parquet.`);
-    const frame = await session.unlessInterrupted(readParquet(paths, { blockSize: line.text('block-size') }));
-    return job({ frame, format, files });
-  }
-  const options = await csvOptions(line);
-  const frame = await session.unlessInterrupted(readCsv(paths, options));
-  try {
-    return await job({ frame, format, files });
-  } catch (error) {
-    if (codeOf(error) !== 'CSV_TYPE_TOO_NARROW') throw error;
-    // Every row is looked at, so that one new start serves for all the columns.
-    const wider = await session.unlessInterrupted(readCsv(paths, { ...options, infer: 'all' }));
-    const changes = wider.plan.schema.flatMap(({ name, type }) =>
-      typeName(type) === frame.schema[name] ? [] : [`${quoted(name)} from ${frame.schema[name]} to ${typeName(type)}`],
-    );
-    const action = changes.length > 0 ? `Widened ${changes.join(', ')}` : 'Inferred the types from every row';
-    session.warn(`${(error as DdfError).message.split('\n')[0]}\n${action}, and started again.`);
-    return job({ frame: wider, format, files });
-  }
+  const found = await findInputs(paths);
+  const flag = found.format === 'csv' ? undefined : Object.keys(CSV_FLAGS).find((name) => line.has(name));
+  if (flag) throw invalid(`--${flag} is for CSV, and ${printable(found.files[0]!.name)} is not.`);
+  const options = found.format === 'csv' ? await csvOptions(line) : { blockSize: line.text('block-size') };
+  return withWidening(session, async (read) => job({ ...found, frame: await read(found, options) }));
 }

@@ -2,14 +2,17 @@
 import { codeOf, DdfError, invalid } from '../../io/errors.js';
 import { VERSION } from '../../io/version.js';
 import { quoted, suggestion } from '../../io/wording.js';
+import { agg } from './agg.js';
 import { type Command, commandHelp, parseCommandLine } from './command.js';
 import { convert } from './convert.js';
 import { head } from './head.js';
 import { info } from './info.js';
+import { replay } from './replay.js';
+import { run } from './run.js';
 import { schema } from './schema.js';
 import { Session } from './session.js';
 
-const COMMANDS: readonly Command[] = [convert, schema, head, info];
+const COMMANDS: readonly Command[] = [convert, schema, head, info, agg, run, replay];
 const EXIT = { ok: 0, failed: 1, usage: 2, interrupted: 130 };
 
 function overview(): string {
@@ -52,7 +55,7 @@ async function dispatch([name, ...rest]: string[], signal: AbortSignal): Promise
 function report(error: unknown): number {
   // Anything else is a fault of ddf's, and its stack belongs in the bug report.
   console.error('error:', error instanceof DdfError ? error.cliMessage : error);
-  return codeOf(error) === 'INVALID_ARGUMENT' ? EXIT.usage : EXIT.failed;
+  return ['INVALID_ARGUMENT', 'EXPRESSION_SYNTAX'].includes(codeOf(error) ?? '') ? EXIT.usage : EXIT.failed;
 }
 
 // The reader of a pipe, such as `head`, has seen enough.

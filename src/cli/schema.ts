@@ -1,9 +1,9 @@
 import { typeName } from '../../io/table/types.js';
 import { printable } from '../../io/wording.js';
 import type { DataFrame } from '../frame/dataframe.js';
+import { jsonText } from '../job/json.js';
 import type { Command } from './command.js';
 import { INPUT_DETAILS, INPUT_FLAGS, withInput } from './inputs.js';
-import { jsonText } from './json.js';
 import { alignedLines } from './table.js';
 
 export function typesOf({ plan }: DataFrame): Map<string, string> {

@@ -1,5 +1,7 @@
 // What every command shares: the engine, interruption, and how things are said.
 import { DdfError, type Warning } from '../../io/errors.js';
+import { plural, printable } from '../../io/wording.js';
+import type { WriteResult } from '../lower/write.js';
 import { configure, type Engine, type RunOptions } from '../runtime/engine.js';
 import type { CommandLine } from './command.js';
 
@@ -16,7 +18,13 @@ export class Session {
   ) {
     this.json = line.has('json');
     this.#quiet = line.has('quiet');
-    this.engine = configure({ workers: line.count('workers', 1), onWarning: (warning) => this.#warning(warning) });
+    this.engine = configure({
+      workers: line.count('workers', 1),
+      memoryLimit: line.text('memory-limit'),
+      tempDir: line.text('temp-dir'),
+      kernel: line.text('kernel') as 'wasm' | undefined,
+      onWarning: (warning) => this.#warning(warning),
+    });
     this.run = { signal };
   }
 
@@ -35,9 +43,12 @@ export class Session {
     this.#said.add(message);
   }
 
-  /** A closing line for a person. Scripts ask for --json. */
-  summarize(message: string): void {
-    if (!this.#quiet && process.stderr.isTTY) console.error(message);
+  /** A closing line for a person at a terminal. Scripts ask for --json. */
+  wrote(output: string, result: WriteResult): void {
+    const seconds = Math.round(performance.now()) / 1000;
+    const summary = `Wrote ${plural(result.rows, 'row')} to ${printable(output)} (${plural(result.files.length, 'file')}) in ${seconds.toFixed(1)} s.`;
+    if (this.json) console.log(JSON.stringify({ ...result, seconds }));
+    else if (!this.#quiet && process.stderr.isTTY) console.error(summary);
   }
 
   #warning(warning: Warning): void {

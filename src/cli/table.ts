@@ -3,9 +3,9 @@ import { toArrays } from '../../io/table/rows.js';
 import { isNumeric, typeName } from '../../io/table/types.js';
 import { printable } from '../../io/wording.js';
 import type { DataFrame } from '../frame/dataframe.js';
-import { execute } from '../lower/execute.js';
+import { jsonText } from '../job/json.js';
+import { executeOne } from '../lower/execute.js';
 import { collect } from '../lower/goal.js';
-import { jsonText } from './json.js';
 import type { Session } from './session.js';
 
 const WIDE =
@@ -38,7 +38,7 @@ export async function printRows({ plan, columns }: DataFrame, session: Session):
     (batch) => toArrays(batch, 'exact'),
     (parts) => parts.flat(),
   );
-  const rows = (await execute([goal], session.run))[0]!;
+  const rows = await executeOne(goal, session.run);
   if (session.json) {
     const objects = rows.map((row) => `\n  ${jsonText(new Map(columns.map((name, i) => [name, row[i]])))}`);
     console.log(`[${objects.join(',')}\n]`);

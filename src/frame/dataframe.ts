@@ -1,84 +1,258 @@
-import type { Table } from 'apache-arrow';
-import { toObjects, type ValueStyle } from '../../io/table/rows.js';
-import { namesOf, typeName } from '../../io/table/types.js';
-import { execute } from '../lower/execute.js';
-import { collect, type Goal, partitionCount, partitionRows } from '../lower/goal.js';
-import type { WriteResult } from '../lower/write.js';
-import { limit, type Plan } from '../plan/nodes.js';
-import { checkCount, checkOptions } from '../runtime/arguments.js';
+// The lazy half of a frame: each method checks its arguments and builds plan nodes.
+import { randomInt } from 'node:crypto';
+import { invalid } from '../../io/errors.js';
+import { shown } from '../../io/wording.js';
+import { type Expression, operand, treeOf } from '../expr/builder.js';
+import { fieldOf } from '../expr/check.js';
+import type { Value } from '../expr/literals.js';
+import * as columns from '../plan/columns.js';
+import { aggregate, assign, type Entries, where } from '../plan/expressions.js';
+import type { Plan } from '../plan/nodes.js';
+import { limit, select } from '../plan/rowwise.js';
+import { describe, pivot, valueCounts } from '../plan/summaries.js';
+import {
+  type ByName,
+  checkCount,
+  checkFlag,
+  checkOptions,
+  checkText,
+  checkTexts,
+  entriesOf,
+  optional,
+} from '../runtime/arguments.js';
 import { RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
-import { type ParquetWriteOptions, parquetGoal } from './writers.js';
+import { FrameResults } from './results.js';
+import type {
+  AnyRow,
+  Flat,
+  ForColumns,
+  Formula,
+  Formulas,
+  Name,
+  Names,
+  OnlyColumns,
+  Outputs,
+  Renamed,
+  RowOf,
+  With,
+  Without,
+} from './types.js';
+import {
+  MAP_OPTIONS,
+  type MapOptions,
+  type PartitionContext,
+  type PartitionFunction,
+  schemaFrom,
+  userMap,
+} from './user-functions.js';
+import { userSql } from './user-sql.js';
 
-export interface RowOptions extends RunOptions {
-  /** Give 64-bit integers as bigints. Otherwise they are numbers, and one beyond 2^53 is an error. */
-  readonly bigint?: boolean;
+export const MAX_PARTITIONS = 1_000_000;
+
+export interface GroupOptions {
+  /** Leave out rows with a null key, which otherwise form a group. */
+  readonly dropNulls?: boolean;
+  /** How many partitions the result has. By default, as many as its size needs. */
+  readonly splitOut?: number;
 }
 
-async function run<T>(goal: Goal<T>, options: RunOptions): Promise<T> {
-  return (await execute([goal], options))[0]!;
+export interface PivotOptions<Row> {
+  readonly index: Names<Name<Row>>;
+  readonly column: Name<Row>;
+  /** The values of `column` that become columns. */
+  readonly values: readonly Value[];
+  /** The aggregate for each cell. */
+  readonly agg: Formula<Row>;
+}
+
+type Mapped<Row, Types> = Types extends undefined ? Row : RowOf<Types>;
+
+export function planOf(method: string, frame: unknown): Plan {
+  if (frame instanceof DataFrame) return frame.plan;
+  throw invalid(
+    `${method} takes a frame, not ${shown(frame)}.`,
+    frame instanceof Promise ? 'Await it first.' : undefined,
+  );
+}
+
+function treesOf(method: string, formulas: ByName<unknown>): Entries {
+  return entriesOf(method, formulas).map(([name, formula]) => [name, treeOf(formula)]);
+}
+
+/** One or more of the plan's columns, each once. */
+function namesIn(plan: Plan, method: string, given: unknown): string[] {
+  const names = checkTexts(`${method}: a column name`, given).map((name) => fieldOf(plan.schema, name, method).name);
+  columns.checkDistinct(names, method);
+  return names;
 }
 
 /** A lazy table in partitions. Only its async methods look at data. */
-export class DataFrame<Row extends object = Record<string, unknown>> {
-  /** @internal */
-  readonly plan: Plan;
-
-  /** @internal */
-  constructor(plan: Plan) {
-    this.plan = plan;
+export class DataFrame<Row extends object = AnyRow> extends FrameResults<Row> {
+  select<N extends Name<Row>>(names: Names<N>): DataFrame<Pick<Row, N>> {
+    return new DataFrame(select(this.plan, namesIn(this.plan, 'select', names)));
   }
 
-  /** The column names, in order. */
-  get columns(): string[] {
-    return namesOf(this.plan.schema);
+  drop<N extends Name<Row>>(names: Names<N>): DataFrame<Flat<Without<Row, N>>> {
+    return new DataFrame(columns.drop(this.plan, checkTexts('drop: a column name', names)));
   }
 
-  /** Each column's type, by name. */
-  get schema(): Record<string, string> {
-    return Object.fromEntries(this.plan.schema.map(({ name, type }) => [name, typeName(type)]));
-  }
-
-  async npartitions(options: RunOptions = {}): Promise<number> {
-    checkOptions('npartitions', options, RUN_OPTIONS);
-    return run(partitionCount(this.plan), options);
-  }
-
-  /** Every row, as an apache-arrow `Table`. */
-  async compute(options: RunOptions = {}): Promise<Table> {
-    checkOptions('compute', options, RUN_OPTIONS);
-    const { toArrow } = await import('../../io/table/arrow.js');
-    return run(
-      collect(this.plan, (batch) => batch, toArrow),
-      options,
+  /** From old names to new ones. */
+  rename<const M extends ForColumns<Row, string>>(names: M & OnlyColumns<M, Row>): DataFrame<Renamed<Row, M>> {
+    const entries = entriesOf('rename', names as ByName<unknown>).map(
+      ([from, to]) => [from, checkText('rename: a new name', to)] as const,
     );
+    return new DataFrame(columns.rename(this.plan, new Map(entries)));
   }
 
-  /** Every row, as an object. */
-  async toRows(options: RowOptions = {}): Promise<Row[]> {
-    checkOptions('toRows', options, [...RUN_OPTIONS, 'bigint']);
-    const style: ValueStyle = options.bigint ? 'bigint' : 'numbers';
-    return run(
-      collect(
+  /** A value that would change is an error. */
+  cast<const M extends ForColumns<Row, string>>(types: M & OnlyColumns<M, Row>): DataFrame<With<Row, RowOf<M>>> {
+    return new DataFrame(
+      columns.castColumns(
         this.plan,
-        (batch) => toObjects(batch, style) as Row[],
-        (parts) => parts.flat() as Row[],
+        schemaFrom('cast', types as ByName<string>).map(({ name, type }) => [name, type]),
       ),
-      options,
     );
   }
 
-  /** The first rows. It reads only as many partitions as they need. */
-  async head(n = 5, options: RowOptions = {}): Promise<Row[]> {
-    return new DataFrame<Row>(limit(this.plan, checkCount('head: n', n))).toRows(options);
+  /** Adds or replaces columns. A string is expression text, and every expression sees this frame's columns. */
+  assign<M extends Formulas<Row>>(formulas: M): DataFrame<With<Row, Outputs<M, Row>>> {
+    return new DataFrame(assign(this.plan, treesOf('assign', formulas), 'assign'));
   }
 
-  async count(options: RunOptions = {}): Promise<number> {
-    checkOptions('count', options, RUN_OPTIONS);
-    return (await run(partitionRows({ ...this.plan, schema: [] }), options)).reduce((sum, rows) => sum + rows, 0);
+  /** Keeps the rows where it is true, and not those where it is null. A string is expression text. */
+  filter(condition: Expression<Name<Row>> | string | boolean): DataFrame<Row> {
+    return new DataFrame(where(this.plan, treeOf(condition), 'filter'));
   }
 
-  /** Writes one file if `path` ends in .parquet, else a folder of parts. Nothing appears until all is written. */
-  async toParquet(path: string | URL, options: ParquetWriteOptions & RunOptions = {}): Promise<WriteResult> {
-    return run(parquetGoal('toParquet', this.plan, path, options, RUN_OPTIONS), options);
+  /** Leaves out rows with a null in any of these columns, or in any column. */
+  dropNulls(names?: Names<Name<Row>>): DataFrame<Row> {
+    return new DataFrame(
+      columns.dropNulls(this.plan, namesIn(this.plan, 'dropNulls', names ?? this.columns), 'dropNulls'),
+    );
+  }
+
+  /** A string is a value. */
+  fillNull(values: ForColumns<Row, Value | Expression<Name<Row>>>): DataFrame<Row> {
+    return new DataFrame(
+      columns.fillNull(
+        this.plan,
+        entriesOf('fillNull', values as ByName<unknown>).map(([name, value]) => [name, operand(value)]),
+      ),
+    );
+  }
+
+  /** Keeps the first row for each value of these columns, or of all. The result has no promised order. */
+  dropDuplicates(names?: Names<Name<Row>>): DataFrame<Row> {
+    const { plan } = this;
+    return new DataFrame({
+      kind: 'distinct',
+      inputs: [plan],
+      keys: namesIn(plan, 'dropDuplicates', names ?? this.columns),
+      schema: plan.schema,
+    });
+  }
+
+  limit(n: number): DataFrame<Row> {
+    return new DataFrame(limit(this.plan, checkCount('limit', n)));
+  }
+
+  /** Keeps each row with this probability, decided by the seed and the row's number. */
+  sample(fraction: number, options: { readonly seed?: number } = {}): DataFrame<Row> {
+    checkOptions('sample', options, ['seed']);
+    if (typeof fraction !== 'number' || !(fraction >= 0 && fraction <= 1))
+      throw invalid(`sample takes a fraction from 0 to 1, not ${shown(fraction)}.`);
+    const seed = checkCount('seed', options.seed ?? randomInt(2 ** 31), Number.MIN_SAFE_INTEGER);
+    return new DataFrame({ kind: 'sample', inputs: [this.plan], fraction, seed, schema: this.plan.schema });
+  }
+
+  /** A row for each item of a list column. A null or empty list gives one row with a null. */
+  explode<N extends Name<Row>>(
+    name: N,
+  ): DataFrame<With<Row, Record<N, NonNullable<Row[N]> extends readonly (infer Item)[] ? Item | null : unknown>>> {
+    return new DataFrame(columns.explode(this.plan, checkText('explode: the column', name)));
+  }
+
+  /** One row of aggregates over the whole frame. */
+  agg<M extends Formulas<Row>>(formulas: M): DataFrame<Flat<Outputs<M, Row>>> {
+    return new DataFrame(aggregate(this.plan, [], treesOf('agg', formulas), 'agg'));
+  }
+
+  groupBy<N extends Name<Row>>(names: Names<N>, options: GroupOptions = {}): GroupBy<Row, N> {
+    checkOptions('groupBy', options, ['dropNulls', 'splitOut']);
+    const keys = namesIn(this.plan, 'groupBy', names);
+    const splitOut = optional(options.splitOut, (count) => checkCount('splitOut', count, 1, MAX_PARTITIONS));
+    const plan = checkFlag('dropNulls', options.dropNulls ?? false)
+      ? columns.dropNulls(this.plan, keys, 'groupBy')
+      : this.plan;
+    return new GroupBy(plan, keys, keys.length > 0 ? splitOut : undefined);
+  }
+
+  /** Each value of a column, and its `count`. */
+  valueCounts<N extends Name<Row>>(name: N): DataFrame<With<Pick<Row, N>, { count: number }>> {
+    return new DataFrame(valueCounts(this.plan, checkText('valueCounts: the column', name)));
+  }
+
+  /** The count, mean, std, min, quartiles and max of each numeric column, a row for each `statistic`. */
+  describe(): DataFrame {
+    return new DataFrame(describe(this.plan));
+  }
+
+  /** A row for each value of `index`, and a column for each of `values`. */
+  pivot(options: PivotOptions<Row>): DataFrame {
+    checkOptions('pivot', options, ['index', 'column', 'values', 'agg']);
+    const { index, column, values, agg } = options;
+    if (!Array.isArray(values))
+      throw invalid(`pivot: values must list the values of the column that become columns, not ${shown(values)}.`);
+    return new DataFrame(
+      pivot(this.plan, namesIn(this.plan, 'pivot', index), checkText('pivot: column', column), values, treeOf(agg)),
+    );
+  }
+
+  /** Runs your function on each partition. */
+  mapPartitions<const Types extends ByName<string> | undefined = undefined, Args = undefined>(
+    fn: PartitionFunction<PartitionContext<Row, Args>>,
+    options: MapOptions<Types, Args> = {},
+  ): DataFrame<Mapped<Row, Types>> {
+    checkOptions('mapPartitions', options, MAP_OPTIONS);
+    return new DataFrame(userMap('mapPartitions', this.plan, fn, options));
+  }
+
+  /** Runs a DuckDB query on each partition, which it sees as the table `df`. */
+  async mapSql<Out extends object = AnyRow>(sql: string, options: RunOptions = {}): Promise<DataFrame<Out>> {
+    checkOptions('mapSql', options, RUN_OPTIONS);
+    return new DataFrame(await userSql(this.plan, checkText('mapSql: the query', sql), options));
+  }
+}
+
+export interface GroupContext<Row, Key extends keyof Row, Args> extends PartitionContext<Row, Args> {
+  /** The group's values of the key columns. */
+  readonly key: () => Pick<Row, Key>;
+}
+
+/** A frame's rows in groups. The results promise no order. */
+export class GroupBy<Row extends object, Key extends keyof Row> {
+  /** @internal */
+  constructor(
+    private readonly plan: Plan,
+    private readonly keys: readonly string[],
+    private readonly splitOut: number | undefined,
+  ) {}
+
+  /** A row for each group: its keys, then these aggregates. */
+  agg<M extends Formulas<Row>>(formulas: M): DataFrame<With<Pick<Row, Key>, Outputs<M, Row>>> {
+    return new DataFrame(aggregate(this.plan, this.keys, treesOf('agg', formulas), 'agg', this.splitOut));
+  }
+
+  /** Runs your function on the rows of each group, in their order. A group must fit in memory. */
+  mapGroups<const Types extends ByName<string> | undefined = undefined, Args = undefined>(
+    fn: PartitionFunction<GroupContext<Row, Key, Args>>,
+    options: MapOptions<Types, Args> = {},
+  ): DataFrame<Mapped<Row, Types>> {
+    checkOptions('mapGroups', options, MAP_OPTIONS);
+    return new DataFrame({
+      ...userMap('mapGroups', this.plan, fn, options),
+      groupBy: this.keys,
+      splitOut: this.splitOut,
+    });
   }
 }

@@ -132,6 +132,7 @@ export async function readCsv<Row extends object = Record<string, unknown>>(
   );
   return new DataFrame({
     kind: 'csv',
+    inputs: [],
     table,
     blockSize,
     schema: table.format.columns.map(({ name, type }) => ({ name, type })),
@@ -147,5 +148,11 @@ export async function readParquet<Row extends object = Record<string, unknown>>(
   const blockSize = blockSizeOf(options);
   const inputs = await listPaths('readParquet', paths, PARQUET_FILES);
   const { inspectParquet } = await import('../../io/parquet/inspect.js');
-  return new DataFrame({ kind: 'parquet', ...(await inspectParquet(inputs, columns)), blockSize });
+  return new DataFrame({
+    kind: 'parquet',
+    inputs: [],
+    conditions: [],
+    ...(await inspectParquet(inputs, columns)),
+    blockSize,
+  });
 }

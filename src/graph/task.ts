@@ -6,7 +6,12 @@ export interface Parcel {
   readonly value?: unknown;
   /** Large: transferred or shared between threads, counted against the memory budget, and spilled to `file`. */
   readonly body?: Uint8Array;
+  /** A file or folder that is removed when the result is freed. */
   readonly file?: string;
+  /** The body or file belongs to a frame, so it is not the scheduler's to count, spill or remove. */
+  readonly borrowed?: boolean;
+  /** About the largest partition that the task held. */
+  readonly largest?: number;
   /** For progress: the rows that the task made, and the bytes of input that it read. */
   readonly rows?: number;
   readonly bytesRead?: number;

@@ -1,18 +1,57 @@
 // Adds tasks to a computation while a plan is lowered. An operator may run some before it decides on the rest.
+import type { Schema } from '../../io/table/types.js';
 import { type Parcel, type Task, task } from '../graph/task.js';
 import type { Plan } from '../plan/nodes.js';
 import type { Computation } from '../runtime/computation.js';
 import type { PipelineOp, Sink } from '../worker/ops.js';
-import type { Chain } from './chain.js';
+import { type Chain, fromTasks } from './chain.js';
+import { closed, type Layout } from './layout.js';
+
+export type LowerNode = (plan: Plan, graph: GraphBuilder) => Layout | Promise<Layout>;
 
 export class GraphBuilder {
   /** Claims that keep a new task's result until the task that uses it has been added. */
   readonly #claims = new Map<Task, number>();
+  readonly #shared = new Map<Plan, Promise<Layout>>();
 
   constructor(
     readonly computation: Computation,
-    readonly lower: (plan: Plan) => Promise<readonly Chain[]>,
+    private readonly uses: ReadonlyMap<Plan, number>,
+    private readonly lowerNode: LowerNode,
   ) {}
+
+  /** A node with several users becomes tasks of its own, so that it runs once for them all. */
+  async lower(plan: Plan): Promise<Layout> {
+    // A plan may be thousands of steps long, and this keeps them off the stack.
+    await undefined;
+    const uses = this.uses.get(plan) ?? 1;
+    if (uses === 1 || plan.kind === 'memory') return this.lowerNode(plan, this);
+    if (!this.#shared.has(plan))
+      this.#shared.set(
+        plan,
+        Promise.resolve(this.lowerNode(plan, this)).then((layout) => this.share(layout, plan.schema, uses)),
+      );
+    return this.#shared.get(plan)!;
+  }
+
+  /** The partitions with every step in place. */
+  async parts(plan: Plan): Promise<readonly Chain[]> {
+    return closed(await this.lower(plan)).parts;
+  }
+
+  /** A layout that may be used `uses` times, and whose partitions are computed once. */
+  share(layout: Layout, schema: Schema, uses: number): Layout {
+    const { parts, ...rest } = closed(layout);
+    const tasks = parts.map((chain, i) => this.seal(chain, i));
+    for (let use = 1; use < uses; use++) for (const shared of tasks) this.claim(shared);
+    return { ...rest, parts: tasks.map((shared) => fromTasks([shared], schema)) };
+  }
+
+  /** One task whose batch is the whole frame. */
+  async whole(plan: Plan): Promise<Task> {
+    const tasks = (await this.parts(plan)).map((chain, i) => this.seal(chain, i));
+    return this.seal(fromTasks(tasks, plan.schema), 0);
+  }
 
   /** Adds a task, which takes over one claim on each task in `takes`. It runs only once something needs it. */
   add(spec: Omit<Task, 'key'>, takes: readonly Task[] = spec.deps): Task {
@@ -23,6 +62,7 @@ export class GraphBuilder {
   }
 
   claim(held: Task): void {
+    this.computation.checkRunning();
     this.computation.retain(held);
     this.#claims.set(held, (this.#claims.get(held) ?? 0) + 1);
   }
@@ -39,9 +79,10 @@ export class GraphBuilder {
   seal(chain: Chain, partition: number, sink: Sink = { kind: 'batch' }, label?: string): Task {
     const { source, steps, deps } = chain;
     if (source.kind === 'inputs' && source.count === 1 && steps.length === 0 && sink.kind === 'batch') return deps[0]!;
+    if (steps.some(({ kind }) => kind === 'sql' || kind === 'userSql')) this.computation.budget.useKernel();
     const op: PipelineOp = { kind: 'pipeline', source, steps, sink };
     const step = [...chain.labels, ...(label ? [label] : [])].join(' → ') || 'concat';
-    return this.add({ step, partition, op, deps, role: source.kind === 'inputs' ? undefined : 'read' });
+    return this.add({ step, partition, op, deps, role: chain.reads ? 'read' : undefined }, chain.owns);
   }
 
   /** Runs tasks now. Their results are kept while they are claimed. */

@@ -7,16 +7,37 @@ export interface Chain {
   readonly source: Source;
   readonly steps: readonly Step[];
   readonly deps: readonly Task[];
+  /** Those of `deps` that were made for this chain, rather than shared with every partition. */
+  readonly owns: readonly Task[];
   /** The user's names for its source and steps. */
   readonly labels: readonly string[];
+  /** Whether it brings new data into play, as opposed to finishing with some. */
+  readonly reads: boolean;
 }
 
-export function extend(chain: Chain, label: string, step: Step): Chain {
-  const labels = chain.labels.at(-1) === label ? chain.labels : [...chain.labels, label];
-  return { ...chain, labels, steps: [...chain.steps, step] };
+export function chainFrom(source: Source, label: string, deps: readonly Task[] = []): Chain {
+  return { source, steps: [], deps, owns: [], labels: [label], reads: true };
 }
 
 /** A partition made of the batches that these tasks give. */
 export function fromTasks(tasks: readonly Task[], schema: Schema): Chain {
-  return { source: { kind: 'inputs', schema, count: tasks.length }, steps: [], deps: tasks, labels: [] };
+  return {
+    source: { kind: 'inputs', schema, count: tasks.length },
+    steps: [],
+    deps: tasks,
+    owns: tasks,
+    labels: [],
+    reads: false,
+  };
+}
+
+/** `label` is empty for a step that the user did not ask for by name. */
+export function extend(chain: Chain, label: string, ...steps: Step[]): Chain {
+  const labels = !label || chain.labels.at(-1) === label ? chain.labels : [...chain.labels, label];
+  return { ...chain, labels, steps: [...chain.steps, ...steps] };
+}
+
+/** Adds a step that needs the results of other tasks. It is told the position of the first among the inputs. */
+export function extendWith(chain: Chain, label: string, sides: readonly Task[], step: (input: number) => Step): Chain {
+  return extend({ ...chain, deps: [...chain.deps, ...sides] }, label, step(chain.deps.length));
 }

@@ -1,42 +1,43 @@
 // Lowers plans to one task graph and runs it.
-import type { Plan } from '../plan/nodes.js';
+import { optimize } from '../plan/optimize/index.js';
+import { usesOf } from '../plan/walk.js';
 import { engineFor, type RunOptions } from '../runtime/engine.js';
 import { GraphBuilder } from './builder.js';
-import type { Chain } from './chain.js';
 import type { Goal, OpenGoal } from './goal.js';
-import { lowerLimit } from './limit.js';
-import { lowerCsv, lowerParquet } from './scans.js';
+import { lowerNode } from './lower.js';
+import { restoreStacks } from './user/stacks.js';
 
-async function lowerNode(plan: Plan, graph: GraphBuilder): Promise<readonly Chain[]> {
-  switch (plan.kind) {
-    case 'csv':
-      return lowerCsv(plan);
-    case 'parquet':
-      return lowerParquet(plan);
-    case 'limit':
-      return lowerLimit(plan, graph);
-  }
-}
-
-export function execute<T>(goals: readonly Goal<T>[], options: RunOptions): Promise<T[]> {
+/** `optimized` is off only in tests, which check that the optimizer changes no result. */
+export function execute<T>(goals: readonly Goal<T>[], options: RunOptions, optimized = true): Promise<T[]> {
+  const given = goals.map(({ plan }) => plan);
+  const plans = optimized ? optimize(given) : given;
   return engineFor(options).run(options, async (computation) => {
-    const graph: GraphBuilder = new GraphBuilder(computation, (plan) => lowerNode(plan, graph));
+    const graph = new GraphBuilder(computation, usesOf(plans), lowerNode);
     const opened: OpenGoal<T>[] = [];
     try {
       for (const goal of goals) opened.push(await goal.open());
       const finishers = await Promise.all(
         opened.map(async (goal, i) => {
-          const { tasks, finish } = await goal.lower(await graph.lower(goals[i]!.plan), graph);
+          const { tasks, finish } = await goal.lower(await graph.parts(plans[i]!), graph);
           const parcels = await graph.run(tasks);
           return () => finish(parcels);
         }),
       );
+      // Only now is any output committed: one may replace what another goal was still reading.
       const results: T[] = [];
       for (const finish of finishers) results.push(await finish());
       return results;
+    } catch (error) {
+      await computation.end();
+      await restoreStacks(error);
+      throw error;
     } finally {
       await computation.end();
       for (const goal of opened) await goal.close?.();
     }
   });
+}
+
+export async function executeOne<T>(goal: Goal<T>, options: RunOptions): Promise<T> {
+  return (await execute([goal], options))[0]!;
 }

@@ -1,9 +1,8 @@
 // What is wanted from a frame: its rows, their number, a file.
 import type { Batch } from '../../io/table/column.js';
-import { unpackBatch } from '../../io/table/pack.js';
 import { local, type Parcel, type Task } from '../graph/task.js';
 import type { Plan } from '../plan/nodes.js';
-import { bodyOf } from '../runtime/body.js';
+import { batchOf } from '../worker/context.js';
 import type { GraphBuilder } from './builder.js';
 import type { Chain } from './chain.js';
 
@@ -35,7 +34,7 @@ export function collect<Part, T>(
   convert: (batch: Batch) => Part,
   join: (parts: Part[]) => T | Promise<T>,
 ): Goal<T> {
-  const op = local(async ([input]) => ({ value: convert(unpackBatch(await bodyOf(input!), plan.schema)) }));
+  const op = local(async ([input]) => ({ value: convert(await batchOf(input!, plan.schema)) }));
   return goal(plan, (parts, graph) => ({
     tasks: parts.map((chain, partition) =>
       graph.add({ step: 'collect', partition, op, deps: [graph.seal(chain, partition)] }),

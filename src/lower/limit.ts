@@ -1,12 +1,13 @@
 import type { Limit } from '../plan/nodes.js';
 import type { GraphBuilder } from './builder.js';
 import { type Chain, extend, fromTasks } from './chain.js';
+import type { Layout } from './layout.js';
 
 /** Runs partitions in order, in growing waves, until there are enough rows. The rest never run. */
-export async function lowerLimit({ input, count, schema }: Limit, graph: GraphBuilder): Promise<Chain[]> {
+export async function lowerLimit({ inputs, count, schema }: Limit, graph: GraphBuilder): Promise<Layout> {
   const first = (chain: Chain, end: number): Chain => extend(chain, 'limit', { kind: 'slice', start: 0, end });
-  const parts = await graph.lower(input);
-  if (parts.length === 1) return [first(parts[0]!, count)];
+  const parts = await graph.parts(inputs[0]);
+  if (parts.length === 1) return { parts: [first(parts[0]!, count)] };
   const tasks = parts.map((chain, i) => graph.seal(first(chain, count), i));
   const taken: Chain[] = [];
   const kept = new Set<unknown>();
@@ -23,5 +24,5 @@ export async function lowerLimit({ input, count, schema }: Limit, graph: GraphBu
     }
   }
   for (const task of tasks) if (!kept.has(task)) graph.drop(task);
-  return taken.length > 0 ? taken : [fromTasks([], schema)];
+  return { parts: taken.length > 0 ? taken : [fromTasks([], schema)] };
 }

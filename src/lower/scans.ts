@@ -9,9 +9,9 @@ import { namesOf } from '../../io/table/types.js';
 import { type Task, task } from '../graph/task.js';
 import type { CsvScan, ParquetScan } from '../plan/nodes.js';
 import type { CsvPiece, CutOp, CutRef } from '../worker/ops.js';
-import type { Chain } from './chain.js';
+import { type Chain, chainFrom } from './chain.js';
+import { mayMatch } from './statistics.js';
 
-export const DEFAULT_BLOCK_SIZE: number = 16 * 2 ** 20;
 /** Up to this many files each get partitions of their own, as users expect. More are packed together. */
 const FEW_FILES = 32;
 const MAX_PACKED_FILES = 512;
@@ -72,14 +72,15 @@ function splitCsv(csv: CsvFile, blockSize: number): Range[] {
   });
 }
 
-export function lowerCsv({ table, schema, blockSize = DEFAULT_BLOCK_SIZE }: CsvScan): Chain[] {
+export function lowerCsv({ table, schema, ...scan }: CsvScan, defaultSize: number): Chain[] {
+  const blockSize = scan.blockSize ?? defaultSize;
   const columns = new Map(table.format.columns.map((column) => [column.name, column]));
   const format = { ...table.format, columns: schema.map(({ name }) => columns.get(name)!) };
   const ranges = table.files.flatMap((csv) => splitCsv(csv, blockSize));
   return packFiles(ranges, table.files.length, (range) => range.size, blockSize).map((group) => {
     const deps: Task[] = [];
     const pieces = group.map(({ csv, from, to }): CsvPiece => ({ csv, from: refer(from, deps), to: refer(to, deps) }));
-    return { source: { kind: 'csv', format, pieces }, steps: [], deps, labels: ['readCsv'] };
+    return chainFrom({ kind: 'csv', format, pieces }, 'readCsv', deps);
   });
 }
 
@@ -91,22 +92,22 @@ function decodedSize({ schema }: ParquetFile, { rows, chunks }: RowGroup): numbe
   }, 0);
 }
 
-export function lowerParquet({ files, schema, blockSize = 2 * DEFAULT_BLOCK_SIZE }: ParquetScan): Chain[] {
+/** A row group that is skipped still counts towards its partition, so a filter never changes the partitions. */
+export function lowerParquet({ files, schema, conditions, ...scan }: ParquetScan, defaultSize: number): Chain[] {
+  const blockSize = scan.blockSize ?? 2 * defaultSize;
   const wanted = new Set(namesOf(schema));
   const pieces = files.flatMap((parquet) => {
     const { file, footer } = parquet;
     const isWanted = (_: unknown, i: number): boolean => wanted.has(footer.columns[i]!.name);
     const runs = pack(footer.rowGroups, (group) => decodedSize(parquet, group), blockSize);
     return (runs.length > 0 ? runs : [[]]).map((run) => {
-      const rowGroups = run.map(({ rows, chunks }) => ({ rows, chunks: chunks.filter(isWanted) }));
+      const needed = run.filter((group) => conditions.every((condition) => mayMatch(condition, parquet, group)));
+      const rowGroups = needed.map(({ rows, chunks }) => ({ rows, chunks: chunks.filter(isWanted) }));
       const piece: ParquetPiece = { file, columns: footer.columns.filter(isWanted), rowGroups };
       return { piece, size: run.reduce((sum, group) => sum + decodedSize(parquet, group), 0) };
     });
   });
-  return packFiles(pieces, files.length, ({ size }) => size, blockSize).map((group) => ({
-    source: { kind: 'parquet', schema, pieces: group.map(({ piece }) => piece) },
-    steps: [],
-    deps: [],
-    labels: ['readParquet'],
-  }));
+  return packFiles(pieces, files.length, ({ size }) => size, blockSize).map((group) =>
+    chainFrom({ kind: 'parquet', schema, pieces: group.map(({ piece }) => piece) }, 'readParquet'),
+  );
 }

@@ -1,11 +1,6 @@
 // Checks on what callers pass. TypeScript catches much of this, but JavaScript, job files and flags get no such help.
-import { inspect } from 'node:util';
 import { invalid } from '../../io/errors.js';
-import { printable, quoted, suggestion } from '../../io/wording.js';
-
-export function shown(value: unknown): string {
-  return printable(inspect(value, { depth: 1, maxArrayLength: 5, maxStringLength: 60, breakLength: Infinity }));
-}
+import { quoted, shown, suggestion } from '../../io/wording.js';
 
 /** Refuses an option that `method` does not have, which would otherwise be ignored in silence. */
 export function checkOptions<T extends object>(method: string, options: T, known: readonly (keyof T & string)[]): void {

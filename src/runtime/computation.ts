@@ -1,18 +1,21 @@
 // Runs one task graph, which may grow as it runs, until it is ended or a task fails.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { DdfError, messageOf, type Warn } from '../../io/errors.js';
+import { TempFolder } from '../../io/store/temp.js';
 import { grouped } from '../../io/wording.js';
 import { isLocal, type LocalOp, type Parcel, type Task } from '../graph/task.js';
+import type { Budget } from './budget.js';
 import type { EventDetail, Listener } from './events.js';
 import type { Executor } from './executor.js';
 import { type Entry, Ledger } from './ledger.js';
 import { type Reply, unpackError } from './protocol.js';
-import { reclaim } from './reclaim.js';
+import { heldBytes, ResultStore } from './results.js';
 import type { Client, Scheduler } from './scheduler.js';
 
 /** What a computation borrows from its engine. */
 export interface Facilities {
-  readonly workers: number;
+  readonly budget: Budget;
+  readonly tempDir: string;
   readonly executor: Executor;
   readonly scheduler: Scheduler;
   readonly listeners: ReadonlySet<Listener>;
@@ -41,7 +44,15 @@ function located(error: unknown, task: Task): DdfError {
 }
 
 export class Computation implements Client {
+  readonly budget: Budget;
+  /** Removed when the computation ends. */
+  readonly temp: TempFolder;
+  /** Resolves once it has ended, for whatever reason. */
+  readonly ended: Promise<void>;
+  #markEnded!: () => void;
   readonly #id = ++created;
+  readonly #store: ResultStore;
+  #largest = 0;
   readonly #engine: Facilities;
   readonly #listener: Listener | undefined;
   readonly #ledger: Ledger;
@@ -61,17 +72,38 @@ export class Computation implements Client {
   ) {
     this.#engine = engine;
     this.#listener = listener;
-    this.#ledger = new Ledger({ freed: (entry, parcel) => this.#freed(entry, parcel), parked: () => {} });
+    this.ended = new Promise((resolve) => {
+      this.#markEnded = resolve;
+    });
+    this.budget = engine.budget;
+    this.temp = new TempFolder(engine.tempDir);
+    this.#store = new ResultStore(this.budget, this.temp, {
+      report: (type, { task }, bytes) => this.#emit({ type, ...about(task), bytes }),
+      spilled: () => this.#wake(),
+      failed: (error) => this.cancel(error),
+    });
+    this.#ledger = new Ledger(this.#store);
     this.#emit({ type: 'begin' });
   }
 
+  /** How many of the engine's workers the memory limit leaves room for. */
   get workers(): number {
-    return this.#engine.workers;
+    return this.budget.workersFor(this.#largest);
+  }
+
+  /** Says that tasks will hold partitions of about this size. Sizes that tasks report count too. */
+  expectPartitions(bytes: number): void {
+    this.#largest = Math.max(this.#largest, bytes);
   }
 
   /** The error that stopped it. Of several at once, the one that a single worker would have met first. */
   get error(): Error | undefined {
     return this.#failure?.error;
+  }
+
+  /** Stops whatever is still planning tasks once the computation is over. */
+  checkRunning(): void {
+    if (this.#ending) throw this.#reason();
   }
 
   /** Keeps a task's result until the matching `release`. This alone does not run it. */
@@ -85,7 +117,7 @@ export class Computation implements Client {
 
   /** Runs tasks, with all that they need. Their results are freed afterwards, unless something retains them. */
   async results(tasks: readonly Task[]): Promise<Parcel[]> {
-    if (this.#ending) throw this.error ?? new DdfError('ABORTED', 'The computation has ended.');
+    if (this.#ending) throw await this.#ending.then(() => this.#reason());
     for (const task of tasks) this.retain(task);
     this.#emit({ type: 'queue', tasks: this.#ledger.demand(tasks) });
     const parcels = tasks.map((task) => this.#resultOf(this.#ledger.entry(task)));
@@ -108,15 +140,18 @@ export class Computation implements Client {
   }
 
   offer(worker: number, done: () => void): boolean {
-    const entry = this.#take(false);
+    const entry = worker < this.workers ? this.#take(false) : undefined;
     if (entry) this.#start(entry, worker, done);
     return entry !== undefined;
+  }
+
+  #reason(): Error {
+    return this.error ?? new DdfError('ABORTED', 'The computation has ended.');
   }
 
   #resultOf(entry: Entry): Parcel | Promise<Parcel> {
     if (entry.parcel) return entry.parcel;
     return new Promise((resolve, reject) => {
-      if (this.#ending) reject(this.error);
       this.#waiters.set(entry, [...(this.#waiters.get(entry) ?? []), { resolve, reject }]);
     });
   }
@@ -124,7 +159,8 @@ export class Computation implements Client {
   #take(onCaller: boolean): Entry | undefined {
     if (this.#ending || (onCaller && this.#locals > this.workers)) return undefined;
     // One partition for each worker and one in hand keep every worker busy. More would only wait in memory.
-    const mayRead = this.#running.size === 0 || this.#ledger.backlog + this.#reads <= this.workers;
+    const hasRoom = this.#running.size === 0 || this.#ledger.backlog + this.#reads <= this.workers;
+    const mayRead = hasRoom && !this.#store.spilling;
     return this.#ledger.take(onCaller, mayRead);
   }
 
@@ -193,9 +229,11 @@ export class Computation implements Client {
 
   #finished(entry: Entry, parcel: Parcel): void {
     if (this.#ending) return;
-    const { rows = 0, bytesRead = 0, body } = parcel;
-    this.#emit({ type: 'finish', ...about(entry.task), bytes: body?.length ?? 0, rows, bytesRead });
+    const { rows = 0, bytesRead = 0, largest = 0 } = parcel;
+    this.#emit({ type: 'finish', ...about(entry.task), bytes: heldBytes(parcel), rows, bytesRead });
     if (this.#ending) return;
+    this.expectPartitions(largest);
+    this.#store.added(parcel);
     this.#ledger.finish(entry, parcel);
     for (const { resolve } of this.#waiters.get(entry) ?? []) resolve(parcel);
     this.#waiters.delete(entry);
@@ -206,13 +244,6 @@ export class Computation implements Client {
     if (this.#failure ? entry.priority < this.#failure.priority : !this.#ending)
       this.#failure = { error, priority: entry.priority };
     void this.end();
-  }
-
-  #freed(entry: Entry, { body }: Parcel): void {
-    const bytes = body?.length ?? 0;
-    this.#emit({ type: 'free', ...about(entry.task), bytes });
-    // Later, once the stack no longer refers to it.
-    if (bytes > 0) setImmediate(reclaim, bytes);
   }
 
   async #settle(grace: number): Promise<void> {
@@ -229,10 +260,13 @@ export class Computation implements Client {
       );
     }
     this.#ledger.clear();
-    const error = this.error ?? new DdfError('ABORTED', 'The computation has ended.');
+    await this.#store.settled();
+    await this.temp.remove();
+    const error = this.#reason();
     for (const { reject } of [...this.#waiters.values()].flat()) reject(error);
     this.#waiters.clear();
     this.#emit({ type: 'end', error: this.error });
+    this.#markEnded();
   }
 
   #emit(detail: EventDetail): void {

@@ -1,7 +1,9 @@
 // An engine: workers, and the settings that computations run under.
-import { availableParallelism } from 'node:os';
+import { availableParallelism, tmpdir } from 'node:os';
+import { resolve } from 'node:path';
 import { DdfError, invalid, type Warn, type Warning } from '../../io/errors.js';
-import { checkCount, checkOptions } from './arguments.js';
+import { checkChoice, checkCount, checkOptions, checkSize, checkText, optional, type Size } from './arguments.js';
+import { Budget } from './budget.js';
 import { Computation, type Facilities } from './computation.js';
 import { type Listener, type Progress, progressListener } from './events.js';
 import { Scheduler } from './scheduler.js';
@@ -10,6 +12,11 @@ import { ThreadExecutor } from './threads.js';
 export interface EngineOptions {
   /** Threads. By default, one for each core. */
   readonly workers?: number;
+  /** For the whole process. By default, half of what the machine or its container has. */
+  readonly memoryLimit?: Size;
+  /** Where results spill and shuffles go. By default, the system's. */
+  readonly tempDir?: string;
+  readonly kernel?: 'wasm';
   readonly onWarning?: (warning: Warning) => void;
 }
 
@@ -43,11 +50,16 @@ export class Engine {
 
   /** @internal */
   constructor(options: EngineOptions) {
-    checkOptions('engine', options, ['workers', 'onWarning']);
+    checkOptions('engine', options, ['workers', 'memoryLimit', 'tempDir', 'kernel', 'onWarning']);
+    checkChoice('kernel', options.kernel ?? 'wasm', ['wasm']);
     const workers = checkCount('workers', options.workers ?? availableParallelism(), 1, MAX_WORKERS);
     this.warn = options.onWarning ?? emitWarning;
     this.#facilities = {
-      workers,
+      budget: new Budget(
+        optional(options.memoryLimit, (size) => checkSize('memoryLimit', size)),
+        workers,
+      ),
+      tempDir: resolve(checkText('tempDir', options.tempDir ?? tmpdir())),
       executor: new ThreadExecutor(),
       scheduler: new Scheduler(workers),
       listeners: this.#listeners,
@@ -55,7 +67,12 @@ export class Engine {
   }
 
   get workers(): number {
-    return this.#facilities.workers;
+    return this.#facilities.budget.workers;
+  }
+
+  /** @internal */
+  get budget(): Budget {
+    return this.#facilities.budget;
   }
 
   /** Calls `listener` with each event of the scheduler, until the returned function is called. */

@@ -108,7 +108,11 @@ export class Ledger {
     entry.parcel = parcel;
     for (const dependent of entry.dependents) {
       dependent.missing--;
-      if (dependent.state === 'waiting') this.#advance(dependent);
+      if (dependent.state !== 'waiting') continue;
+      // It goes next, even if it belongs to a later goal, or this result would wait for all of the earlier one.
+      if (!dependent.task.role && dependent.missing === 0)
+        dependent.priority = Math.min(dependent.priority, entry.priority);
+      this.#advance(dependent);
     }
     entry.dependents = [];
     for (const dep of this.#letGo(entry)) this.#drop(dep);
@@ -124,7 +128,12 @@ export class Ledger {
   #advance(entry: Entry): void {
     const { op, role } = entry.task;
     const input = entry.deps.at(role === 'serial' ? -1 : 0);
-    if (!entry.pinned && input?.parcel?.body && (role === 'serial' || (!role && entry.missing === 0))) {
+    if (
+      !entry.pinned &&
+      input?.parcel?.body &&
+      !input.parcel.borrowed &&
+      (role === 'serial' || (!role && entry.missing === 0))
+    ) {
       entry.pinned = input;
       if (input.pins++ === 0) this.backlog++;
     }

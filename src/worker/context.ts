@@ -1,5 +1,9 @@
 import type { Warn } from '../../io/errors.js';
+import { type Batch, emptyBatch } from '../../io/table/column.js';
+import { unpackBatch } from '../../io/table/pack.js';
+import type { Schema } from '../../io/table/types.js';
 import type { Parcel } from '../graph/task.js';
+import { bodyOf } from '../runtime/body.js';
 
 /** What a running task has to hand. */
 export interface TaskContext {
@@ -9,4 +13,8 @@ export interface TaskContext {
   allocate(size: number): Uint8Array;
   /** Notes buffers that are garbage once the task ends. */
   used(bytes: number): void;
+}
+
+export async function batchOf(parcel: Parcel, schema: Schema): Promise<Batch> {
+  return parcel.body || parcel.file ? unpackBatch(await bodyOf(parcel), schema) : emptyBatch(schema);
 }

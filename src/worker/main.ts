@@ -2,6 +2,7 @@
 import { move, transferableSymbol, valueSymbol } from 'piscina';
 import { nextCut } from '../../io/csv/split.js';
 import type { Warning } from '../../io/errors.js';
+import { freshBytes, sharedBytes } from '../../io/table/column.js';
 import { withScratch } from '../../io/table/scratch.js';
 import type { Parcel } from '../graph/task.js';
 import { packError, type Reply, type Request } from '../runtime/protocol.js';
@@ -33,7 +34,10 @@ export default async function runTask({ op, inputs, share }: Request): Promise<u
   const context: TaskContext = {
     inputs,
     warn: (warning) => warnings.push(warning),
-    allocate: (size) => new Uint8Array(share ? new SharedArrayBuffer(size) : new ArrayBuffer(size)),
+    allocate(size) {
+      if (share) garbage += size;
+      return share ? sharedBytes(size) : freshBytes(size);
+    },
     used: (bytes) => {
       garbage += bytes;
     },

@@ -1,33 +1,23 @@
 // Where a task's partition goes.
-import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { encodeParquet } from '../../io/parquet/encode.js';
 import { fileOf } from '../../io/parquet/join.js';
-import { ioError } from '../../io/store/store.js';
-import type { Batch } from '../../io/table/column.js';
+import { writeParts } from '../../io/store/store.js';
+import { type Batch, schemaOf } from '../../io/table/column.js';
 import { packBatch } from '../../io/table/pack.js';
 import { scratchBytes } from '../../io/table/scratch.js';
 import type { Parcel } from '../graph/task.js';
 import type { TaskContext } from './context.js';
 import type { Sink } from './ops.js';
-
-/** `name` is what to call the file if this fails. */
-function writeParts(path: string, name: string, parts: readonly Uint8Array[]): void {
-  try {
-    const fd = openSync(path, 'w');
-    try {
-      for (const part of parts) writeFileSync(fd, part);
-    } finally {
-      closeSync(fd);
-    }
-  } catch (error) {
-    throw ioError('write', name, error);
-  }
-}
+import { writeShuffle } from './shuffle.js';
 
 export async function writeSink(sink: Sink, batch: Batch, context: TaskContext): Promise<Parcel> {
   switch (sink.kind) {
     case 'count':
       return {};
+    case 'schema':
+      return { value: schemaOf(batch) };
+    case 'shuffle':
+      return writeShuffle(batch, sink, context);
     case 'batch':
       return { body: packBatch(batch, context.allocate) };
     case 'parquetFile': {

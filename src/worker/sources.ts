@@ -3,12 +3,11 @@ import { decodeCsv } from '../../io/csv/decode.js';
 import type { Cut } from '../../io/csv/split.js';
 import { rangeSource, withFile } from '../../io/store/store.js';
 import { type Batch, emptyBatch } from '../../io/table/column.js';
-import { unpackBatch } from '../../io/table/pack.js';
 import { concatBatches } from '../../io/table/rearrange.js';
 import type { Schema } from '../../io/table/types.js';
-import { bodyOf } from '../runtime/body.js';
-import type { TaskContext } from './context.js';
+import { batchOf, type TaskContext } from './context.js';
 import type { CutRef, Source } from './ops.js';
+import { readShuffle } from './shuffle.js';
 
 interface Read {
   readonly batch: Batch;
@@ -39,7 +38,7 @@ async function readPieces<T>(
 }
 
 /** It may stop once it has `limit` rows. */
-export function readSource(source: Source, limit: number, context: TaskContext): Promise<Read> {
+export async function readSource(source: Source, limit: number, context: TaskContext): Promise<Read> {
   switch (source.kind) {
     case 'csv':
       return readPieces(source.pieces, source.format.columns, limit, ({ csv, from, to }, most) =>
@@ -57,9 +56,11 @@ export function readSource(source: Source, limit: number, context: TaskContext):
           .reduce((sum, chunk) => sum + chunk.size, 0);
         return { batch: await decodeParquet(piece, source.schema, most), bytesRead };
       });
+    case 'shuffle':
+      return { batch: readShuffle(source, context), bytesRead: 0 };
     case 'inputs':
       return readPieces(context.inputs.slice(0, source.count), source.schema, limit, async (input) => ({
-        batch: unpackBatch(await bodyOf(input), source.schema),
+        batch: await batchOf(input, source.schema),
         bytesRead: 0,
       }));
   }

@@ -2,38 +2,18 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { local, task } from '../../src/graph/task.ts';
 import { createEngine, readCsv } from '../../src/index.ts';
+import { Budget } from '../../src/runtime/budget.ts';
 import { Computation } from '../../src/runtime/computation.ts';
 import { Scheduler } from '../../src/runtime/scheduler.ts';
 import { ThreadExecutor } from '../../src/runtime/threads.ts';
 import { file, folder, lines } from '../support/files.js';
-import { failure } from '../support/frames.js';
-
-function watchedEngine(workers) {
-  const engine = createEngine({ workers });
-  onTestFinished(() => engine.close());
-  const events = [];
-  engine.listen((event) => events.push(event));
-  return {
-    engine,
-    events,
-    of: (type, step) => events.filter((event) => event.type === type && event.step.includes(step)),
-  };
-}
-
-function mostAlive(events) {
-  let [alive, most] = [0, 0];
-  for (const { type, bytes } of events) {
-    if (bytes > 0) alive += type === 'finish' ? 1 : -1;
-    most = Math.max(most, alive);
-  }
-  return { most, left: alive };
-}
+import { failure, mostAlive, watchedEngine } from '../support/frames.js';
 
 const numbers = () => readCsv(file(`n\n${lines(4000, (i) => 1000 + i)}`), { blockSize: 500 });
 const here = (step, deps, run, role) => task({ step, deps, op: local(run), role });
 
 test('a write goes depth first, and holds no more than a partition for each worker and one', async () => {
-  const { engine, events, of } = watchedEngine(2);
+  const { engine, events, of } = watchedEngine({ workers: 2 });
   await (await numbers()).toParquet(`${folder()}/out.parquet`, { engine });
   expect(of('start', 'readCsv').map(({ partition }) => partition)).toEqual(Array.from({ length: 40 }, (_, i) => i));
   expect(new Set(of('start', 'readCsv').map(({ worker }) => worker))).toEqual(new Set([0, 1]));
@@ -42,7 +22,7 @@ test('a write goes depth first, and holds no more than a partition for each work
 });
 
 test('reads wait for a slow consumer, and a result is freed after its last one', async () => {
-  const { engine, events } = watchedEngine(1);
+  const { engine, events } = watchedEngine({ workers: 1 });
   const reads = Array.from({ length: 20 }, () => here('read', [], () => ({ body: new Uint8Array(8) }), 'read'));
   const consumers = [1, 5].flatMap((ms) => reads.map((read) => here('use', [read], () => sleep(ms, {}))));
   await engine.run({}, (computation) => computation.results(consumers));
@@ -51,7 +31,7 @@ test('reads wait for a slow consumer, and a result is freed after its last one',
 });
 
 test('head reads only the partitions that it needs', async () => {
-  const { engine, of } = watchedEngine(2);
+  const { engine, of } = watchedEngine({ workers: 2 });
   expect((await (await numbers()).head(150, { engine })).map(({ n }) => n - 1000)).toEqual(
     Array.from({ length: 150 }, (_, i) => i),
   );
@@ -67,7 +47,7 @@ test('a long chain and a wide fan-in both run, with no recursion', async () => {
 });
 
 test('the first failure starts nothing more, and leaves the engine usable', async () => {
-  const { engine, events } = watchedEngine(2);
+  const { engine, events } = watchedEngine({ workers: 2 });
   const bad = await readCsv(file(`n\n${lines(4000, (i) => (i === 300 ? '1,2' : i))}`), { blockSize: 500 });
   expect(await failure(bad.count({ engine }))).toMatchObject({ line: 302, partition: 2 });
   expect(events.slice(events.findIndex(({ type }) => type === 'fail')).filter(({ type }) => type === 'start')).toEqual(
@@ -77,7 +57,7 @@ test('the first failure starts nothing more, and leaves the engine usable', asyn
 });
 
 test('aborting fails that computation only, and leaves no output', async () => {
-  const { engine } = watchedEngine(2);
+  const { engine } = watchedEngine({ workers: 2 });
   const [df, dir, controller] = [await numbers(), folder(), new AbortController()];
   const other = df.count({ engine });
   const onProgress = ({ done }) => done === 10 && controller.abort();
@@ -89,7 +69,7 @@ test('aborting fails that computation only, and leaves no output', async () => {
 });
 
 test('closing an engine fails what it runs, and what it is given later', async () => {
-  const { engine } = watchedEngine(1);
+  const { engine } = watchedEngine({ workers: 1 });
   const df = await numbers();
   const running = failure(df.count({ engine }));
   await engine.close();
@@ -108,7 +88,7 @@ test.each([
   let killed = 0;
   const listener = ({ type }) => type === 'start' && killed++ < deaths && executor.stop(0);
   const computation = new Computation(
-    { workers: 1, executor, scheduler: new Scheduler(1), listeners: new Set([listener]) },
+    { budget: new Budget(undefined, 1), executor, scheduler: new Scheduler(1), listeners: new Set([listener]) },
     () => {},
   );
   const op = { kind: 'pipeline', source: { kind: 'inputs', schema: [], count: 0 }, steps: [], sink: { kind: 'count' } };

@@ -1,5 +1,10 @@
-import { expect } from 'vitest';
-import { DdfError, readCsv } from '../../src/index.ts';
+import { expect, onTestFinished } from 'vitest';
+import { toObjects } from '../../io/table/rows.ts';
+import { typeName } from '../../io/table/types.ts';
+import { createEngine, DdfError, readCsv } from '../../src/index.ts';
+import { execute } from '../../src/lower/execute.ts';
+import { collect } from '../../src/lower/goal.ts';
+import { engineFor } from '../../src/runtime/engine.ts';
 import { file } from './files.js';
 
 export async function arrays(df, options) {
@@ -24,4 +29,48 @@ export async function failure(work) {
   );
   expect(error).toBeInstanceOf(DdfError);
   return error;
+}
+
+/**
+ * A frame's rows, after checking what must hold of every frame: each partition has the promised schema.
+ */
+export async function checkedRows(df, { optimized = true, style = 'numbers', ...options } = {}) {
+  const [parts] = await execute([collect(df.plan, (batch) => batch, (batches) => batches)], options, optimized);
+  for (const batch of parts) {
+    expect(batch.names).toEqual(df.columns);
+    expect(batch.columns.map(({ type, length }) => [typeName(type), length])).toEqual(df.columns.map((name) => [df.schema[name], batch.length]));
+  }
+  return parts.flatMap((batch) => toObjects(batch, style));
+}
+
+export async function expectRows(df, expected, { ordered = true, ...options } = {}) {
+  const key = (row) => JSON.stringify(df.columns.map((name) => row[name]));
+  const arranged = (rows) => (ordered ? rows : rows.toSorted((a, b) => (key(a) < key(b) ? -1 : 1)));
+  expect(arranged(await checkedRows(df, options))).toEqual(arranged(expected));
+}
+
+/** An engine that lasts for one test, and its events. */
+export function watchedEngine(options) {
+  const engine = createEngine(options);
+  onTestFinished(() => engine.close());
+  const events = [];
+  engine.listen((event) => events.push(event));
+  return { engine, events, of: (type, step) => events.filter((event) => event.type === type && event.step.includes(step)) };
+}
+
+/** The events of the default engine, whose kernels are warm, until the test ends. */
+export function watchEvents() {
+  const events = [];
+  onTestFinished(engineFor().listen((event) => events.push(event)));
+  return (type, step = '') => events.filter((event) => event.type === type && event.step.includes(step));
+}
+
+/** The most results that were in memory at once, and how many were left. */
+export function mostAlive(events) {
+  let [alive, most] = [0, 0];
+  for (const { type, bytes } of events) {
+    if (bytes > 0) alive += type === 'finish' ? 1 : -1;
+    most = Math.max(most, alive);
+  }
+  return { most, left: alive };
 }

@@ -1,0 +1,47 @@
+// What a row group's statistics say of a column, as far as they can be trusted.
+import { type DataType, isFloat, isNested, isUnsigned } from '../table/types.js';
+import type { RowGroup } from './footer.js';
+import type { ParquetFile } from './inspect.js';
+
+/** Compares with < as the column's values do. Text has one character for each of its UTF-8 bytes. */
+export type Bound = bigint | number | string;
+
+export interface Bounds {
+  /** No value is below `min` or above `max`. */
+  readonly min?: Bound;
+  readonly max?: Bound;
+  readonly nulls?: number;
+}
+
+const PHYSICAL = { bool: 0, int32: 1, int64: 2, int96: 3, float: 4, double: 5 } as const;
+
+/** Writers known to give no bounds to a chunk with a NaN. Others leave it out of their maximum, though it is above. */
+const MINDS_NAN = /^(ddf version|DuckDB version v(1\.([3-9]|\d\d)|[2-9]))/;
+
+function decode(text: string | undefined, physical: number, type: DataType): Bound | undefined {
+  if (text === undefined || type.kind === 'string' || type.kind === 'binary') return text;
+  const bytes = Buffer.from(text, 'latin1');
+  if (physical === PHYSICAL.float || physical === PHYSICAL.double) {
+    const value = bytes.length === 4 ? bytes.readFloatLE() : bytes.length === 8 ? bytes.readDoubleLE() : Number.NaN;
+    return Number.isNaN(value) ? undefined : value;
+  }
+  const littleEndian = physical <= PHYSICAL.int64;
+  if (bytes.length === 0 || (!littleEndian && type.kind !== 'decimal')) return undefined;
+  const value = BigInt(`0x${(littleEndian ? bytes.reverse() : bytes).toString('hex')}`);
+  return isUnsigned(type) ? value : BigInt.asIntN(bytes.length * 8, value);
+}
+
+/** For the file's column at `position`, in the file's own type. */
+export function boundsOf({ schema, footer }: ParquetFile, group: RowGroup, position: number): Bounds {
+  const { type } = schema[position]!;
+  const { statistics, physicalType } = group.chunks[position]![0] ?? {};
+  if (!statistics || physicalType === undefined || isNested(type)) return {};
+  // Seconds are stored as milliseconds.
+  if ('unit' in type && type.unit === 's') return { nulls: statistics.nulls };
+  const maxHolds = !isFloat(type) || MINDS_NAN.test(footer.createdBy ?? '');
+  return {
+    min: decode(statistics.min, physicalType, type),
+    max: maxHolds ? decode(statistics.max, physicalType, type) : undefined,
+    nulls: statistics.nulls,
+  };
+}

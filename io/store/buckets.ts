@@ -1,0 +1,47 @@
+// A shuffle's file: one partition's rows in buckets. It starts with the position of each bucket and of its own end.
+import { closeSync, openSync, readSync } from 'node:fs';
+import { bytesOf } from '../table/column.js';
+import { ioError, writeParts } from './store.js';
+
+const WHAT = 'the temporary file (tempDir)';
+
+export function writeBuckets(path: string, buckets: readonly Uint8Array[]): void {
+  const positions = new Float64Array(buckets.length + 1);
+  positions[0] = positions.byteLength;
+  for (const [i, bucket] of buckets.entries()) positions[i + 1] = positions[i]! + bucket.length;
+  writeParts(path, `${WHAT} ${path}`, [bytesOf(positions), ...buckets]);
+}
+
+function readAt(fd: number, into: Uint8Array, position: number): void {
+  for (let done = 0; done < into.length; ) {
+    const count = readSync(fd, into, done, Math.min(into.length - done, 2 ** 30), position + done);
+    if (count === 0) throw new Error('it has been cut short');
+    done += count;
+  }
+}
+
+/** Buckets [first, end) that are not empty. The file is open only during the call, so a shuffle needs one handle. */
+export function readBuckets(
+  path: string,
+  first: number,
+  end: number,
+  allocate: (size: number) => Uint8Array,
+): Uint8Array[] {
+  let fd: number | undefined;
+  try {
+    fd = openSync(path, 'r');
+    const positions = new Float64Array(end - first + 1);
+    readAt(fd, bytesOf(positions), first * 8);
+    const start = positions[0]!;
+    const bytes = allocate(positions.at(-1)! - start);
+    readAt(fd, bytes, start);
+    const buckets = Array.from({ length: end - first }, (_, i) =>
+      bytes.subarray(positions[i]! - start, positions[i + 1]! - start),
+    );
+    return buckets.filter((bucket) => bucket.length > 0);
+  } catch (error) {
+    throw ioError('read', `${WHAT} ${path}`, error);
+  } finally {
+    if (fd !== undefined) closeSync(fd);
+  }
+}

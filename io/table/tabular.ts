@@ -1,0 +1,88 @@
+// The shapes in which users hand over a table: rows, columns, or apache-arrow's.
+import type * as arrow from 'apache-arrow';
+import { DdfError } from '../errors.js';
+import { grouped, plural, quoted, shown } from '../wording.js';
+import type { Batch, Column } from './column.js';
+import { convertColumn } from './convert.js';
+import { batchFromArrow, columnFromArrow } from './from-arrow.js';
+import { columnFromValues, inferType, isList, isRecord, keysIn, pluck } from './from-values.js';
+import type { DataType, Schema } from './types.js';
+
+/** Named columns that have no ddf types yet. */
+export interface Tabular {
+  readonly length: number;
+  readonly columns: ReadonlyMap<string, Column | ArrayLike<unknown>>;
+}
+
+const misshapen = (problem: string): DdfError => new DdfError('SCHEMA_MISMATCH', problem);
+
+/** By its shape, since the user's apache-arrow may be another copy than ddf's. */
+export function isArrowTable(value: unknown): value is arrow.Table {
+  return Array.isArray((value as arrow.Table | null)?.batches) && Array.isArray((value as arrow.Table).schema?.fields);
+}
+
+function isArrowVector(value: unknown): value is arrow.Vector {
+  return (
+    Array.isArray((value as arrow.Vector | null)?.data) && typeof (value as arrow.Vector).type?.typeId === 'number'
+  );
+}
+
+export function fromRowList(rows: readonly unknown[]): Tabular {
+  const odd = rows.findIndex(
+    (row) => typeof row !== 'object' || row === null || Array.isArray(row) || row instanceof Promise,
+  );
+  if (odd >= 0) throw misshapen(`Row ${grouped(odd)} is ${shown(rows[odd])}, not an object.`);
+  const hasMaps = rows.some((row) => row instanceof Map);
+  const records = (hasMaps ? rows.map((row) => (row instanceof Map ? Object.fromEntries(row) : row)) : rows) as Record<
+    string,
+    unknown
+  >[];
+  const names = new Set([...(rows[0] instanceof Map ? [...rows[0].keys()].map(String) : []), ...keysIn(records)]);
+  return { length: rows.length, columns: new Map([...names].map((name) => [name, pluck(records, name)])) };
+}
+
+export function fromColumnList(entries: readonly (readonly [string, unknown])[]): Tabular {
+  const columns = new Map(
+    entries.map(([name, values]): [string, Column | ArrayLike<unknown>] => {
+      if (isArrowVector(values)) return [name, columnFromArrow(values, name)];
+      if (isList(values)) return [name, values];
+      throw misshapen(`Column ${quoted(name)} is ${shown(values)}, not an array.`);
+    }),
+  );
+  const [first, ...others] = columns;
+  const length = first?.[1].length ?? 0;
+  const odd = others.find(([, values]) => values.length !== length);
+  if (odd)
+    throw misshapen(
+      `Column ${quoted(odd[0])} has ${plural(odd[1].length, 'value')}, but ${quoted(first![0])} has ${grouped(length)}.`,
+    );
+  return { length, columns };
+}
+
+export function fromArrowTable(table: arrow.Table): Tabular {
+  const { names, columns, length } = batchFromArrow(table);
+  const repeated = names.find((name, i) => names.indexOf(name) < i);
+  if (repeated !== undefined) throw misshapen(`The table has two columns named ${quoted(repeated)}.`);
+  return { length, columns: new Map(names.map((name, i) => [name, columns[i]!])) };
+}
+
+/** Undefined if it is none of the three shapes. */
+export function tabularOf(value: unknown): Tabular | undefined {
+  if (Array.isArray(value)) return fromRowList(value);
+  if (isArrowTable(value)) return fromArrowTable(value);
+  if (value instanceof Map) return fromColumnList([...value]);
+  return isRecord(value) ? fromColumnList(Object.entries(value)) : undefined;
+}
+
+export function foundType(values: Column | ArrayLike<unknown>): DataType {
+  return isList(values) ? inferType(values) : values.type;
+}
+
+/** `schema` names only columns that are there, unless there are no rows. */
+export function toBatch({ columns, length }: Tabular, schema: Schema): Batch {
+  const converted = schema.map(({ name, type }) => {
+    const values = columns.get(name) ?? [];
+    return isList(values) ? columnFromValues(values, type, name) : convertColumn(values, type, name);
+  });
+  return { names: schema.map(({ name }) => name), columns: converted, length };
+}

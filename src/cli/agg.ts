@@ -1,0 +1,42 @@
+import { existsSync } from 'node:fs';
+import { invalid } from '../../io/errors.js';
+import { checkDistinct } from '../plan/columns.js';
+import { type Command, splitPair } from './command.js';
+import { INPUT_DETAILS, INPUT_FLAGS, withInput } from './inputs.js';
+import { ROW_FLAGS, shaped } from './shaping.js';
+import { printRows } from './table.js';
+
+/** A hive folder such as year=2024 has no brackets, and an aggregate always does. */
+const isAggregate = (operand: string): boolean => /^("[^"]*"|[^=/\\]+)=.*\(.*\)/s.test(operand) && !existsSync(operand);
+
+export const agg: Command = {
+  name: 'agg',
+  summary: 'Print aggregates, for all rows or for each group',
+  operands: '<inputs…> name=EXPR…',
+  minOperands: 2,
+  details: INPUT_DETAILS,
+  flags: { Grouping: { by: { value: 'a,b', help: 'The columns to group by' }, ...ROW_FLAGS }, Reading: INPUT_FLAGS },
+  examples: [
+    "ddf agg trips.csv --by city 'trips=count()' 'fare=mean(fare)'",
+    "ddf agg trips.parquet --where 'fare > 0' 'rate=sum(tip) / sum(fare)'",
+  ],
+  run(line, session) {
+    const formulas = line.operands.filter(isAggregate).map((text) => splitPair('agg', text));
+    const paths = line.operands.filter((operand) => !isAggregate(operand));
+    if (formulas.length === 0 || paths.length === 0)
+      throw invalid('agg needs an input and an aggregate.', "For example: ddf agg trips.csv 'trips=count()'");
+    checkDistinct(
+      formulas.map(([name]) => name),
+      'agg',
+    );
+    session.engine.warm(1);
+    return withInput(paths, line, session, ({ frame }) =>
+      printRows(
+        shaped(frame, line)
+          .groupBy(line.list('by') ?? [])
+          .agg(new Map(formulas)),
+        session,
+      ),
+    );
+  },
+};

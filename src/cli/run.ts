@@ -1,0 +1,36 @@
+import { dirname } from 'node:path';
+import { invalid } from '../../io/errors.js';
+import { findInputs } from '../job/formats.js';
+import { buildFrame, fromFolder, loadJob, pathAndOptions } from '../job/job.js';
+import type { Command, Flags } from './command.js';
+import { printRows } from './table.js';
+import { withWidening } from './widening.js';
+
+export const DATA_FLAG: Flags = {
+  data: { value: 'DIR', help: 'Where the input paths start from (default: beside the file)' },
+};
+
+export const run: Command = {
+  name: 'run',
+  summary: 'Run a job file',
+  operands: '<job.json>',
+  minOperands: 1,
+  details: 'A job has "read", "steps" and perhaps "write". Without "write" it prints its result.',
+  flags: { Paths: DATA_FLAG },
+  examples: ['ddf run examples/tips.json'],
+  async run(line, session) {
+    const [path, ...others] = line.operands as [string, ...string[]];
+    if (others.length > 0) throw invalid('ddf run takes one job file.');
+    const job = await loadJob(path);
+    const write = job.write === undefined ? undefined : pathAndOptions('write', job.write);
+    if (write && write.paths.length !== 1) throw invalid('A job writes to one path.');
+    await withWidening(session, async (read) => {
+      const frame = await buildFrame(job, line.text('data') ?? dirname(path), async (paths, options) =>
+        read(await findInputs(paths), options),
+      );
+      if (!write) return printRows(frame, session);
+      const output = fromFolder(dirname(path), write.paths[0]!);
+      session.wrote(output, await frame.sinkParquet(output, write.options).compute(session.run));
+    });
+  },
+};

@@ -1,0 +1,31 @@
+// The CLI's answer to a late value that does not fit a type inferred from samples: widen the column and start again.
+import { codeOf, type DdfError } from '../../io/errors.js';
+import { quoted } from '../../io/wording.js';
+import type { DataFrame } from '../frame/dataframe.js';
+import { type Found, readFound } from '../job/formats.js';
+import type { Session } from './session.js';
+
+export type Read = (found: Found, options: object) => Promise<DataFrame>;
+
+/** Runs `job`, which reads its inputs through `read`, and perhaps runs it once more. */
+export async function withWidening<T>(session: Session, job: (read: Read) => Promise<T>): Promise<T> {
+  const sampled: DataFrame[] = [];
+  try {
+    return await job(
+      async (found, options) => sampled[sampled.push(await session.unlessInterrupted(readFound(found, options))) - 1]!,
+    );
+  } catch (error) {
+    if (codeOf(error) !== 'CSV_TYPE_TOO_NARROW') throw error;
+    session.warn(`${(error as DdfError).message.split('\n')[0]} Starting again, with types from every row.`);
+  }
+  return job(async (found, options) => {
+    const frame = await session.unlessInterrupted(
+      readFound(found, found.format === 'parquet' ? options : { ...options, infer: 'all' }),
+    );
+    const [before, after] = [sampled.shift()?.schema ?? {}, frame.schema];
+    for (const name of frame.columns)
+      if (before[name] && before[name] !== after[name])
+        session.warn(`Widened ${quoted(name)} from ${before[name]} to ${after[name]}.`);
+    return frame;
+  });
+}

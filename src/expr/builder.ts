@@ -1,0 +1,172 @@
+// The expression builder. Its methods are made from the table of functions.
+import { invalid } from '../../io/errors.js';
+import { parseType } from '../../io/table/types.js';
+import { shown } from '../../io/wording.js';
+import type { Returns } from './functions/definition.js';
+import { checkedCall, FUNCTIONS, type FunctionName } from './functions/index.js';
+import { literalOf, NULL, type Value } from './literals.js';
+import { over } from './over.js';
+import { parse } from './parser.js';
+import { exprText } from './print.js';
+import { call, cast, column, type Tree } from './tree.js';
+
+declare const phantom: unique symbol;
+
+/** Stands for the type of a column until a frame's `Row` says what that is. */
+export interface Like<Name extends string> {
+  readonly [phantom]: Name;
+}
+
+/** What TypeScript knows of an expression: the columns that it names, and its value in a row. */
+export interface Expression<Columns extends string = string, Result = unknown> {
+  readonly [phantom]: { readonly columns: Columns; readonly result: Result };
+}
+
+/** In a builder method, a string is a value. */
+export type Operand = Expression | Value;
+export type ColumnsOf<T> = T extends Expression<infer Columns> ? Columns : never;
+/** A name that is only known at run time is not checked. */
+type Known<Name extends string> = string extends Name ? never : Name;
+
+type ResultOf<R extends Returns, Input> = {
+  same: Input | null;
+  list: NonNullable<Input>[] | null;
+  count: number;
+  number: number | null;
+  boolean: boolean | null;
+  string: string | null;
+  strings: string[] | null;
+  date: Date | null;
+}[R];
+
+type Methods<Columns extends string, Result> = {
+  readonly [Name in Exclude<FunctionName, 'isIn'>]: <Args extends Operand[]>(
+    ...args: Args
+  ) => Expr<Columns | ColumnsOf<Args[number]>, ResultOf<(typeof FUNCTIONS)[Name]['returns'], Result>>;
+};
+
+export interface Expr<Columns extends string = never, Result = unknown>
+  extends Expression<Columns, Result>,
+    Methods<Columns, Result> {
+  isIn<Item extends Operand>(
+    values: readonly Item[] | ReadonlySet<Item>,
+  ): Expr<Columns | ColumnsOf<Item>, boolean | null>;
+  cast(type: string): Expr<Columns>;
+  /** Takes the aggregates and windows in it for each group of these columns. */
+  over<Name extends string>(names: Name | readonly Name[]): Expr<Columns | Known<Name>, Result>;
+}
+
+/** Null where no condition holds, unless `otherwise` follows. */
+export interface When<Columns extends string> extends Expr<Columns> {
+  when<C extends Expression | string, V extends Operand>(condition: C, value: V): When<Columns | ColumnsOf<C | V>>;
+  otherwise<V extends Operand>(value: V): Expr<Columns | ColumnsOf<V>>;
+}
+
+function checkName(method: string, name: unknown): string {
+  if (typeof name === 'string') return name;
+  throw invalid(`${method} takes column names, not ${shown(name)}.`);
+}
+
+class Builder {
+  constructor(readonly tree: Tree) {}
+
+  isIn(...values: unknown[]): Builder {
+    const list = values.flatMap((value) => (value instanceof Set ? [...value] : value));
+    return new Builder(call('isIn', [this.tree, ...list.map(operand)]));
+  }
+
+  cast(type: string): Builder {
+    return new Builder(cast(this.tree, parseType(type)));
+  }
+
+  over(...names: unknown[]): Builder {
+    return new Builder(
+      over(
+        this.tree,
+        names.flat().map((name) => checkName('over', name)),
+      ),
+    );
+  }
+
+  toString(): string {
+    return exprText(this.tree);
+  }
+
+  /** Without this, `col('a') > 1` would be false rather than a mistake. */
+  [Symbol.toPrimitive](hint: string): string {
+    if (hint === 'string') return this.toString();
+    throw invalid(
+      `JavaScript's operators do not work on the expression ${this.toString()}.`,
+      "Use its methods, as in col('a').gt(1), or text, as in 'a > 1'.",
+    );
+  }
+}
+
+for (const fn of Object.keys(FUNCTIONS).filter((name) => !(name in Builder.prototype))) {
+  function method(this: Builder, ...args: unknown[]): Builder {
+    return new Builder(checkedCall(fn, [this.tree, ...args.map(operand)]));
+  }
+  Object.defineProperty(Builder.prototype, fn, { value: method });
+}
+
+class CaseBuilder extends Builder {
+  constructor(private readonly branches: readonly Tree[]) {
+    super(call('case', [...branches, NULL]));
+  }
+
+  when(condition: unknown, value: unknown): CaseBuilder {
+    return new CaseBuilder([...this.branches, treeOf(condition), operand(value)]);
+  }
+
+  otherwise(value: unknown): Builder {
+    return new Builder(call('case', [...this.branches, operand(value)]));
+  }
+}
+
+/** For the places where a string is a value. */
+export function operand(value: unknown): Tree {
+  return value instanceof Builder ? value.tree : literalOf(value);
+}
+
+/** For the places where a string is expression text. */
+export function treeOf(value: unknown): Tree {
+  if (typeof value === 'function')
+    throw invalid(
+      'An expression cannot be a function.',
+      "Write it as text, such as 'a > 1', or run the function with mapPartitions.",
+    );
+  return typeof value === 'string' ? parse([value]) : operand(value);
+}
+
+/** The methods that the loop above adds are not on the class's type. */
+const typed = <T>(builder: Builder): T => builder as T;
+
+export function col<Name extends string>(name: Name): Expr<Known<Name>, Like<Name>> {
+  return typed(new Builder(column(checkName('col', name))));
+}
+
+export function lit<T extends Value>(
+  value: T,
+): Expr<never, T extends bigint | number ? number : T extends string ? string : T> {
+  return typed(new Builder(operand(value)));
+}
+
+/** The rows, or the values of `x` that are not null. A string is expression text. */
+export function count<X extends Expression | string = never>(x?: X): Expr<ColumnsOf<X>, number> {
+  return typed(new Builder(call('count', x === undefined ? [] : [treeOf(x)])));
+}
+
+/** A string is expression text as the condition, and a value as the value. */
+export function when<C extends Expression | string, V extends Operand>(condition: C, value: V): When<ColumnsOf<C | V>> {
+  return typed(new CaseBuilder([treeOf(condition), operand(value)]));
+}
+
+/** Expression text. As a template, it binds values: expr`fare > ${min}`. */
+export function expr(
+  text: string | TemplateStringsArray,
+  ...values: (Operand | readonly Operand[] | ReadonlySet<Operand>)[]
+): Expr {
+  const parts: readonly unknown[] = Array.isArray(text) ? text : [text];
+  if (parts.some((part) => typeof part !== 'string')) throw invalid(`expr takes text, not ${shown(text)}.`);
+  return typed(new Builder(parse(parts as string[], values, operand)));
+}

@@ -1,0 +1,162 @@
+import { type DataType, FLOAT64, INT64, isFloat } from '../../../io/table/types.js';
+import { digitsOf } from '../../../io/table/unify.js';
+import { castSql } from '../casts.js';
+import { asFloat, constantNumber, convert, expectNumber } from '../coerce.js';
+import { as } from '../sql-text.js';
+import type { Typed } from '../tree.js';
+import { type Aggregate, aggregate } from './definition.js';
+import { decimal } from './operators.js';
+
+const listOf = (item: DataType): DataType => ({ kind: 'list', item });
+const present = (x: string): string => `filter (where ${x} is not null)`;
+const joined = (lists: string): string => `flatten(list(${lists}) ${present(lists)})`;
+const sameAsInput: Aggregate['check'] = (args) => ({ args, type: args[0]!.type });
+
+/** What can be added up: a bool counts as 0 or 1. */
+export function summand(given: Typed): Typed {
+  const x = given.type.kind === 'bool' ? convert(given, INT64) : expectNumber(given);
+  return isFloat(x.type) ? asFloat(x) : x;
+}
+
+/** Integers are added in 128 bits, so a sum fails only if the whole does not fit, however it is partitioned. */
+const runningSum = (type: DataType): DataType => (isFloat(type) ? FLOAT64 : decimal(38, digitsOf(type).scale));
+export const sumType = (type: DataType): DataType =>
+  isFloat(type) || type.kind === 'decimal' ? runningSum(type) : INT64;
+
+const count = aggregate({
+  params: 'x?',
+  doc: 'The rows, or the values that are not null',
+  returns: 'count',
+  check: (args) => ({ args, type: INT64 }),
+  states: () => [INT64],
+  partial: ([x = '*']) => [`count(${x})`],
+  merge: ([n]) => [`sum(${n})`],
+  final: ([n]) => `coalesce(${n}, 0)`,
+});
+
+function extreme(name: string, doc: string): Aggregate<'same'> {
+  const step = ([x]: readonly string[]): string[] => [`${name}(${x})`];
+  return aggregate({
+    params: 'x',
+    doc,
+    returns: 'same',
+    check: sameAsInput,
+    states: ({ type }) => [type],
+    partial: step,
+    merge: step,
+    final: ([x]) => x!,
+  });
+}
+
+function positional(end: 'min' | 'max', doc: string): Aggregate<'same'> {
+  const step = ([x, at]: readonly string[]): string[] => [
+    `arg_${end}(${x}, ${at}) ${present(x!)}`,
+    `${end}(${at}) ${present(x!)}`,
+  ];
+  return aggregate({
+    params: 'x',
+    doc,
+    returns: 'same',
+    check: sameAsInput,
+    states: ({ type }) => [type, INT64],
+    partial: ([x], { order }) => step([x!, order()]),
+    merge: step,
+    final: ([x]) => x!,
+  });
+}
+
+const fractionOf = (node: Typed | undefined): number =>
+  node ? constantNumber(node, 'the quantile', 0, 1, false) : 0.5;
+
+function quantile(params: string, doc: string): Aggregate<'number'> {
+  return aggregate({
+    params,
+    doc,
+    returns: 'number',
+    check([x, q]) {
+      fractionOf(q);
+      return { args: q ? [asFloat(x!), q] : [asFloat(x!)], type: FLOAT64 };
+    },
+    states: () => [listOf(FLOAT64)],
+    partial: ([x]) => [`list(${x}) ${present(x!)}`],
+    merge: ([values]) => [joined(values!)],
+    final: ([values], { args }) =>
+      `list_aggregate(${values}, 'quantile_cont', cast('${fractionOf(args[1])}' as double))`,
+  });
+}
+
+/** The least hashes of the distinct values. Their spread gives the count to about 1 part in the root of this. */
+const SKETCH = 4096;
+
+const sizeOf = (node: Typed): number => constantNumber(node, 'k', 1, 1_000_000);
+
+export const AGGREGATES = {
+  count,
+  sum: aggregate({
+    params: 'x',
+    doc: 'An int64, a float64 or a decimal',
+    returns: 'same',
+    check: ([x]) => ({ args: [summand(x!)], type: sumType(summand(x!).type) }),
+    states: ({ args }) => [runningSum(args[0]!.type)],
+    partial: ([x]) => [`sum(${x})`],
+    merge: ([total]) => [`sum(${total})`],
+    final: ([total], { type }) => as(total!, type),
+  }),
+  mean: aggregate({
+    params: 'x',
+    doc: 'The average, as a float64',
+    returns: 'number',
+    check: ([x]) => ({ args: [summand(x!)], type: FLOAT64 }),
+    states: ({ args }) => [runningSum(args[0]!.type), INT64],
+    partial: ([x]) => [`sum(${x})`, `count(${x})`],
+    merge: ([total, n]) => [`sum(${total})`, `sum(${n})`],
+    final([total, n], { args }) {
+      const { type } = args[0]!;
+      return `${type.kind === 'decimal' ? castSql(total!, runningSum(type), FLOAT64, '') : as(total!, FLOAT64)} / ${n}`;
+    },
+  }),
+  min: extreme('min', 'The least'),
+  max: extreme('max', 'The greatest. NaN is above all numbers'),
+  median: quantile('x', 'Exact, and interpolated'),
+  quantile: quantile('x, q', 'Exact, and interpolated. `q` is from 0 to 1'),
+  nunique: { ...count, params: 'x', doc: 'The distinct values, exactly', distinct: true },
+  approxNunique: aggregate({
+    params: 'x',
+    doc: 'The distinct values: exact below 4,096, then within about 2%',
+    returns: 'count',
+    check: count.check,
+    states: () => [listOf({ kind: 'uint64' })],
+    partial: ([x]) => [`list_sort(list(distinct hash(${x})) ${present(x!)})[1:${SKETCH}]`],
+    merge: ([hashes]) => [`list_sort(list_distinct(${joined(hashes!)}))[1:${SKETCH}]`],
+    final: ([hashes]) => `coalesce(round(${SKETCH - 1} * pow(2, 64) / ${hashes}[${SKETCH}]), length(${hashes}), 0)`,
+  }),
+  first: positional('min', 'The first in row order'),
+  last: positional('max', 'The last in row order'),
+  topK: aggregate({
+    params: 'x, k',
+    doc: 'A list of the `k` greatest, greatest first',
+    returns: 'list',
+    check([x, k]) {
+      sizeOf(k!);
+      return { args: [x!, k!], type: listOf(x!.type) };
+    },
+    states: ({ type }) => [type],
+    partial([x], { call }) {
+      const k = sizeOf(call.args[1]!);
+      // max(x, k) sets aside room for k values in every group.
+      return [k <= 16 ? `max(${x}, ${k})` : `list_reverse_sort(list(${x}) ${present(x!)})[1:${k}]`];
+    },
+    merge: ([best], { call }) => [`list_reverse_sort(${joined(best!)})[1:${sizeOf(call.args[1]!)}]`],
+    final: ([best]) => best!,
+  }),
+  list: aggregate({
+    params: 'x',
+    doc: 'A list of the values, in row order',
+    returns: 'list',
+    check: (args) => ({ args, type: listOf(args[0]!.type) }),
+    states: ({ type }) => [type, listOf(INT64)],
+    partial: ([x], { order }) => [`list(${x}) ${present(x!)}`, `list(${order()}) ${present(x!)}`],
+    merge: (states) => states.map(joined),
+    final: ([values, places]) => `list_select(${values}, list_grade_up(${places}))`,
+  }),
+};

@@ -1,0 +1,34 @@
+// The table of functions. Adding one is adding an entry to one of its parts.
+import { invalid } from '../../../io/errors.js';
+import { plural } from '../../../io/wording.js';
+import { call, type Tree } from '../tree.js';
+import { AGGREGATES } from './aggregates.js';
+import { DATES } from './dates.js';
+import { arityOf, type Definition } from './definition.js';
+import { MATH } from './math.js';
+import { MOMENTS } from './moments.js';
+import { CASE, OPERATORS } from './operators.js';
+import { TEXT } from './text.js';
+
+export const FUNCTIONS = { ...OPERATORS, ...MATH, ...TEXT, ...DATES, ...AGGREGATES, ...MOMENTS };
+
+export type FunctionName = keyof typeof FUNCTIONS;
+
+export function definitionOf(fn: string): Definition {
+  return fn === 'case' ? CASE : FUNCTIONS[fn as FunctionName];
+}
+
+/** Whether this part of an expression looks at more than its own row. */
+export function spansRows(node: Tree): boolean {
+  return node.kind === 'call' && definitionOf(node.fn).kind !== 'scalar';
+}
+
+export function checkedCall(fn: string, args: readonly Tree[]): Tree {
+  const definition = definitionOf(fn);
+  const [least, most] = arityOf(definition);
+  if (args.length >= least && args.length <= most) return call(fn, args);
+  throw invalid(
+    `${fn}(${definition.params}) was given ${plural(args.length, 'argument')}.`,
+    'In the builder, the first is the expression that it is called on.',
+  );
+}

@@ -1,0 +1,81 @@
+import { type DataType, FLOAT64, INT64, isFloat } from '../../../io/table/types.js';
+import { digitsOf } from '../../../io/table/unify.js';
+import { asFloat, constantNumber, expectNumber } from '../coerce.js';
+import { as } from '../sql-text.js';
+import type { Typed } from '../tree.js';
+import { type Scalar, scalar } from './definition.js';
+import { decimal } from './operators.js';
+
+function real(params: string, doc: string, sql: Scalar['sql']): Scalar<'number'> {
+  return scalar({
+    params,
+    doc,
+    returns: 'number',
+    total: true,
+    check: (args) => ({ args: args.map(asFloat), type: FLOAT64 }),
+    sql,
+  });
+}
+
+/** Keeps the kind of number. A decimal keeps at most `places`, and gains a digit for 9.9 becoming 10. */
+function keepingKind(given: Typed, places: number): { args: Typed[]; type: DataType } {
+  const x = expectNumber(given);
+  if (isFloat(x.type)) return { args: [asFloat(x)], type: FLOAT64 };
+  const { whole, scale } = digitsOf(x.type);
+  return {
+    args: [x],
+    type:
+      x.type.kind === 'decimal' ? decimal(whole + Number(places < scale), Math.max(0, Math.min(scale, places))) : INT64,
+  };
+}
+
+const widened = (x: string, type: DataType): string => (isFloat(type) ? x : as(x, decimal(38, digitsOf(type).scale)));
+
+function rounding(name: string, doc: string): Scalar<'same'> {
+  return scalar({
+    params: 'x',
+    doc,
+    returns: 'same',
+    check: ([x]) => keepingKind(x!, 0),
+    sql: ([x], { type }) => as(type.kind === 'int64' ? x! : `${name}(${x})`, type),
+  });
+}
+
+const placesOf = (node: Typed | undefined): number =>
+  node ? constantNumber(node, 'the number of places', -38, 38) : 0;
+
+export const MATH = {
+  abs: scalar({
+    params: 'x',
+    doc: 'Magnitude',
+    returns: 'same',
+    check: ([x]) => keepingKind(x!, Infinity),
+    sql: ([x], { type }) => `abs(${as(x!, type)})`,
+  }),
+  round: scalar({
+    params: 'x, places?',
+    doc: 'To the nearest, with halves away from zero. `places` may be negative',
+    returns: 'same',
+    check([x, places]) {
+      const { args, type } = keepingKind(x!, placesOf(places));
+      return { args: places ? [...args, places] : args, type };
+    },
+    sql: ([x], { args, type }) => as(`round(${widened(x!, args[0]!.type)}, ${placesOf(args[1])})`, type),
+  }),
+  floor: rounding('floor', 'Down to a whole number'),
+  ceil: rounding('ceil', 'Up to a whole number'),
+  // DuckDB raises an error where IEEE 754 has an answer.
+  sqrt: real(
+    'x',
+    'Square root. NaN below 0',
+    ([x]) => `case when ${x} < 0 then cast('nan' as double) else sqrt(${x}) end`,
+  ),
+  ln: real(
+    'x',
+    'Natural logarithm. -Infinity at 0, NaN below',
+    ([x]) =>
+      `case when ${x} < 0 then cast('nan' as double) when ${x} = 0 then cast('-inf' as double) else ln(${x}) end`,
+  ),
+  exp: real('x', 'e to the power of `x`', ([x]) => `exp(${x})`),
+  pow: real('x, y', '`x` to the power of `y`', ([x, y]) => `pow(${x}, ${y})`),
+};

@@ -1,0 +1,131 @@
+import { BOOL, type DataType, FLOAT64, INT64, isFloat } from '../../../io/table/types.js';
+import { digitsOf } from '../../../io/table/unify.js';
+import { asFloat, besideDecimal, convert, expectNumber, expectType, fault, unify } from '../coerce.js';
+import { as } from '../sql-text.js';
+import type { Typed } from '../tree.js';
+import { type Scalar, scalar } from './definition.js';
+
+export function decimal(whole: number, scale: number): DataType {
+  if (scale > 38) throw fault('the result would have more than 38 decimal places');
+  return { kind: 'decimal', precision: Math.max(1, Math.min(38, whole + scale)), scale };
+}
+
+/** Floats make a float64, else decimals an exact decimal, else it is an int64. */
+function checkArithmetic(given: readonly Typed[], product: boolean): ReturnType<Scalar['check']> {
+  const exact = given.some((arg) => arg.type.kind === 'decimal');
+  const args = given.map((arg) => expectNumber(exact ? besideDecimal(arg) : arg));
+  if (args.some((arg) => isFloat(arg.type))) return { args: args.map(asFloat), type: FLOAT64 };
+  if (!exact) return { args: args.map((arg) => (arg.type.kind === 'uint64' ? arg : convert(arg, INT64))), type: INT64 };
+  const [a, b] = [digitsOf(args[0]!.type), digitsOf(args.at(-1)!.type)];
+  const type = product
+    ? decimal(a.whole + b.whole, a.scale + b.scale)
+    : decimal(Math.max(a.whole, b.whole) + 1, Math.max(a.scale, b.scale));
+  return { args, type };
+}
+
+function arithmetic(symbol: string, doc: string): Scalar<'same'> {
+  return scalar({
+    params: 'a, b',
+    doc,
+    returns: 'same',
+    symbol,
+    check: (args) => checkArithmetic(args, symbol === '*'),
+    sql(sql, { args, type }) {
+      // Worked out in the widest type, so that only a result which does not fit is an overflow.
+      const wide = type.kind === 'decimal' || args.some((arg) => arg.type.kind === 'uint64');
+      const [a, b] = sql.map((x, i) => (wide ? as(x, decimal(38, digitsOf(args[i]!.type).scale)) : x));
+      const result = `(${a} ${symbol} ${symbol === '%' ? `nullif(${b}, 0)` : b})`;
+      return wide ? as(result, type) : result;
+    },
+  });
+}
+
+function predicate(params: string, doc: string, sql: Scalar['sql'], symbol?: string): Scalar<'boolean'> {
+  return scalar({
+    params,
+    doc,
+    returns: 'boolean',
+    symbol,
+    total: true,
+    check: (args) => ({ ...unify(args), type: BOOL }),
+    sql,
+  });
+}
+
+const comparison = (symbol: string, doc: string): Scalar<'boolean'> =>
+  predicate('a, b', doc, ([a, b]) => `(${a} ${symbol} ${b})`, symbol);
+const checkBools: Scalar['check'] = (args) => ({ args: args.map((arg) => expectType(arg, BOOL)), type: BOOL });
+
+function connective(symbol: string, doc: string): Scalar<'boolean'> {
+  return { ...predicate('a, b, …', doc, (args) => `(${args.join(` ${symbol} `)})`, symbol), check: checkBools };
+}
+
+export const OPERATORS = {
+  add: arithmetic('+', 'Sum'),
+  sub: arithmetic('-', 'Difference'),
+  mul: arithmetic('*', 'Product'),
+  mod: arithmetic('%', 'Remainder, with the sign of `a`. Null if `b` is 0'),
+  div: scalar({
+    params: 'a, b',
+    doc: 'True division, as a float64',
+    returns: 'number',
+    symbol: '/',
+    total: true,
+    check: (args) => ({ args: args.map(asFloat), type: FLOAT64 }),
+    sql: ([a, b]) => `(${a} / ${b})`,
+  }),
+  neg: scalar({
+    params: 'x',
+    doc: '`-x`',
+    returns: 'same',
+    check: (args) => checkArithmetic(args, false),
+    sql: ([x], { args, type }) =>
+      args[0]!.type.kind === 'uint64' ? as(`-cast(${x} as hugeint)`, type) : `(-${as(x!, type)})`,
+  }),
+  eq: comparison('=', 'Equal. NaN equals NaN'),
+  ne: comparison('!=', 'Not equal'),
+  lt: comparison('<', 'Less'),
+  le: comparison('<=', 'Less or equal'),
+  gt: comparison('>', 'Greater'),
+  ge: comparison('>=', 'Greater or equal'),
+  and: connective('and', 'False if any is false, else null if any is null'),
+  or: connective('or', 'True if any is true, else null if any is null'),
+  not: { ...predicate('x', '`not x`', ([x]) => `(not ${x})`), check: checkBools },
+  isIn: predicate('x, …', '`x in (…)`. The builder takes an array', ([x, ...list]) =>
+    list.length > 0 ? `(${x} in (${list.join(', ')}))` : 'false',
+  ),
+  between: predicate(
+    'x, low, high',
+    '`x between low and high`, both included',
+    ([x, low, high]) => `(${x} between ${low} and ${high})`,
+  ),
+  isNull: predicate('x', '`x is null`. NaN is not null', ([x]) => `(${x} is null)`),
+  isNotNull: predicate('x', '`x is not null`', ([x]) => `(${x} is not null)`),
+  coalesce: scalar({
+    params: 'x, …',
+    doc: 'The first that is not null',
+    returns: 'same',
+    total: true,
+    check: unify,
+    sql: (args) => `coalesce(${args.join(', ')})`,
+  }),
+};
+
+/** Pairs of a condition and a value, then the value for when none holds. It has its own syntax in both forms. */
+export const CASE: Scalar = scalar({
+  params: 'condition, value, otherwise, …',
+  doc: 'The value of the first condition that is true',
+  returns: 'same',
+  total: true,
+  check(args) {
+    const isValue = (i: number): boolean => i % 2 === 1 || i === args.length - 1;
+    const { args: values, type } = unify(args.filter((_, i) => isValue(i)));
+    return { args: args.map((arg, i) => (isValue(i) ? values[i >> 1]! : expectType(arg, BOOL))), type };
+  },
+  sql: caseText,
+});
+
+export function caseText(args: readonly string[]): string {
+  const branches = args.slice(0, -1).map((arg, i) => `${i % 2 === 0 ? 'when' : 'then'} ${arg}`);
+  return `case ${branches.join(' ')} else ${args.at(-1)} end`;
+}

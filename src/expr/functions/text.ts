@@ -1,0 +1,82 @@
+import { BOOL, type DataType, INT64, isNested, STRING } from '../../../io/table/types.js';
+import { convert, expect, expectInteger, expectType } from '../coerce.js';
+import { type Returns, type Scalar, scalar } from './definition.js';
+
+const TYPES = { string: STRING, boolean: BOOL, strings: { kind: 'list', item: STRING } } satisfies Partial<
+  Record<Returns, DataType>
+>;
+
+/** A function of text that DuckDB has under the name `sqlName`. */
+function onText<R extends keyof typeof TYPES>(sqlName: string, params: string, returns: R, doc: string): Scalar<R> {
+  return scalar({
+    params,
+    doc,
+    returns,
+    total: true,
+    check: (args) => ({ args: args.map((arg) => expectType(arg, STRING)), type: TYPES[returns] }),
+    sql: (args) => `${sqlName}(${args.join(', ')})`,
+  });
+}
+
+export const TEXT = {
+  lower: onText('lower', 'text', 'string', 'In lower case'),
+  upper: onText('upper', 'text', 'string', 'In upper case'),
+  trim: {
+    ...onText('trim', 'text', 'string', 'Without white space at either end'),
+    // DuckDB's own leaves tabs and line ends.
+    sql: ([x]) => `regexp_replace(${x}, '^[\\s\\v\\pZ]+|[\\s\\v\\pZ]+$', '', 'g')`,
+  } satisfies Scalar<'string'>,
+  length: scalar({
+    params: 'x',
+    doc: 'The characters (code points) of text, or the items of a list',
+    returns: 'number',
+    total: true,
+    check: ([x]) => ({
+      args: [expect(x!, 'text or a list', ({ kind }) => kind === 'string' || kind === 'list', STRING)],
+      type: INT64,
+    }),
+    sql: ([x]) => `length(${x})`,
+  }),
+  contains: onText('contains', 'text, part', 'boolean', 'Whether `part` is in it'),
+  startsWith: onText('starts_with', 'text, part', 'boolean', 'Whether it starts with `part`'),
+  endsWith: onText('ends_with', 'text, part', 'boolean', 'Whether it ends with `part`'),
+  substring: scalar({
+    params: 'text, start, length?',
+    doc: 'Characters from `start`, which counts from 0, or from the end if negative',
+    returns: 'string',
+    check: ([x, ...numbers]) => ({
+      args: [expectType(x!, STRING), ...numbers.map((n) => convert(expectInteger(n), INT64))],
+      type: STRING,
+    }),
+    sql([x, start, length]) {
+      const most = 2 ** 31;
+      const from = `case when ${start} < 0 then greatest(length(${x}) + ${start}, 0) when ${start} >= 0 then least(${start}, ${most}) end + 1`;
+      return `substring(${x}, ${from}${length ? `, case when ${length} < 0 then 0 when ${length} >= 0 then least(${length}, ${most}) end` : ''})`;
+    },
+  }),
+  replace: onText('replace', 'text, part, with', 'string', 'With every `part` replaced. `part` is plain text'),
+  matches: {
+    ...onText('regexp_matches', 'text, pattern', 'boolean', 'Whether an RE2 pattern matches anywhere in it'),
+    total: false,
+  },
+  split: onText('string_split', 'text, separator', 'strings', 'The list of its parts. `separator` is plain text'),
+  concat: scalar({
+    params: 'x, …',
+    doc: 'The values as text, joined. Null if any is null',
+    returns: 'string',
+    total: true,
+    check: (args) => ({
+      args: args.map((arg) =>
+        convert(
+          expect(arg, 'plain values', (type) => !isNested(type), STRING),
+          STRING,
+        ),
+      ),
+      type: STRING,
+    }),
+    sql: (args) =>
+      args.length > 1
+        ? `case when ${args.map((x) => `${x} is null`).join(' or ')} then null else concat(${args.join(', ')}) end`
+        : args[0]!,
+  }),
+};

@@ -1,0 +1,38 @@
+// A typed expression as SQL. Columns appear under aliases and values as quoted literals, so users' text stays text.
+import { castCanFail, castSql } from './casts.js';
+import type { Scalar } from './functions/definition.js';
+import { definitionOf } from './functions/index.js';
+import { exprText } from './print.js';
+import { literalSql } from './sql-text.js';
+import { some, type Typed } from './tree.js';
+
+/** A function that repeats an argument longer than this names it instead, or nesting would multiply the text. */
+const MAX_REPEATED = 300;
+
+/** `node` has no aggregate and no window. */
+export function toSql(node: Typed, aliasOf: (name: string) => string, depth = 0): string {
+  if (node.kind === 'literal') return literalSql(node);
+  if (node.kind === 'column') return aliasOf(node.name);
+  const write = (args: readonly string[]): string =>
+    node.kind === 'cast'
+      ? castSql(args[0]!, node.args[0].type, node.type, exprText(node.args[0]))
+      : (definitionOf(node.fn) as Scalar).sql(args, node);
+  const args = node.args.map((arg) => toSql(arg, aliasOf, depth + 1));
+  if (args.every((sql) => sql.length <= MAX_REPEATED)) return write(args);
+  const outline = write(args.map((_, i) => `\0${i}\0`));
+  const repeated = args.flatMap((sql, i) => {
+    const long = sql.length > MAX_REPEATED && node.args[i]!.kind !== 'literal';
+    return long && outline.indexOf(`\0${i}\0`) !== outline.lastIndexOf(`\0${i}\0`) ? [i] : [];
+  });
+  if (repeated.length === 0) return write(args);
+  const body = write(args.map((sql, i) => (repeated.includes(i) ? `struct_extract(v${depth}, 'a${i}')` : sql)));
+  return `list_transform([{${repeated.map((i) => `a${i}: ${args[i]}`).join(', ')}}], lambda v${depth}: ${body})[1]`;
+}
+
+/** Whether some value could make it raise an error. */
+export function canFail(node: Typed): boolean {
+  return some(node, (part) => {
+    if (part.kind === 'cast') return castCanFail(part.args[0].type, part.type);
+    return part.kind === 'call' && !(definitionOf(part.fn) as Scalar).total;
+  });
+}

@@ -1,0 +1,128 @@
+// The half of a frame that looks at data.
+import type { Table } from 'apache-arrow';
+import { toObjects, valueReader } from '../../io/table/rows.js';
+import { namesOf, typeName } from '../../io/table/types.js';
+import { Delayed } from '../delayed/delayed.js';
+import { TO_GOAL } from '../delayed/lazy.js';
+import { treeOf } from '../expr/builder.js';
+import { executeOne } from '../lower/execute.js';
+import { collect, type Goal, partitionCount, partitionRows } from '../lower/goal.js';
+import { streamBatches } from '../lower/stream.js';
+import type { WriteResult } from '../lower/write.js';
+import { aggregate } from '../plan/expressions.js';
+import type { Plan } from '../plan/nodes.js';
+import { limit, select } from '../plan/rowwise.js';
+import { checkCount, checkFlag, checkOptions } from '../runtime/arguments.js';
+import { engineFor, RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
+import type { Formula, ValueOf } from './types.js';
+import { type ParquetWriteOptions, parquetGoal } from './writers.js';
+
+export interface RowOptions extends RunOptions {
+  /** Give 64-bit integers as bigints. Otherwise they are numbers, and one beyond 2^53 is an error. */
+  readonly bigint?: boolean;
+}
+
+const loadArrow = () => import('../../io/table/arrow.js');
+
+function rowsOf<Row>(method: string, plan: Plan, options: RowOptions): Promise<Row[]> {
+  checkOptions(method, options, [...RUN_OPTIONS, 'bigint']);
+  const style = checkFlag('bigint', options.bigint ?? false) ? 'bigint' : 'numbers';
+  return executeOne(
+    collect(
+      plan,
+      (batch) => toObjects(batch, style),
+      (parts) => parts.flat() as Row[],
+    ),
+    options,
+  );
+}
+
+export abstract class FrameResults<Row extends object> {
+  /** @internal */
+  readonly plan: Plan;
+
+  /** @internal */
+  constructor(plan: Plan) {
+    this.plan = plan;
+  }
+
+  /** The column names, in order. */
+  get columns(): string[] {
+    return namesOf(this.plan.schema);
+  }
+
+  /** Each column's type, by name. */
+  get schema(): Record<string, string> {
+    return Object.fromEntries(this.plan.schema.map(({ name, type }) => [name, typeName(type)]));
+  }
+
+  /** After a step whose layout depends on the data, such as a group-by, finding this out runs that step. */
+  async npartitions(options: RunOptions = {}): Promise<number> {
+    checkOptions('npartitions', options, RUN_OPTIONS);
+    return executeOne(partitionCount(this.plan), options);
+  }
+
+  /** @internal */
+  [TO_GOAL](): Goal<Table> {
+    return collect(
+      this.plan,
+      (batch) => batch,
+      async (batches) => (await loadArrow()).toArrow(batches),
+    );
+  }
+
+  /** Every row, as an apache-arrow `Table`. */
+  async compute(options: RunOptions = {}): Promise<Table> {
+    checkOptions('compute', options, RUN_OPTIONS);
+    return executeOne(this[TO_GOAL](), options);
+  }
+
+  /** Every row, as an object. */
+  async toRows(options: RowOptions = {}): Promise<Row[]> {
+    return rowsOf('toRows', this.plan, options);
+  }
+
+  /** The first rows. It reads only as many partitions as they need. */
+  async head(n = 5, options: RowOptions = {}): Promise<Row[]> {
+    return rowsOf('head', limit(this.plan, checkCount('head: n', n)), options);
+  }
+
+  async count(options: RunOptions = {}): Promise<number> {
+    checkOptions('count', options, RUN_OPTIONS);
+    return (await executeOne(partitionRows(select(this.plan, [])), options)).reduce((sum, rows) => sum + rows, 0);
+  }
+
+  /** A table for each partition, in order. Work keeps only a little ahead of the reader, and stops when that does. */
+  async *stream(options: RunOptions = {}): AsyncGenerator<Table, void, undefined> {
+    checkOptions('stream', options, RUN_OPTIONS);
+    const { toArrow } = await loadArrow();
+    for await (const batch of streamBatches(this.plan, options)) yield toArrow([batch]);
+  }
+
+  /** Writes one file if `path` ends in .parquet, else a folder of parts. Nothing appears until all is written. */
+  async toParquet(path: string | URL, options: ParquetWriteOptions & RunOptions = {}): Promise<WriteResult> {
+    return executeOne(parquetGoal('toParquet', this.plan, path, options, RUN_OPTIONS), options);
+  }
+
+  /** A `toParquet` that has not run, for `compute` to run in one pass with others. */
+  sinkParquet(path: string | URL, options: ParquetWriteOptions = {}): Delayed<WriteResult> {
+    return new Delayed(parquetGoal('sinkParquet', this.plan, path, options, []));
+  }
+
+  /** One aggregate of the whole frame, not yet computed. */
+  value<F extends Formula<Row>>(aggregation: F): Delayed<ValueOf<F, Row>> {
+    const plan = aggregate(this.plan, [], [['value', treeOf(aggregation)]], 'value');
+    const read = collect(
+      plan,
+      ({ columns }) => valueReader(columns[0]!, 'value', 'numbers')(0),
+      ([value]) => value as ValueOf<F, Row>,
+    );
+    return new Delayed(read, true);
+  }
+
+  /** The optimized plan: what each task does, and how data moves between tasks. It looks at no rows. */
+  async explain(options: Pick<RunOptions, 'engine'> = {}): Promise<string> {
+    checkOptions('explain', options, ['engine']);
+    return (await import('../lower/explain.js')).explain(this.plan, engineFor(options).budget.blockSize);
+  }
+}

@@ -1,0 +1,68 @@
+// Frames from data in memory, and from other frames.
+import type { Table, Vector } from 'apache-arrow';
+import { invalid } from '../../io/errors.js';
+import { fromArrowTable, fromColumnList, fromRowList, isArrowTable, type Tabular } from '../../io/table/tabular.js';
+import { shown } from '../../io/wording.js';
+import { concat as concatPlans } from '../plan/columns.js';
+import { memory } from '../plan/memory.js';
+import { type ByName, checkCount, checkOptions, entriesOf } from '../runtime/arguments.js';
+import { DataFrame, MAX_PARTITIONS, planOf } from './dataframe.js';
+import type { AnyRow, Flat } from './types.js';
+import { schemaFrom } from './user-functions.js';
+
+export interface MemoryOptions {
+  /** By default, 1. */
+  readonly npartitions?: number;
+  /** Types for some columns, in place of inferred ones. */
+  readonly types?: ByName<string>;
+}
+
+function fromData<Row extends object>(method: string, data: Tabular, options: MemoryOptions): DataFrame<Row> {
+  checkOptions(method, options, ['npartitions', 'types']);
+  const types = new Map(schemaFrom('types', options.types ?? {}).map(({ name, type }) => [name, type]));
+  return new DataFrame(
+    memory(data, types, checkCount('npartitions', options.npartitions ?? 1, 1, MAX_PARTITIONS), method),
+  );
+}
+
+type InRow<T> = T extends bigint ? number : T extends undefined ? null : T;
+
+export function fromRows<Row extends object>(
+  rows: Iterable<Row>,
+  options: MemoryOptions = {},
+): DataFrame<
+  [Row] extends [ReadonlyMap<string, unknown>] ? AnyRow : { -readonly [Key in keyof Row]-?: InRow<Row[Key]> }
+> {
+  if (typeof rows?.[Symbol.iterator] !== 'function')
+    throw invalid(`fromRows takes an array of objects, not ${shown(rows)}.`);
+  return fromData('fromRows', fromRowList([...rows]), options);
+}
+
+export function fromColumns<Columns extends ByName<ArrayLike<unknown> | Vector>>(
+  columns: Columns,
+  options: MemoryOptions = {},
+): DataFrame<
+  Columns extends ReadonlyMap<string, unknown>
+    ? AnyRow
+    : { -readonly [Key in keyof Columns]: Columns[Key] extends ArrayLike<infer T> ? InRow<T> : unknown }
+> {
+  return fromData('fromColumns', fromColumnList(entriesOf('fromColumns', columns)), options);
+}
+
+export function fromArrow<Row extends object = AnyRow>(table: Table, options: MemoryOptions = {}): DataFrame<Row> {
+  if (!isArrowTable(table)) throw invalid(`fromArrow takes an apache-arrow Table, not ${shown(table)}.`);
+  return fromData('fromArrow', fromArrowTable(table), options);
+}
+
+type RowsOf<Frame> = Frame extends { toRows(): Promise<(infer Row)[]> } ? Row : never;
+type KeysOf<Rows> = Rows extends unknown ? keyof Rows : never;
+type ValuesOf<Rows, Key> = Rows extends unknown ? (Key extends keyof Rows ? Rows[Key] : null) : never;
+
+/** One frame's rows after another's. Columns are matched by name, and one that a frame lacks is null. */
+export function concat<Frame extends { toRows(): Promise<object[]> }>(
+  frames: readonly Frame[],
+): DataFrame<Flat<{ [Key in KeysOf<RowsOf<Frame>>]: ValuesOf<RowsOf<Frame>, Key> }>> {
+  if (!Array.isArray(frames) || frames.length === 0)
+    throw invalid(`concat takes an array of one or more frames, not ${shown(frames)}.`);
+  return new DataFrame(concatPlans(frames.map((frame) => planOf('concat', frame))));
+}

@@ -1,0 +1,72 @@
+// How TypeScript follows a frame's columns from step to step.
+import type { Expression, Like } from '../expr/builder.js';
+import type { Value } from '../expr/literals.js';
+
+/** A row whose columns TypeScript does not know. */
+export type AnyRow = Record<string, unknown>;
+
+export type Name<Row> = keyof Row & string;
+export type Names<N extends string> = N | readonly N[];
+
+/** An expression on the columns of `Row`. A string is expression text. */
+export type Formula<Row> = Expression<Name<Row>> | Exclude<Value, string> | string;
+export type Formulas<Row> = Readonly<Record<string, Formula<Row>>> | ReadonlyMap<string, Formula<Row>>;
+
+type Resolve<Result, Row> =
+  Result extends Like<infer N>
+    ? N extends keyof Row
+      ? Row[N]
+      : unknown
+    : Result extends (infer Item)[]
+      ? Resolve<Item, Row>[]
+      : Result;
+
+export type ValueOf<F, Row> =
+  F extends Expression<string, infer Result>
+    ? Resolve<Result, Row>
+    : F extends string
+      ? unknown
+      : F extends number | bigint
+        ? number
+        : F extends boolean
+          ? boolean
+          : F;
+
+export type Flat<T> = { [Key in keyof T]: T[Key] } & {};
+
+/** The columns that a `Map` or an object adds, by its values or as `Each`. */
+export type Outputs<Map, Row> =
+  Map extends ReadonlyMap<string, unknown> ? AnyRow : { -readonly [Key in keyof Map]: ValueOf<Map[Key], Row> };
+
+/** `Row` without `Gone`. Unlike `Omit`, it keeps the known columns of a row that also has unknown ones. */
+export type Without<Row, Gone> = { [Key in keyof Row as Key extends Gone ? never : Key]: Row[Key] };
+
+export type With<Row, Added> = Flat<Without<Row, keyof Added> & Added>;
+
+/** Values for some of the columns. Naming another does not compile. */
+export type ForColumns<Row, T> = { readonly [Key in Name<Row>]?: T } | ReadonlyMap<Name<Row>, T>;
+export type OnlyColumns<Given, Row> =
+  Given extends ReadonlyMap<string, unknown> ? unknown : { readonly [Key in Exclude<keyof Given, keyof Row>]: never };
+
+export type Renamed<Row, Map> =
+  Map extends ReadonlyMap<string, string>
+    ? AnyRow
+    : Flat<{ [Key in keyof Row as Key extends keyof Map ? Map[Key] & string : Key]: Row[Key] }>;
+
+/** How a value of the type that is spelled `Type` appears in a row. */
+type RowValue<Type> = Type extends 'bool'
+  ? boolean
+  : Type extends `${'int' | 'uint' | 'float'}${number}`
+    ? number
+    : Type extends 'date' | `timestamp${string}`
+      ? Date
+      : Type extends 'string' | `${'decimal' | 'time'}${string}`
+        ? string
+        : Type extends 'binary'
+          ? Uint8Array
+          : Type extends `list<${infer Item}>`
+            ? (RowValue<Item> | null)[]
+            : unknown;
+
+export type RowOf<Types> =
+  Types extends ReadonlyMap<string, string> ? AnyRow : { -readonly [Key in keyof Types]: RowValue<Types[Key]> | null };

@@ -1,0 +1,52 @@
+// From each kind of plan node to its partitions.
+import type { CsvScan, ParquetScan } from '../plan/nodes.js';
+import { lowerAggregate, lowerDistinct } from './aggregate.js';
+import type { GraphBuilder, LowerNode } from './builder.js';
+import type { Layout } from './layout.js';
+import { withStep } from './layout.js';
+import { lowerLimit } from './limit.js';
+import { lowerAttach, lowerConcat, lowerFilter, lowerMemory, lowerProject, lowerSample } from './rowwise.js';
+import { lowerCsv, lowerParquet } from './scans.js';
+import { lowerMap } from './user/map.js';
+
+function lowerScan(scan: CsvScan | ParquetScan, { computation }: GraphBuilder): Layout {
+  const { blockSize } = computation.budget;
+  computation.expectPartitions(scan.blockSize ?? blockSize);
+  return { parts: scan.kind === 'csv' ? lowerCsv(scan, blockSize) : lowerParquet(scan, blockSize) };
+}
+
+export const lowerNode: LowerNode = async (plan, graph) => {
+  switch (plan.kind) {
+    case 'csv':
+    case 'parquet':
+      return lowerScan(plan, graph);
+    case 'memory':
+      return lowerMemory(plan, graph);
+    case 'project':
+      return lowerProject(plan, graph);
+    case 'filter':
+      return lowerFilter(plan, graph);
+    case 'attach':
+      return lowerAttach(plan, graph);
+    case 'sample':
+      return lowerSample(plan, graph);
+    case 'concat':
+      return lowerConcat(plan, graph);
+    case 'explode':
+      return withStep(await graph.lower(plan.inputs[0]), 'explode', { kind: 'explode', name: plan.name });
+    case 'limit':
+      return lowerLimit(plan, graph);
+    case 'aggregate':
+      return lowerAggregate(plan, graph);
+    case 'distinct':
+      return lowerDistinct(plan, graph);
+    case 'map':
+      return lowerMap(plan, graph);
+    case 'userSql':
+      return withStep(await graph.lower(plan.inputs[0]), 'mapSql', {
+        kind: 'userSql',
+        sql: plan.sql,
+        schema: plan.schema,
+      });
+  }
+};

@@ -1,0 +1,80 @@
+// The operators that leave each row in its partition.
+import { namesOf, sameType } from '../../io/table/types.js';
+import { exprText, nameText } from '../expr/print.js';
+import { local, type Task } from '../graph/task.js';
+import type { Attach, Concat, Filter, Memory, Named, Project, Sample } from '../plan/nodes.js';
+import type { GraphBuilder } from './builder.js';
+import { extendWith, fromTasks } from './chain.js';
+import { closed, type Layout, withQuery, withStep } from './layout.js';
+
+export function lowerMemory({ parts, schema }: Memory, graph: GraphBuilder): Layout {
+  const tasks = parts.map((part, partition) =>
+    graph.add({ step: 'memory', partition, op: local(() => ({ ...part, borrowed: true })), deps: [] }),
+  );
+  return { parts: tasks.map((task) => ({ ...fromTasks([task], schema), reads: true })) };
+}
+
+export const computedOutputs = (outputs: readonly Named[]): Named[] =>
+  outputs.filter(({ expr }) => expr.kind !== 'column');
+export const outputsText = (outputs: readonly Named[]): string =>
+  outputs.map(({ name, expr }) => `${nameText(name)} = ${exprText(expr)}`).join(', ');
+
+export async function lowerProject({ inputs: [input], outputs }: Project, graph: GraphBuilder): Promise<Layout> {
+  return withQuery(await graph.lower(input), input.schema, (query) => {
+    const computed = computedOutputs(outputs);
+    if (computed.length > 0) query.describe('assign', outputsText(computed));
+    query.output(outputs);
+  });
+}
+
+export async function lowerFilter({ inputs: [input], predicate }: Filter, graph: GraphBuilder): Promise<Layout> {
+  return withQuery(await graph.lower(input), input.schema, (query) => {
+    query.describe('filter', exprText(predicate));
+    query.filter(predicate);
+  });
+}
+
+export async function lowerAttach({ inputs: [input, totals] }: Attach, graph: GraphBuilder): Promise<Layout> {
+  const [layout, row] = await Promise.all([graph.lower(input).then(closed), graph.whole(totals)]);
+  return {
+    ...layout,
+    parts: layout.parts.map((chain) =>
+      extendWith(chain, '', [row], (at) => ({ kind: 'attach', input: at, schema: totals.schema })),
+    ),
+  };
+}
+
+/** A row's number depends on the sizes of the partitions before it, which a chain of small tasks adds up. */
+export async function lowerSample({ inputs, schema, fraction, seed }: Sample, graph: GraphBuilder): Promise<Layout> {
+  const layout = closed(await graph.lower(inputs[0]));
+  if (layout.parts.length === 1) return withStep(layout, 'sample', { kind: 'sample', fraction, seed });
+  const op = local((counts) => ({
+    value: counts.at(-1)!.rows! + (counts.length > 1 ? (counts[0]!.value as number) : 0),
+  }));
+  let before: Task[] = [];
+  const parts = layout.parts.map((chain, partition) => {
+    const rows = graph.seal(chain, partition);
+    const sampled = extendWith(fromTasks([rows], schema), 'sample', before, (at) => ({
+      kind: 'sample',
+      fraction,
+      seed,
+      input: partition > 0 ? at : undefined,
+    }));
+    if (partition < layout.parts.length - 1)
+      before = [graph.add({ step: 'count', partition, op, deps: [...before, rows], role: 'serial' }, [])];
+    return sampled;
+  });
+  return { ...layout, parts };
+}
+
+export async function lowerConcat({ inputs, schema }: Concat, graph: GraphBuilder): Promise<Layout> {
+  const layouts = await Promise.all(inputs.map((input) => graph.lower(input)));
+  const parts = layouts.flatMap((layout, i) => {
+    const own = inputs[i]!.schema;
+    const same =
+      own.length === schema.length &&
+      namesOf(own).every((name, j) => name === schema[j]!.name && sameType(own[j]!.type, schema[j]!.type));
+    return (same ? closed(layout) : withStep(layout, '', { kind: 'conform', schema })).parts;
+  });
+  return { parts };
+}

@@ -1,0 +1,55 @@
+// Whether a row group can hold a row that meets a condition. Any doubt means that it can.
+import { type Bound, type Bounds, boundsOf } from '../../io/parquet/bounds.js';
+import type { RowGroup } from '../../io/parquet/footer.js';
+import type { ParquetFile } from '../../io/parquet/inspect.js';
+import { isInteger, sameType } from '../../io/table/types.js';
+import type { Typed } from '../expr/tree.js';
+
+const MIRRORED: Record<string, string> = { eq: 'eq', ne: 'ne', lt: 'gt', le: 'ge', gt: 'lt', ge: 'le' };
+
+function boundOf(node: Typed | undefined): Bound | undefined {
+  if (node?.kind !== 'literal' || node.value === null || Number.isNaN(node.value)) return undefined;
+  const { value } = node;
+  if (typeof value === 'boolean') return BigInt(value);
+  return typeof value === 'string' || value instanceof Uint8Array ? Buffer.from(value).toString('latin1') : value;
+}
+
+function excludes(fn: string, { min, max }: Bounds, value: Bound | undefined): boolean {
+  if (value === undefined) return false;
+  const [allAbove, allBelow] = [min !== undefined && min > value, max !== undefined && max < value];
+  const [noneBelow, noneAbove] = [min !== undefined && min >= value, max !== undefined && max <= value];
+  return (
+    { eq: allAbove || allBelow, ne: noneBelow && noneAbove, lt: noneBelow, le: allAbove, gt: noneAbove, ge: allBelow }[
+      fn
+    ] ?? false
+  );
+}
+
+export function mayMatch(condition: Typed, file: ParquetFile, group: RowGroup): boolean {
+  const boundsFor = (node: Typed | undefined): Bounds | undefined => {
+    if (node?.kind === 'cast' && isInteger(node.type) && isInteger(node.args[0].type)) return boundsFor(node.args[0]);
+    if (node?.kind !== 'column') return undefined;
+    const position = file.schema.findIndex(({ name }) => name === node.name);
+    if (position < 0) return { nulls: group.rows };
+    const { type } = file.schema[position]!;
+    return sameType(type, node.type) || (isInteger(type) && isInteger(node.type))
+      ? boundsOf(file, group, position)
+      : undefined;
+  };
+  if (condition.kind === 'column') return !excludes('eq', boundsFor(condition) ?? {}, 1n);
+  if (condition.kind !== 'call') return true;
+  const { fn, args } = condition;
+  if (fn === 'and') return args.every((arg) => mayMatch(arg, file, group));
+  if (fn === 'or') return args.some((arg) => mayMatch(arg, file, group));
+  if (MIRRORED[fn] && args[0]!.kind === 'literal' && args[1]!.kind !== 'literal') {
+    return mayMatch({ ...condition, fn: MIRRORED[fn], args: args.toReversed() }, file, group);
+  }
+  const bounds = boundsFor(args[0]);
+  if (!bounds) return true;
+  if (fn === 'isNull') return bounds.nulls !== 0;
+  if (!MIRRORED[fn] && !['isNotNull', 'between', 'isIn'].includes(fn)) return true;
+  if (bounds.nulls === group.rows) return false;
+  const values = args.slice(1).map(boundOf);
+  if (fn === 'between') return !excludes('ge', bounds, values[0]) && !excludes('le', bounds, values[1]);
+  return fn === 'isIn' ? values.some((value) => !excludes('eq', bounds, value)) : !excludes(fn, bounds, values[0]);
+}

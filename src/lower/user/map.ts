@@ -1,0 +1,108 @@
+// A user's function as a step on the workers or, if it cannot be sent, as a task on the calling thread.
+import { randomUUID } from 'node:crypto';
+import type { Warn } from '../../../io/errors.js';
+import { sharedBytes } from '../../../io/table/column.js';
+import { packBatch } from '../../../io/table/pack.js';
+import type { Schema } from '../../../io/table/types.js';
+import { listed } from '../../../io/wording.js';
+import { local, type Parcel, type Task } from '../../graph/task.js';
+import type { UserMap } from '../../plan/nodes.js';
+import { batchOf } from '../../worker/context.js';
+import type { Code, UserCall } from '../../worker/ops.js';
+import { type AnyFunction, loadFunction } from '../../worker/user/load.js';
+import type { GraphBuilder } from '../builder.js';
+import { type Chain, extendWith, fromTasks } from '../chain.js';
+import { closed, type Layout } from '../layout.js';
+import { byKeys } from '../shuffle.js';
+import { idOf } from './stacks.js';
+
+const warned = new WeakSet<object>();
+
+/** The code to send, or why there is none. */
+export async function placementOf({
+  user,
+  args,
+  local: isLocal,
+}: UserMap): Promise<Code | { kind: 'local'; reason?: string }> {
+  if (isLocal) return { kind: 'local' };
+  if (args && 'obstacle' in args.sendable)
+    return { kind: 'local', reason: `its args hold ${args.sendable.obstacle}, which cannot be sent to a worker` };
+  if (user.kind === 'module') return user;
+  const { source, captured } = (await import('./capture.js')).analyzeFunction(user.fn);
+  if (captured.length > 0)
+    return { kind: 'local', reason: `its function uses ${listed(captured)} from outside itself` };
+  return { kind: 'source', source, id: idOf(user.fn) };
+}
+
+function warnOnce({ user, label }: UserMap, reason: string, warn: Warn): void {
+  const subject = user.kind === 'function' ? user.fn : user;
+  if (warned.has(subject)) return;
+  warned.add(subject);
+  const remedy =
+    'To use every core, pass plain values in args, or export the function from a module and use fromModule. local: true keeps it here with no warning.';
+  warn({
+    code: 'LOCAL_FUNCTION',
+    step: label,
+    message: `${label} runs on the calling thread, because ${reason}.\n${remedy}`,
+  });
+}
+
+/** The tasks that every call needs: the `args` themselves, then the lazy values in them. */
+async function sidesOf({ args, inputs }: UserMap, sent: boolean, graph: GraphBuilder): Promise<Task[]> {
+  if (!args) return [];
+  const parcel: Parcel = sent ? { body: args.sendable as Uint8Array, borrowed: true } : { value: args.template };
+  return [
+    graph.add({ step: 'args', op: local(() => parcel), deps: [] }),
+    ...(await Promise.all(inputs.slice(1).map((input) => graph.whole(input)))),
+  ];
+}
+
+/** Gives the function that applies `node` to one partition, whose schema is `schema`. */
+export async function userStep(
+  node: UserMap,
+  schema: Schema,
+  graph: GraphBuilder,
+): Promise<(chain: Chain, partition: number, npartitions: number) => Chain> {
+  const { label, groupBy, user } = node;
+  const code = await placementOf(node);
+  if (code.kind === 'local' && code.reason) warnOnce(node, code.reason, graph.computation.warn);
+  const sides = await sidesOf(node, code.kind !== 'local', graph);
+  const id = randomUUID();
+  return (chain, partition, npartitions) => {
+    const callAt = (input: number): UserCall => {
+      const fills = node.args?.fills.map((fill, i) => ({
+        ...fill,
+        schema: node.inputs[i + 1]!.schema,
+        input: input + 1 + i,
+      }));
+      return { label, schema: node.schema, groupBy, partition, npartitions, args: fills && { id, input, fills } };
+    };
+    if (code.kind !== 'local')
+      return extendWith(chain, label, sides, (input) => ({ kind: 'user', code, ...callAt(input) }));
+    const op = local(async (inputs) => {
+      const { callUser } = await import('../../worker/user/call.js');
+      const fn = user.kind === 'module' ? await loadFunction(user) : (user.fn as AnyFunction);
+      const batch = await callUser(fn, callAt(1), await batchOf(inputs[0]!, schema), inputs);
+      return { body: packBatch(batch, sharedBytes), rows: batch.length };
+    });
+    const given = graph.seal(chain, partition);
+    const role = chain.reads && chain.deps[0] === given ? 'read' : undefined;
+    return fromTasks([graph.add({ step: label, partition, op, deps: [given, ...sides], role }, [given])], node.schema);
+  };
+}
+
+export async function lowerMap(node: UserMap, graph: GraphBuilder): Promise<Layout> {
+  const {
+    label,
+    groupBy,
+    inputs: [input],
+  } = node;
+  const oversized = `${label}: each group must fit in memory`;
+  const gathered = async ({ parts }: Layout) =>
+    groupBy ? byKeys(graph, parts, input.schema, groupBy, oversized, node.splitOut) : parts;
+  const [parts, apply] = await Promise.all([
+    graph.lower(input).then(closed).then(gathered),
+    userStep(node, input.schema, graph),
+  ]);
+  return { parts: parts.map((chain, i) => apply(chain, i, parts.length)) };
+}

@@ -1,0 +1,91 @@
+// Every node is cut down to the columns that something above it uses, so a scan never decodes the others. A shared
+// node keeps what any of its users needs.
+import { namesOf } from '../../../io/table/types.js';
+import { columnsIn } from '../../expr/tree.js';
+import { aggregateNode } from '../expressions.js';
+import type { Named, Plan } from '../nodes.js';
+import { project, select } from '../rowwise.js';
+import { nodesOf } from '../walk.js';
+
+interface Narrowed {
+  /** The columns that it reads of each input. Names that an input lacks are ignored. */
+  readonly reads: readonly Iterable<string>[];
+  /** The node on inputs that have just those. It may have more columns than were wanted. */
+  rebuild(inputs: readonly Plan[]): Plan;
+}
+
+function narrow(node: Plan, wanted: ReadonlySet<string>): Narrowed {
+  const kept = <T extends { name: string }>(list: readonly T[]): T[] => list.filter(({ name }) => wanted.has(name));
+  const readBy = (outputs: readonly Named[]): Set<string> => columnsIn(outputs.map(({ expr }) => expr));
+  /** For a node that hands on its inputs' columns, and itself reads `own`. */
+  const passing = (own: Iterable<string> = []): Narrowed => {
+    const names = new Set([...wanted, ...own]);
+    return {
+      reads: node.inputs.map(() => names),
+      rebuild: (inputs) => ({ ...node, inputs, schema: node.schema.filter(({ name }) => names.has(name)) }) as Plan,
+    };
+  };
+  switch (node.kind) {
+    case 'csv':
+    case 'parquet':
+    case 'limit':
+    case 'sample':
+    case 'concat':
+      return passing();
+    case 'filter':
+      return passing(columnsIn([node.predicate]));
+    case 'distinct':
+      return passing(node.keys);
+    case 'explode':
+      return passing([node.name]);
+    case 'attach': {
+      const { reads, rebuild } = passing();
+      return { reads, rebuild: (inputs) => (inputs[1]!.schema.length > 0 ? rebuild(inputs) : inputs[0]!) };
+    }
+    case 'project':
+      return { reads: [readBy(kept(node.outputs))], rebuild: ([input]) => project(input!, kept(node.outputs)) };
+    case 'aggregate':
+      return {
+        reads: [[...node.keys, ...readBy(kept(node.calls))]],
+        rebuild: ([input]) => aggregateNode(input!, node.keys, kept(node.calls), node.splitOut),
+      };
+    case 'memory':
+    case 'map':
+    case 'userSql':
+      return {
+        reads: node.inputs.map(({ schema }) => namesOf(schema)),
+        rebuild: (inputs) => ({ ...node, inputs }) as Plan,
+      };
+  }
+}
+
+function only(plan: Plan, names: Iterable<string>): Plan {
+  const wanted = new Set(names);
+  return select(
+    plan,
+    namesOf(plan.schema).filter((name) => wanted.has(name)),
+  );
+}
+
+export function pruneColumns(roots: readonly Plan[]): Plan[] {
+  const nodes = nodesOf(roots);
+  const wanted = new Map(nodes.map((node) => [node, new Set<string>()]));
+  const want = (node: Plan, names: Iterable<string>): void => {
+    for (const name of names) wanted.get(node)!.add(name);
+  };
+  for (const root of roots) want(root, namesOf(root.schema));
+  const narrowed = new Map<Plan, Narrowed>();
+  for (const node of nodes.toReversed()) {
+    narrowed.set(node, narrow(node, wanted.get(node)!));
+    for (const [i, input] of node.inputs.entries()) want(input, narrowed.get(node)!.reads[i]!);
+  }
+  const rebuilt = new Map<Plan, Plan>();
+  for (const node of nodes) {
+    const { reads, rebuild } = narrowed.get(node)!;
+    rebuilt.set(
+      node,
+      only(rebuild(node.inputs.map((input, i) => only(rebuilt.get(input)!, reads[i]!))), wanted.get(node)!),
+    );
+  }
+  return roots.map((root) => rebuilt.get(root)!);
+}

@@ -1,0 +1,23 @@
+import type { Plan } from '../nodes.js';
+import { type Rule, withInputs } from '../walk.js';
+
+const MAX_STEPS = 32;
+
+/** A copy of a plan that only scans, filters and computes columns, so that running it twice is cheap and safe. */
+export function secondScan(plan: Plan, steps = 0): Plan | undefined {
+  if (plan.inputs.length === 0) return { ...plan };
+  if (steps > MAX_STEPS || !['project', 'filter', 'concat'].includes(plan.kind)) return undefined;
+  const inputs = plan.inputs.map((input) => secondScan(input, steps + plan.inputs.length ** 0.5));
+  return inputs.every((input) => input !== undefined) ? withInputs(plan, inputs) : undefined;
+}
+
+/**
+ * attach(x, aggregate(x)) → attach(x, aggregate(x′)). No row can go on until the aggregate has seen them all, so
+ * sharing x would spill the whole of it. A second scan reads only the aggregate's columns, and holds nothing.
+ */
+export const rescan: Rule = (node) => {
+  if (node.kind !== 'attach') return node;
+  const [input, totals] = node.inputs;
+  const copy = totals.inputs[0] === input ? secondScan(input) : undefined;
+  return copy ? withInputs(node, [input, withInputs(totals, [copy])]) : node;
+};

@@ -1,0 +1,93 @@
+// How a memory limit for the whole process becomes a partition size, a number of workers and room for results.
+import { totalmem } from 'node:os';
+import { DdfError } from '../../io/errors.js';
+import { byteSize } from '../../io/wording.js';
+
+const MB = 1e6;
+const MIB = 2 ** 20;
+
+/** What is there before any data, measured on Node 20. DuckDB's compiled code is shared among the workers. */
+const FIXED = { process: 110 * MB, worker: 45 * MB, kernelCode: 130 * MB, kernel: 70 * MB };
+/** A task holds its partition about this many times over: decoded, in the kernel, as a result, and as garbage. */
+const COPIES = { plain: 6, kernel: 10 };
+const BLOCK = { least: MIB, comfortable: 4 * MIB, most: 16 * MIB };
+/** Of what the fixed costs leave. Tasks get the rest. */
+const RESULTS_SHARE = 0.25;
+/** Spilling costs little, so memory need not grow with the data just because the limit allows it. */
+const MAX_RESULTS = 256 * MIB;
+
+function fixedCost(workers: number, kernel: boolean): number {
+  return FIXED.process + workers * FIXED.worker + (kernel ? FIXED.kernelCode + workers * FIXED.kernel : 0);
+}
+
+function leastLimit(kernel: boolean): number {
+  const bytes = fixedCost(1, kernel) + (BLOCK.least * COPIES[kernel ? 'kernel' : 'plain']) / (1 - RESULTS_SHARE);
+  return Math.ceil(bytes / (10 * MB)) * 10 * MB;
+}
+
+function defaultLimit(): number {
+  const available = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  return Math.max(available / 2, leastLimit(true));
+}
+
+export class Budget {
+  readonly limit: number;
+  /** The bytes of input in a partition, unless the user says otherwise. */
+  readonly blockSize: number;
+  /** The most that results may hold in memory, and what they hold now. */
+  readonly resultsLimit: number;
+  held = 0;
+  /** A worker keeps its kernel once it has one. */
+  #kernel = false;
+
+  constructor(
+    limit: number | undefined,
+    readonly workers: number,
+  ) {
+    this.limit = limit ?? defaultLimit();
+    if (this.limit < leastLimit(false)) throw this.#tooSmall();
+    // Sized for a kernel whether or not one is used, so that a frame has the same partitions in every computation.
+    const kernel = this.limit >= leastLimit(true);
+    const count = this.#fitting(BLOCK.comfortable, kernel);
+    const each = this.#taskRoom(count, kernel) / count / COPIES[kernel ? 'kernel' : 'plain'];
+    this.blockSize = Math.max(BLOCK.least, Math.min(BLOCK.most, Math.floor(each)));
+    this.resultsLimit = Math.min(MAX_RESULTS, (this.limit - fixedCost(count, kernel)) * RESULTS_SHARE);
+  }
+
+  /** The most that one task can load when it runs alone. */
+  get largestPartition(): number {
+    return Math.min(this.#taskRoom(1, this.#kernel) / (this.#kernel ? 4 : 3), 2 ** 30);
+  }
+
+  useKernel(): void {
+    if (this.limit < leastLimit(true)) throw this.#tooSmall();
+    this.#kernel = true;
+  }
+
+  workersFor(partitionBytes: number): number {
+    return this.#fitting(Math.max(partitionBytes, BLOCK.least), this.#kernel);
+  }
+
+  #taskRoom(workers: number, kernel: boolean): number {
+    return (this.limit - fixedCost(workers, kernel)) * (1 - RESULTS_SHARE);
+  }
+
+  #fitting(partitionBytes: number, kernel: boolean): number {
+    const perTask = partitionBytes * COPIES[kernel ? 'kernel' : 'plain'];
+    const perWorker = this.#taskRoom(0, kernel) - this.#taskRoom(1, kernel) + perTask;
+    return Math.max(1, Math.min(this.workers, Math.floor(this.#taskRoom(0, kernel) / perWorker + 1e-9)));
+  }
+
+  #tooSmall(): DdfError {
+    const [full, plain] = [true, false].map((kernel) => `${leastLimit(kernel) / MB}MB`);
+    const advice = (name: string): string =>
+      `The least ${name} that will do is ${full}, or ${plain} for work with no expressions.`;
+    return new DdfError(
+      'MEMORY_LIMIT',
+      `A memory limit of ${byteSize(this.limit)} is too small: it covers the whole process.`,
+      {
+        remedy: { library: advice('memoryLimit'), cli: advice('--memory-limit') },
+      },
+    );
+  }
+}

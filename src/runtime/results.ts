@@ -1,0 +1,95 @@
+// Counts the results that a computation holds, and moves to disk those that must wait while the budget is used.
+import { open, rm } from 'node:fs/promises';
+import { writeAll } from '../../io/dataset/disk.js';
+import { ioError } from '../../io/store/store.js';
+import type { TempFolder } from '../../io/store/temp.js';
+import type { Parcel } from '../graph/task.js';
+import type { Budget } from './budget.js';
+import type { Entry, LedgerHooks } from './ledger.js';
+import { reclaim } from './reclaim.js';
+
+export function heldBytes({ body, borrowed }: Parcel): number {
+  return borrowed ? 0 : (body?.length ?? 0);
+}
+
+export async function writeBody(path: string, body: Uint8Array): Promise<void> {
+  try {
+    const file = await open(path, 'w');
+    await writeAll(file, body).finally(() => file.close());
+  } catch (error) {
+    throw ioError('spill (tempDir) to', path, error);
+  }
+}
+
+interface Observer {
+  report(type: 'spill' | 'free', entry: Entry, bytes: number): void;
+  spilled(): void;
+  failed(error: Error): void;
+}
+
+export class ResultStore implements LedgerHooks {
+  readonly #spills = new Map<Entry, Promise<void>>();
+  readonly #removals = new Set<Promise<unknown>>();
+
+  constructor(
+    private readonly budget: Budget,
+    private readonly temp: TempFolder,
+    private readonly observer: Observer,
+  ) {}
+
+  get spilling(): boolean {
+    return this.#spills.size > 0;
+  }
+
+  added(parcel: Parcel): void {
+    this.budget.held += heldBytes(parcel);
+  }
+
+  freed(entry: Entry, parcel: Parcel): void {
+    this.#letGo('free', entry, parcel);
+    if (parcel.file && !parcel.borrowed) this.#remove(parcel.file);
+  }
+
+  /** The newest result goes, since consumers take the oldest first. */
+  parked(entry: Entry): void {
+    if (this.budget.held <= this.budget.resultsLimit || heldBytes(entry.parcel!) === 0 || this.#spills.has(entry))
+      return;
+    const spill = this.#spill(entry).catch(this.observer.failed);
+    this.#spills.set(entry, spill);
+    void spill.then(() => {
+      this.#spills.delete(entry);
+      this.observer.spilled();
+    });
+  }
+
+  /** Resolves when nothing is being written or removed. */
+  async settled(): Promise<void> {
+    await Promise.all(this.#spills.values());
+    await Promise.all(this.#removals);
+  }
+
+  async #spill(entry: Entry): Promise<void> {
+    const parcel = entry.parcel!;
+    const file = this.temp.newPath();
+    await writeBody(file, parcel.body!);
+    if (entry.parcel !== parcel) return this.#remove(file);
+    entry.parcel = { ...parcel, body: undefined, file };
+    this.#letGo('spill', entry, parcel);
+  }
+
+  #letGo(type: 'spill' | 'free', entry: Entry, parcel: Parcel): void {
+    const bytes = heldBytes(parcel);
+    this.budget.held -= bytes;
+    this.observer.report(type, entry, bytes);
+    // Later, once the stack no longer refers to it.
+    if (bytes > 0) setImmediate(reclaim, bytes);
+  }
+
+  /** What this cannot remove goes with the computation's folder. */
+  #remove(path: string): void {
+    const removal: Promise<unknown> = rm(path, { recursive: true, force: true })
+      .catch(() => {})
+      .then(() => this.#removals.delete(removal));
+    this.#removals.add(removal);
+  }
+}

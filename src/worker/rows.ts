@@ -1,0 +1,59 @@
+// Steps that choose or repeat rows without looking at more than their keys.
+import { type Batch, columnNamed, isValid, viewOf } from '../../io/table/column.js';
+import { Groups } from '../../io/table/groups.js';
+import { scramble } from '../../io/table/keys.js';
+import { takeBatch, takeColumn } from '../../io/table/rearrange.js';
+
+export function groupsOf(batch: Batch, keys: readonly string[]): Groups {
+  return new Groups(
+    keys.map((name) => columnNamed(batch, name)),
+    batch.length,
+  );
+}
+
+export function firstRows(batch: Batch, keys: readonly string[], order: string | undefined): Batch {
+  const { ids, firstRows: rows } = groupsOf(batch, keys);
+  if (rows.length === batch.length) return batch;
+  if (order !== undefined) {
+    const places = viewOf(columnNamed(batch, order).values, BigInt64Array);
+    for (let row = 0; row < batch.length; row++) if (places[row]! < places[rows[ids[row]!]!]!) rows[ids[row]!] = row;
+  }
+  return takeBatch(batch, rows);
+}
+
+/** A number in [0, 1) that depends on the seed and the position alone. */
+export function draw(seed: number, position: number): number {
+  const mixed = scramble(scramble(seed | 0) + Math.floor(seed / 2 ** 32) + 0x9e3779b9);
+  return (scramble(scramble(mixed ^ position) + mixed + Math.floor(position / 2 ** 32)) >>> 0) / 2 ** 32;
+}
+
+export function sample(batch: Batch, fraction: number, seed: number, rowsBefore: number): Batch {
+  const rows = new Int32Array(batch.length);
+  let count = 0;
+  for (let row = 0; row < batch.length; row++) if (draw(seed, rowsBefore + row) < fraction) rows[count++] = row;
+  return takeBatch(batch, rows.subarray(0, count));
+}
+
+/** A null or empty list gives one row with a null, so that no row is lost. */
+export function explode(batch: Batch, name: string): Batch {
+  const lists = columnNamed(batch, name);
+  const offsets = lists.offsets!;
+  const [rows, items] = [0, 1].map(() => new Int32Array(batch.length + offsets[batch.length]!)) as [
+    Int32Array,
+    Int32Array,
+  ];
+  let length = 0;
+  for (let row = 0; row < batch.length; row++) {
+    const size = isValid(lists, row) ? offsets[row + 1]! - offsets[row]! : 0;
+    for (let i = 0; i < Math.max(size, 1); i++) {
+      rows[length] = row;
+      items[length++] = size > 0 ? offsets[row]! + i : -1;
+    }
+  }
+  const columns = batch.columns.map((column, i) =>
+    batch.names[i] === name
+      ? takeColumn(lists.children[0]!, items.subarray(0, length))
+      : takeColumn(column, rows.subarray(0, length)),
+  );
+  return { names: batch.names, columns, length };
+}

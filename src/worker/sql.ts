@@ -1,0 +1,123 @@
+// Runs a task's SQL. Only the columns that it reads go into the kernel: inserting often costs more than the query.
+import { DdfError, messageOf } from '../../io/errors.js';
+import {
+  type Batch,
+  bytesOf,
+  type Column,
+  columnNamed,
+  makeColumn,
+  nullColumn,
+  viewOf,
+  widthOf,
+} from '../../io/table/column.js';
+import { convertColumn } from '../../io/table/convert.js';
+import { takeColumn } from '../../io/table/rearrange.js';
+import { relabel } from '../../io/table/relabel.js';
+import { BOOL, childTypes, type DataType, INT32, INT64, mapLeaves, typeName } from '../../io/table/types.js';
+import { printable } from '../../io/wording.js';
+import { RAISED } from '../expr/sql-text.js';
+import { kernel } from './kernels/kernel.js';
+import type { SqlStep, UserSqlStep } from './ops.js';
+
+/** Half floats cannot be inserted. */
+const withoutHalves = (type: DataType): DataType =>
+  mapLeaves(type, (leaf) => (leaf.kind === 'float16' ? { kind: 'float32' } : leaf));
+
+/** What `sqlType` calls this type: moments are integers, and fields have names that cannot clash in any letter case. */
+function kernelType(type: DataType): DataType {
+  const [child] = childTypes(type);
+  if (type.kind === 'struct')
+    return { kind: 'struct', fields: type.fields.map((field, i) => ({ name: `f${i}`, type: kernelType(field.type) })) };
+  if (type.kind === 'map') return { kind: 'map', key: kernelType(type.key), value: kernelType(type.value) };
+  if (child) return { kind: 'list', item: kernelType(child) };
+  return 'unit' in type || type.kind === 'date' ? (widthOf(type) === 4 ? INT32 : INT64) : type;
+}
+
+function toKernel(column: Column, as: (type: DataType) => DataType): Column {
+  const type = withoutHalves(column.type);
+  return relabel(convertColumn(column, type, ''), as(type));
+}
+
+function fromKernel(column: Column, type: DataType, name: string): Column {
+  const wide = withoutHalves(type);
+  return convertColumn(relabel(convertColumn(column, kernelType(wide), name), wide), type, name);
+}
+
+/** Grows along the frame: the partition is the high half, and the row within it the low. */
+export function orderColumn(partition: number, length: number): Column {
+  const halves = new Int32Array(length * 2);
+  for (let row = 0; row < length; row++) {
+    halves[row * 2] = row;
+    halves[row * 2 + 1] = partition;
+  }
+  return makeColumn(INT64, length, { values: bytesOf(halves) });
+}
+
+function evaluationError(error: unknown, step: string): DdfError {
+  const [message = ''] = messageOf(error).split(/\n\nLINE \d+:/);
+  const reason = printable(
+    message
+      .replace(/^[\w ]+ Error: /, '')
+      .replace(RAISED, '')
+      .replace(/[.!]$/, ''),
+  );
+  if (/^Out of Memory|allocat|out of bounds/i.test(message)) {
+    return new DdfError('MEMORY_LIMIT', `${step}: a partition does not fit in the kernel's memory (${reason}).`, {
+      remedy: 'Use a smaller block size.',
+    });
+  }
+  if (message.includes(RAISED) || !/overflow|out of range|could not cast|to DECIMAL/i.test(message))
+    return new DdfError('EVALUATION_FAILED', `${step}: ${reason}.`);
+  return new DdfError('VALUE_OUT_OF_RANGE', `${step}: overflow (${reason}).`, {
+    remedy: 'Cast the values to float64 or to a wider decimal first.',
+  });
+}
+
+async function query(sql: string, table: string, input: Batch, step: string): Promise<Batch> {
+  const engine = await kernel();
+  const filled =
+    input.columns.length > 0 ? input : { ...input, names: ['none'], columns: [nullColumn(BOOL, input.length)] };
+  try {
+    return engine.query(sql, table, filled);
+  } catch (error) {
+    throw error instanceof DdfError ? error : evaluationError(error, step);
+  }
+}
+
+export async function runSql(
+  { sql, reads, outputs, keepsRows, partition, label }: SqlStep,
+  batch: Batch,
+): Promise<Batch> {
+  const columns = reads.map((name) =>
+    name === null ? orderColumn(partition, batch.length) : toKernel(columnNamed(batch, name), kernelType),
+  );
+  const result = await query(sql, 't', { names: reads.map((_, i) => `c${i}`), columns, length: batch.length }, label);
+  const rows =
+    keepsRows === 'some' && result.length < batch.length
+      ? viewOf(result.columns.at(-1)!.values, Int32Array)
+      : undefined;
+  const produce = ({ name, type, from }: SqlStep['outputs'][number]): Column => {
+    if (typeof from === 'number') return fromKernel(result.columns[from]!, type, name);
+    return rows ? takeColumn(columnNamed(batch, from), rows) : columnNamed(batch, from);
+  };
+  return { names: outputs.map(({ name }) => name), columns: outputs.map(produce), length: result.length };
+}
+
+/** The user's own SQL sees real names and types, with instants as UTC timestamps. */
+export async function runUserSql({ sql }: UserSqlStep, batch: Batch): Promise<Batch> {
+  const unzoned = (type: DataType): DataType =>
+    mapLeaves(type, (leaf) => (leaf.kind === 'timestamp' ? { ...leaf, zone: null } : leaf));
+  const result = await query(
+    sql,
+    'df',
+    { ...batch, columns: batch.columns.map((column) => toKernel(column, unzoned)) },
+    'mapSql',
+  );
+  const rezoned = result.columns.map((column, i) => {
+    const original: Column | undefined = columnNamed(batch, result.names[i]!);
+    return original && typeName(unzoned(original.type)) === typeName(column.type)
+      ? relabel(column, original.type)
+      : column;
+  });
+  return { ...result, columns: rezoned };
+}

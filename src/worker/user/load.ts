@@ -1,0 +1,51 @@
+// Turns sent code back into a function.
+import { createRequire } from 'node:module';
+import { DdfError, messageOf } from '../../../io/errors.js';
+import { printable, quoted, suggestion } from '../../../io/wording.js';
+import { prepared } from '../cache.js';
+import type { Code } from '../ops.js';
+
+export type AnyFunction = (...args: unknown[]) => unknown;
+
+/** What tsc's output calls when it targets older JavaScript. tslib has them under the same names. */
+export const TSC_HELPERS =
+  '__awaiter __generator __assign __rest __values __read __spreadArray __extends __await __asyncGenerator __asyncValues __makeTemplateObject'.split(
+    ' ',
+  );
+
+/** What tsx and vitest put into a function's source. */
+export const TOOL_HELPERS: Readonly<Record<string, unknown>> = {
+  __name: (target: object, value: string) => Object.defineProperty(target, 'name', { value, configurable: true }),
+  __vite_ssr_dynamic_import__: (specifier: string) => import(specifier),
+};
+
+/** The file name that a sent function has in a stack. */
+export const SENT_FILE = 'ddf-function-';
+
+function evaluate(source: string, id: string): AnyFunction {
+  const tslib = TSC_HELPERS.some((name) => source.includes(name)) ? createRequire(import.meta.url)('tslib') : {};
+  const helpers = { ...Object.fromEntries(TSC_HELPERS.map((name) => [name, tslib[name]])), ...TOOL_HELPERS };
+  // Unlike vm, `new Function` keeps import() working. The source starts on the fourth line of what it compiles.
+  const body = `'use strict'; return (\n${source}\n);\n//# sourceURL=${SENT_FILE}${id}`;
+  return new Function(...Object.keys(helpers), body)(...Object.values(helpers));
+}
+
+/** The lines before a sent function's first. */
+export const SENT_LINE_OFFSET = 3;
+
+async function importFunction(url: string, name: string): Promise<AnyFunction> {
+  const exports: Record<string, unknown> = await import(url).catch((cause) => {
+    throw new DdfError('USER_FUNCTION', `fromModule cannot load ${printable(url)}: ${messageOf(cause)}`, { cause });
+  });
+  const found = exports[name] ?? (exports.default as typeof exports | undefined)?.[name];
+  if (typeof found === 'function') return found as AnyFunction;
+  throw new DdfError('USER_FUNCTION', `${printable(url)} exports no function ${quoted(name)}.`, {
+    remedy: suggestion(name, Object.keys(exports), 'export'),
+  });
+}
+
+export function loadFunction(code: Code): Promise<AnyFunction> {
+  return code.kind === 'module'
+    ? importFunction(code.url, code.name)
+    : prepared(code.id, async () => evaluate(code.source, code.id));
+}
