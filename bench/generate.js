@@ -50,7 +50,13 @@ function orders(rows, random) {
   };
 }
 
-export const TABLES = { groupby, orders };
+/** One key with 100 values, and one that never repeats (7,919 is prime). */
+function keys(rows) {
+  let i = 0;
+  return { header: 'few,many,one\n', row: () => `${i % 100},${(i++ * 7919) % rows},1\n` };
+}
+
+const TABLES = { groupby, orders, keys };
 
 /** The path of an input, which is written if it is not there yet. */
 export function input(table, rows) {

@@ -2,9 +2,11 @@
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { convert, scale, small } from './suites/convert.js';
+import { groupby } from './suites/groupby.js';
+import { memory } from './suites/memory.js';
 
-const SUITES = { convert, small, scale };
-const DEFAULT_SUITES = ['convert', 'small'];
+const SUITES = { convert, small, scale, groupby, memory };
+const DEFAULT_SUITES = ['convert', 'small', 'groupby'];
 
 const text = (value) => ({ type: 'string', default: value });
 const { values, positionals } = parseArgs({

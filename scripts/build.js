@@ -1,16 +1,29 @@
-// Builds dist/: the TypeScript with tsc and, beside it, the CSV decoder and the Parquet encoder with AssemblyScript.
+// Builds dist/: declarations with tsc, JavaScript with esbuild, and the two WebAssembly modules with AssemblyScript.
 import { execFile } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { promisify } from 'node:util';
+import { build } from 'esbuild';
 
 const { resolve } = createRequire(import.meta.url);
 const node = (script, args) => promisify(execFile)(process.execPath, [resolve(script), ...args]);
 const wasmFlags = '-O3 --enable simd --runtime stub --noAssert --use abort='.split(' ');
 
 rmSync('dist', { recursive: true, force: true });
+const common = { outdir: 'dist', outbase: '.', platform: 'node', target: 'node20', logLevel: 'silent' };
 const results = await Promise.allSettled([
-  node('typescript/bin/tsc', []),
+  node('typescript/bin/tsc', ['--emitDeclarationOnly']),
+  // Bundled, since loading 150 small modules took a third of a small job's time.
+  build({
+    ...common,
+    entryPoints: ['src/index.ts', 'src/cli/main.ts', 'src/worker/main.ts'],
+    format: 'esm',
+    bundle: true,
+    splitting: true,
+    packages: 'external',
+    chunkNames: 'chunks/[name]-[hash]',
+  }),
+  build({ ...common, entryPoints: ['src/worker/entry.cts'], format: 'cjs', outExtension: { '.js': '.cjs' } }),
   ...['csv', 'parquet'].map((name) =>
     node('assemblyscript/bin/asc.js', [
       `io/${name}/assembly/index.ts`,

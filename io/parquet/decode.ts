@@ -6,6 +6,7 @@ import { type InputFile, withFile } from '../store/store.js';
 import { fromIpc } from '../table/arrow.js';
 import type { Batch } from '../table/column.js';
 import { conform } from '../table/convert.js';
+import { concatBatches } from '../table/rearrange.js';
 import { scratchBytes } from '../table/scratch.js';
 import type { Schema } from '../table/types.js';
 import { damaged, type FileColumn, MAGIC, moveChunks, type RowGroup, writeFooter } from './footer.js';
@@ -49,7 +50,7 @@ export async function decodeParquet(piece: ParquetPiece, schema: Schema, limit: 
   const bytes = await gather(piece);
   let batch: Batch;
   try {
-    batch = fromIpc(parquet.readParquet(bytes, { batchSize: length, limit: length }).intoIPCStream());
+    batch = concatBatches(fromIpc(parquet.readParquet(bytes, { batchSize: length, limit: length }).intoIPCStream()));
   } catch (error) {
     throw damaged(piece.file, messageOf(error), error);
   }

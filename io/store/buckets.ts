@@ -1,15 +1,29 @@
 // A shuffle's file: one partition's rows in buckets. It starts with the position of each bucket and of its own end.
 import { closeSync, openSync, readSync } from 'node:fs';
 import { bytesOf } from '../table/column.js';
-import { ioError, writeParts } from './store.js';
+import { ioError, writeAt } from './store.js';
 
 const WHAT = 'the temporary file (tempDir)';
 
-export function writeBuckets(path: string, buckets: readonly Uint8Array[]): void {
-  const positions = new Float64Array(buckets.length + 1);
-  positions[0] = positions.byteLength;
-  for (const [i, bucket] of buckets.entries()) positions[i + 1] = positions[i]! + bucket.length;
-  writeParts(path, `${WHAT} ${path}`, [bytesOf(positions), ...buckets]);
+/** Asks for the buckets one at a time, each of which it writes before `fill` returns. Returns their sizes. */
+export function writeBuckets(
+  path: string,
+  count: number,
+  fill: (bucket: number, write: (bytes: Uint8Array) => void) => void,
+): Float64Array {
+  const positions = new Float64Array(count + 1);
+  let end = positions.byteLength;
+  writeAt(path, `${WHAT} ${path}`, (write) => {
+    for (let bucket = 0; bucket < count; bucket++) {
+      positions[bucket] = end;
+      fill(bucket, (bytes) => {
+        end = write(bytes, end);
+      });
+    }
+    positions[count] = end;
+    write(bytesOf(positions), 0);
+  });
+  return positions.subarray(1).map((next, i) => next - positions[i]!);
 }
 
 function readAt(fd: number, into: Uint8Array, position: number): void {

@@ -1,5 +1,5 @@
 // Reading and writing local files.
-import { closeSync, fstatSync, openSync, read, readSync, type Stats, writeFileSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, read, readSync, type Stats, writeSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { isMainThread } from 'node:worker_threads';
 import { codeOf, DdfError, messageOf } from '../errors.js';
@@ -116,16 +116,31 @@ export function rangeSource(open: OpenFile, start: number, end: number): ByteSou
   };
 }
 
-/** `name` is what to call the file if this fails. */
-export function writeParts(path: string, name: string, parts: readonly Uint8Array[]): void {
-  try {
-    const fd = openSync(path, 'w');
+/** Makes a file. `write` returns the position after its bytes, and `name` is what to call the file if it fails. */
+export function writeAt(
+  path: string,
+  name: string,
+  fill: (write: (bytes: Uint8Array, position: number) => number) => void,
+): void {
+  const attempt = <T>(operation: () => T): T => {
     try {
-      for (const part of parts) if (part.length > 0) writeFileSync(fd, part);
-    } finally {
-      closeSync(fd);
+      return operation();
+    } catch (error) {
+      throw ioError('write', name, error);
     }
-  } catch (error) {
-    throw ioError('write', name, error);
+  };
+  const fd = attempt(() => openSync(path, 'w'));
+  try {
+    fill((bytes, position) => {
+      for (let done = 0; done < bytes.length; )
+        done += attempt(() => writeSync(fd, bytes, done, Math.min(bytes.length - done, 2 ** 30), position + done));
+      return position + bytes.length;
+    });
+  } finally {
+    attempt(() => closeSync(fd));
   }
+}
+
+export function writeParts(path: string, name: string, parts: readonly Uint8Array[]): void {
+  writeAt(path, name, (write) => parts.reduce((position, part) => write(part, position), 0));
 }

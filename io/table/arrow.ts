@@ -1,7 +1,7 @@
 // Batches to apache-arrow's tables, and to and from Arrow IPC. apache-arrow is slow to load: import this on demand.
 import * as arrow from 'apache-arrow';
 import { type Batch, type Column, nullCount, schemaOf, viewOf, widthOf } from './column.js';
-import { batchFromArrow, schemaFromArrow } from './from-arrow.js';
+import { batchesFromArrow, schemaFromArrow } from './from-arrow.js';
 import { concatBytes } from './rearrange.js';
 import { scratchBytes } from './scratch.js';
 import type { DataType, Schema } from './types.js';
@@ -93,8 +93,9 @@ export function toIpc(batch: Batch): Uint8Array {
   return concatBytes(chunks.parts, scratchBytes);
 }
 
-export function fromIpc(bytes: Uint8Array): Batch {
-  return batchFromArrow(arrow.tableFromIPC(bytes));
+/** One or more batches, which share the memory of `bytes`. */
+export function fromIpc(bytes: Uint8Array): Batch[] {
+  return batchesFromArrow(arrow.tableFromIPC(bytes));
 }
 
 export function schemaFromIpc(bytes: Uint8Array): Schema {

@@ -1,6 +1,7 @@
 // Which rows have equal keys. Nulls equal each other.
 import type { Column } from './column.js';
 import { compareKeys, hashRows, type Key, keyOf } from './keys.js';
+import { scratchArray } from './scratch.js';
 
 export class Groups {
   /** Each row's group. Groups are numbered in order of their first rows. */
@@ -14,9 +15,9 @@ export class Groups {
   constructor(columns: readonly Column[], length: number) {
     this.#keys = columns.map(keyOf);
     this.#hashes = hashRows(this.#keys, length);
-    this.#slots = new Int32Array(2 ** (33 - Math.clz32(length)));
-    this.ids = new Int32Array(length);
-    const firstRows = new Int32Array(length);
+    this.#slots = scratchArray(Int32Array, 2 ** (33 - Math.clz32(length))).fill(0);
+    this.ids = scratchArray(Int32Array, length);
+    const firstRows = scratchArray(Int32Array, length);
     let count = 0;
     for (let row = 0; row < length; row++) {
       const slot = this.#slotOf(this.#keys, row, this.#hashes[row]!);
@@ -55,7 +56,7 @@ export function bucketRows(ids: Int32Array, count: number): Buckets {
   for (let row = 0; row < ids.length; row++) starts[ids[row]! + 1]!++;
   for (let id = 0; id < count; id++) starts[id + 1]! += starts[id]!;
   const next = starts.slice();
-  const rows = new Int32Array(ids.length);
+  const rows = scratchArray(Int32Array, ids.length);
   for (let row = 0; row < ids.length; row++) rows[next[ids[row]!]!++] = row;
   return { rows, starts };
 }

@@ -2,6 +2,7 @@
 // alike, NaN equal to itself and above every number, and nulls last.
 import { bitAt, type Column, isValid, layoutOf, NO_BYTES, viewOf, widthOf } from './column.js';
 import { storedReader } from './scalars.js';
+import { scratchArray } from './scratch.js';
 import { isFloat, isUnsigned } from './types.js';
 
 export interface Key {
@@ -21,9 +22,9 @@ const NO_OFFSETS = new Int32Array(0);
 
 function floatWords(column: Column): Uint32Array {
   const read = storedReader(column);
-  const doubles = new Float64Array(column.length);
+  const doubles = scratchArray(Float64Array, column.length);
   for (let row = 0; row < column.length; row++) doubles[row] = (read(row) as number) + 0;
-  const words = new Uint32Array(doubles.buffer);
+  const words = new Uint32Array(doubles.buffer, doubles.byteOffset, column.length * 2);
   for (let row = 0; row < column.length; row++) {
     const [low, high] = Number.isNaN(doubles[row]) ? [0, 0x7ff80000] : [words[row * 2]!, words[row * 2 + 1]!];
     words[row * 2] = high & SIGN ? ~high : high ^ SIGN;
@@ -33,7 +34,7 @@ function floatWords(column: Column): Uint32Array {
 }
 
 function integerWords(column: Column, width: number): Uint32Array {
-  const words = new Uint32Array(column.length * width);
+  const words = scratchArray(Uint32Array, column.length * width);
   const flip = isUnsigned(column.type) ? 0 : SIGN;
   if (widthOf(column.type) < 4) {
     const read = column.type.kind === 'bool' ? (row: number) => bitAt(column.values, row) : storedReader(column);
@@ -123,7 +124,7 @@ export function scramble(value: number): number {
 
 /** A hash of each row, the same on every thread and machine. */
 export function hashRows(keys: readonly Key[], length: number): Int32Array {
-  const hashes = new Int32Array(length);
+  const hashes = scratchArray(Int32Array, length).fill(0);
   for (const key of keys) {
     const { width, words, offsets, bytes } = key;
     for (let row = 0; row < length; row++) {

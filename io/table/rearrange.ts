@@ -18,6 +18,7 @@ import {
   viewOf,
   widthOf,
 } from './column.js';
+import { scratchArray, scratchBytes } from './scratch.js';
 
 export function checkOffset(total: number): void {
   if (total <= MAX_OFFSET) return;
@@ -73,7 +74,7 @@ export function concatBytes(parts: readonly Uint8Array[], allocate: Allocate = f
 }
 
 function concatOffsets(columns: readonly Column[], length: number): Int32Array {
-  const joined = new Int32Array(length + 1);
+  const joined = scratchArray(Int32Array, length + 1).fill(0, 0, 1);
   let at = 0;
   for (const column of columns) {
     const offsets = column.offsets!;
@@ -93,7 +94,13 @@ export function concatColumns(all: readonly Column[]): Column {
   return makeColumn(type, length, {
     validity: columns.some((column) => column.validity) ? concatBits(columns, length, 'validity') : null,
     offsets: offsets && concatOffsets(columns, length),
-    values: type.kind === 'bool' ? concatBits(columns, length, 'values') : concatBytes(columns.map((c) => c.values)),
+    values:
+      type.kind === 'bool'
+        ? concatBits(columns, length, 'values')
+        : concatBytes(
+            columns.map((c) => c.values),
+            scratchBytes,
+          ),
     children: children.map((_, i) => concatColumns(columns.map((column) => column.children[i]!))),
   });
 }
@@ -128,11 +135,11 @@ function takeFixed(values: Uint8Array, width: number, rows: Int32Array): Uint8Ar
   }
   const words = width / 4;
   const source = viewOf(values, Int32Array);
-  const taken = new Int32Array(rows.length * words);
+  const taken = scratchArray(Int32Array, rows.length * words);
   for (let i = 0, to = 0; i < rows.length; i++, to += words) {
     const from = rows[i]! * words;
-    if (from < 0) continue;
-    if (words === 2) {
+    if (from < 0) taken.fill(0, to, to + words);
+    else if (words === 2) {
       taken[to] = source[from]!;
       taken[to + 1] = source[from + 1]!;
     } else for (let word = 0; word < words; word++) taken[to + word] = source[from + word]!;
@@ -141,7 +148,7 @@ function takeFixed(values: Uint8Array, width: number, rows: Int32Array): Uint8Ar
 }
 
 function takeOffsets(source: Int32Array, rows: Int32Array): Int32Array {
-  const offsets = new Int32Array(rows.length + 1);
+  const offsets = scratchArray(Int32Array, rows.length + 1).fill(0, 0, 1);
   let total = 0;
   for (let i = 0; i < rows.length; i++) {
     const row = rows[i]!;
@@ -155,9 +162,9 @@ function takeOffsets(source: Int32Array, rows: Int32Array): Int32Array {
 function takeBytes(column: Column, rows: Int32Array, offsets: Int32Array): Uint8Array {
   const { values } = column;
   const starts = column.offsets!;
-  const taken = new Uint8Array(offsets[rows.length]!);
+  const taken = scratchBytes(offsets[rows.length]!);
   const source = new DataView(values.buffer, values.byteOffset, values.length);
-  const target = new DataView(taken.buffer);
+  const target = new DataView(taken.buffer, taken.byteOffset, taken.length);
   for (let i = 0; i < rows.length; i++) {
     let to = offsets[i]!;
     const end = offsets[i + 1]!;

@@ -1,29 +1,55 @@
 // Memory that one task after another reuses. Fresh memory costs a page fault for every 4 kB, which came to a third
-// of a conversion's time, and it stays until the collector gets to it.
+// of a task's time, and it stays until the collector gets to it.
 
 const ALIGNMENT = 64;
 /** Only the pages that have been written to count as the process's memory. */
-const BLOCK_BYTES = 96 * 2 ** 20;
+const BLOCK_BYTES = 160 * 2 ** 20;
 
-let block: Uint8Array | undefined;
-/** How much of the block is lent, or -1 outside `withScratch`. */
+let block: ArrayBuffer | undefined;
+/** How much of the block is lent, or -1 while none may be. */
 let lent = -1;
+let overflow = 0;
 
-/** Bytes with any contents. Inside `withScratch` they last only until it ends. */
-export function scratchBytes(size: number): Uint8Array {
-  if (lent < 0 || lent + size > BLOCK_BYTES) return new Uint8Array(size);
-  block ??= new Uint8Array(BLOCK_BYTES);
-  const start = lent;
-  lent += Math.ceil(size / ALIGNMENT) * ALIGNMENT;
-  return block.subarray(start, start + size);
+interface ArrayType<T> {
+  new (length: number): T;
+  new (buffer: ArrayBuffer, offset: number, length: number): T;
+  readonly BYTES_PER_ELEMENT: number;
 }
 
-/** Nothing that `scratchBytes` gives during `work` may outlive it, and only one may run at a time on a thread. */
-export async function withScratch<T>(work: () => Promise<T>): Promise<T> {
-  lent = 0;
+/** An array with any contents. Inside `withScratch` it lasts only until that ends. */
+export function scratchArray<T>(Type: ArrayType<T>, length: number): T {
+  const size = length * Type.BYTES_PER_ELEMENT;
+  if (lent >= 0 && lent + size > BLOCK_BYTES) overflow += size;
+  if (lent < 0 || lent + size > BLOCK_BYTES) return new Type(length);
+  block ??= new ArrayBuffer(BLOCK_BYTES);
+  const start = lent;
+  lent += Math.ceil(size / ALIGNMENT) * ALIGNMENT;
+  return new Type(block, start, length);
+}
+
+export const scratchBytes = (size: number): Uint8Array => scratchArray(Uint8Array, size);
+
+/**
+ * Nothing that is lent during `work` may outlive it, and only one may run at a time on a thread. `onGarbage` is told
+ * how much did not fit, and came from the heap.
+ */
+export async function withScratch<T>(work: () => Promise<T>, onGarbage: (bytes: number) => void): Promise<T> {
+  [lent, overflow] = [0, 0];
   try {
     return await work();
   } finally {
     lent = -1;
+    onGarbage(overflow);
+  }
+}
+
+/** Takes back what is lent during `work` as soon as it returns. With `lasting`, lends nothing, so its result may be kept. */
+export function scratchScope<T>(work: () => T, lasting = false): T {
+  const before = lent;
+  if (lasting) lent = -1;
+  try {
+    return work();
+  } finally {
+    lent = before;
   }
 }

@@ -90,6 +90,7 @@ function fromText(x: string, to: DataType): Conversion | undefined {
 
 function toText(x: string, from: DataType): string | undefined {
   if (isNested(from)) return undefined;
+  if (isFloat(from)) return `replace(cast(${x} as varchar), '-nan', 'nan')`;
   if (from.kind === 'binary') return `decode(${x})`;
   if (from.kind === 'time') return `substring(cast(make_timestamp_ns(${rescale(x, from, NANOS)}) as varchar), 12)`;
   if (from.kind !== 'timestamp') return `cast(${from.kind === 'date' ? momentSql(x, from) : x} as varchar)`;

@@ -76,6 +76,7 @@ function partial(query: Query, keys: readonly string[], carried: readonly Carrie
   });
   // With no keys the plain grouping gives the one row that an empty frame must have.
   const plain = counts.length < carried.length || counts.length === 0 || keys.length === 0 ? [grouping(-1)] : [];
+  query.divisible = true;
   query.group([...plain, ...counts.map((_, i) => grouping(i))]);
 }
 

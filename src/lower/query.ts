@@ -27,6 +27,8 @@ const MAX_LAYERS = 40;
 export class Query {
   /** What it does, briefly for a task's name and at length for an error. */
   readonly labels: string[] = [];
+  /** Set by a step that gives partial results. Nothing may be added after that. */
+  divisible = false;
   readonly #details: string[] = [];
   #slots: Map<string, Slot>;
   readonly #reads = new Map<string | null, string>();
@@ -150,6 +152,7 @@ export class Query {
       reads: [...this.#reads.keys()],
       outputs,
       keepsRows: this.#keepsRows,
+      divisible: this.divisible,
       label: this.#details.join(', then ').slice(0, 400),
     } as const;
     return (partition) => ({ ...step, partition });

@@ -21,6 +21,8 @@ export interface Reduction {
 }
 
 const FAN_IN = 8;
+/** A group takes several times its packed size in the kernel's hash table. */
+const STATE_GROWTH = 4;
 
 function combineTree(
   parts: readonly Chain[],
@@ -68,5 +70,5 @@ export async function bringTogether(graph: GraphBuilder, partials: Layout, reduc
   if (shuffle.isEmpty && (splitOut ?? 1) === 1) return { parts: [small] };
   shuffle.write(small, 0);
   await shuffle.flush();
-  return { parts: shuffle.readAll(splitOut ? undefined : runsOf(shuffle.sizes, blockSize)) };
+  return { parts: shuffle.readAll(splitOut ? undefined : runsOf(shuffle.sizes, blockSize / STATE_GROWTH)) };
 }

@@ -113,9 +113,12 @@ export class Shuffle {
   }
 }
 
-/** As many buckets as partitions, so that one is no larger than a partition, and enough to share among workers. */
+/**
+ * Small buckets can be joined into partitions of an even size. But every file has a piece of every bucket, so with
+ * many partitions there are only as many buckets as keeps one from being larger than a partition.
+ */
 export function bucketCount(partitions: number): number {
-  return Math.max(8, partitions);
+  return Math.max(Math.min(8 * partitions, 256), partitions);
 }
 
 /** Joins neighbouring buckets into runs of about `target` bytes. */

@@ -17,7 +17,7 @@ async function runOp(op: WorkerOp, context: TaskContext): Promise<Parcel> {
     case 'cut':
       return { value: await nextCut(op.file, op.dialect, cutOf(op.from, context), op.target) };
     case 'pipeline':
-      return withScratch(() => runPipeline(op, context));
+      return withScratch(() => runPipeline(op, context), context.used);
   }
 }
 

@@ -57,6 +57,8 @@ export interface SqlStep {
   readonly outputs: readonly (Field & { readonly from: number | string })[];
   /** With `some`, the result's last column says which. */
   readonly keepsRows: 'all' | 'some' | 'none';
+  /** Its results are partial, so it may as well be run on parts of the batch. */
+  readonly divisible: boolean;
   readonly partition: number;
   readonly label: string;
 }

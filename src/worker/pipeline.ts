@@ -59,8 +59,8 @@ export async function runPipeline({ source, steps, sink }: PipelineOp, context: 
   const slice = steps.find((step) => step.kind !== 'select');
   let { batch, bytesRead } = await readSource(source, slice?.kind === 'slice' ? slice.end : Infinity, context);
   let largest = batchBytes(batch);
-  // CSV is decoded into scratch memory.
-  if (source.kind !== 'csv') context.used(largest);
+  // The others are read into scratch memory.
+  if (source.kind === 'parquet' || source.kind === 'inputs') context.used(largest);
   for (const step of steps) {
     batch = await runStep(step, batch, context);
     if (step.kind === 'select' || step.kind === 'slice') continue;

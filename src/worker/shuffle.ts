@@ -1,12 +1,12 @@
 // Both ends of a shuffle. Each input partition writes one file, and each output partition reads its part of them all.
 import { join } from 'node:path';
 import { readBuckets, writeBuckets } from '../../io/store/buckets.js';
-import { type Batch, batchBytes, columnNamed, emptyBatch, NO_BYTES } from '../../io/table/column.js';
+import { type Batch, batchBytes, columnNamed, emptyBatch } from '../../io/table/column.js';
 import { type Buckets, bucketRows } from '../../io/table/groups.js';
 import { hashRows, keyOf } from '../../io/table/keys.js';
 import { packBatch, unpackBatch } from '../../io/table/pack.js';
-import { concatBatches, sliceBatch, takeBatch } from '../../io/table/rearrange.js';
-import { scratchBytes } from '../../io/table/scratch.js';
+import { concatBatches, takeBatch } from '../../io/table/rearrange.js';
+import { scratchBytes, scratchScope } from '../../io/table/scratch.js';
 import type { Parcel } from '../graph/task.js';
 import type { TaskContext } from './context.js';
 import type { ShuffleIndex, ShuffleRead, ShuffleWrite } from './ops.js';
@@ -25,13 +25,11 @@ export function writeShuffle(batch: Batch, sink: ShuffleWrite, context: TaskCont
   if (batch.length === 0) return {};
   if (batchBytes(batch) <= (sink.keepUpTo ?? -1)) return { body: packBatch(batch, context.allocate) };
   const { rows, starts } = routeRows(batch, sink);
-  const ordered = takeBatch(batch, rows);
-  context.used(batchBytes(ordered));
-  const buckets = Array.from({ length: sink.buckets }, (_, i) =>
-    starts[i] === starts[i + 1] ? NO_BYTES : packBatch(sliceBatch(ordered, starts[i]!, starts[i + 1]!), scratchBytes),
-  );
-  writeBuckets(sink.path, buckets);
-  return { value: Float64Array.from(buckets, (bucket) => bucket.length) };
+  const sizes = writeBuckets(sink.path, sink.buckets, (bucket, write) => {
+    const own = rows.subarray(starts[bucket], starts[bucket + 1]);
+    if (own.length > 0) scratchScope(() => write(packBatch(takeBatch(batch, own), scratchBytes)));
+  });
+  return { value: sizes };
 }
 
 /** Rows with equal keys keep their order. */

@@ -11,7 +11,7 @@ import {
   widthOf,
 } from '../../io/table/column.js';
 import { convertColumn } from '../../io/table/convert.js';
-import { takeColumn } from '../../io/table/rearrange.js';
+import { concatBatches, sliceBatch, takeColumn } from '../../io/table/rearrange.js';
 import { relabel } from '../../io/table/relabel.js';
 import { BOOL, childTypes, type DataType, INT32, INT64, mapLeaves, typeName } from '../../io/table/types.js';
 import { printable } from '../../io/wording.js';
@@ -59,21 +59,22 @@ function evaluationError(error: unknown, step: string): DdfError {
     message
       .replace(/^[\w ]+ Error: /, '')
       .replace(RAISED, '')
-      .replace(/[.!]$/, ''),
+      .replace(/( when casting from source column \w+)?[.!?]?$/, '')
+      .replaceAll('\n', ' '),
   );
   if (/^Out of Memory|allocat|out of bounds/i.test(message)) {
     return new DdfError('MEMORY_LIMIT', `${step}: a partition does not fit in the kernel's memory (${reason}).`, {
       remedy: 'Use a smaller block size.',
     });
   }
-  if (message.includes(RAISED) || !/overflow|out of range|could not cast|to DECIMAL/i.test(message))
+  if (message.includes(RAISED) || !/overflow|out of range|(could not|failed to) cast/i.test(message))
     return new DdfError('EVALUATION_FAILED', `${step}: ${reason}.`);
   return new DdfError('VALUE_OUT_OF_RANGE', `${step}: overflow (${reason}).`, {
     remedy: 'Cast the values to float64 or to a wider decimal first.',
   });
 }
 
-async function query(sql: string, table: string, input: Batch, step: string): Promise<Batch> {
+async function query(sql: string, table: string, input: Batch, step: string): Promise<Batch[]> {
   const engine = await kernel();
   const filled =
     input.columns.length > 0 ? input : { ...input, names: ['none'], columns: [nullColumn(BOOL, input.length)] };
@@ -84,14 +85,33 @@ async function query(sql: string, table: string, input: Batch, step: string): Pr
   }
 }
 
+const SLICE_ROWS = 2 ** 16;
+
+/**
+ * While nearly every row is a group of its own, grouping more at once would gain nothing and only grow the kernel's
+ * hash table, whose memory is never given back.
+ */
+async function inSlices(input: Batch, run: (rows: Batch) => Promise<Batch[]>): Promise<Batch[]> {
+  const results: Batch[] = [];
+  for (let start = 0, size = SLICE_ROWS; results.length === 0 || start < input.length; ) {
+    const result = await run(sliceBatch(input, start, start + size));
+    results.push(...result);
+    start += size;
+    if (result.reduce((rows, { length }) => rows + length, 0) < SLICE_ROWS * 0.9) size = input.length;
+  }
+  return results;
+}
+
 export async function runSql(
-  { sql, reads, outputs, keepsRows, partition, label }: SqlStep,
+  { sql, reads, outputs, keepsRows, divisible, partition, label }: SqlStep,
   batch: Batch,
 ): Promise<Batch> {
   const columns = reads.map((name) =>
     name === null ? orderColumn(partition, batch.length) : toKernel(columnNamed(batch, name), kernelType),
   );
-  const result = await query(sql, 't', { names: reads.map((_, i) => `c${i}`), columns, length: batch.length }, label);
+  const input = { names: reads.map((_, i) => `c${i}`), columns, length: batch.length };
+  const run = (rows: Batch): Promise<Batch[]> => query(sql, 't', rows, label);
+  const result = concatBatches(await (divisible ? inSlices(input, run) : run(input)));
   const rows =
     keepsRows === 'some' && result.length < batch.length
       ? viewOf(result.columns.at(-1)!.values, Int32Array)
@@ -107,11 +127,8 @@ export async function runSql(
 export async function runUserSql({ sql }: UserSqlStep, batch: Batch): Promise<Batch> {
   const unzoned = (type: DataType): DataType =>
     mapLeaves(type, (leaf) => (leaf.kind === 'timestamp' ? { ...leaf, zone: null } : leaf));
-  const result = await query(
-    sql,
-    'df',
-    { ...batch, columns: batch.columns.map((column) => toKernel(column, unzoned)) },
-    'mapSql',
+  const result = concatBatches(
+    await query(sql, 'df', { ...batch, columns: batch.columns.map((column) => toKernel(column, unzoned)) }, 'mapSql'),
   );
   const rezoned = result.columns.map((column, i) => {
     const original: Column | undefined = columnNamed(batch, result.names[i]!);

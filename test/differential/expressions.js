@@ -19,8 +19,18 @@ const RULES = {
     ['weekday($date)', '(isodow($date) - 1)'],
     ['cast($bool as int64)', '$bool::bigint'],
   ],
-  float: [['($float + $int)'], ['($float * $small)'], ['($int / 4)'], ['floor($float)'], ['round($float)'], ['cast($int as float64)', '$int::double']],
-  decimal: [['cast(cast($decimal as decimal(30,2)) + 0.5 as decimal(20,2))', '($decimal + 0.5)::decimal(20,2)'], ['abs($decimal)']],
+  float: [
+    ['($float + $int)'],
+    ['($float * $small)'],
+    ['($int / 4)'],
+    ['floor($float)'],
+    ['round($float)'],
+    ['cast($int as float64)', '$int::double'],
+  ],
+  decimal: [
+    ['cast(cast($decimal as decimal(30,2)) + 0.5 as decimal(20,2))', '($decimal + 0.5)::decimal(20,2)'],
+    ['abs($decimal)'],
+  ],
   text: [
     ['lower($text)'],
     ['concat($text, $int)', '($text || $int)'],
@@ -46,8 +56,12 @@ const RULES = {
     ['contains($text, $text)'],
     ["matches($text, '^[a-z]+$')", "regexp_matches($text, '^[a-z]+$')"],
   ],
-  date: [["truncate($date, '1mo')", "date_trunc('month', $date)::date"], ["truncate($date, '1w')", "date_trunc('week', $date)::date"], ['cast($moment as date)']],
-  moment: [["truncate($moment, '15min')", "time_bucket(interval 15 minute, $moment)"], ['cast($date as timestamp)']],
+  date: [
+    ["truncate($date, '1mo')", "date_trunc('month', $date)::date"],
+    ["truncate($date, '1w')", "date_trunc('week', $date)::date"],
+    ['cast($moment as date)'],
+  ],
+  moment: [["truncate($moment, '15min')", 'time_bucket(interval 15 minute, $moment)'], ['cast($date as timestamp)']],
 };
 
 function constant(r, kind) {
@@ -68,12 +82,15 @@ export function instantiate([text, sql = text], operand) {
 
 export function randomExpression(r, kind, columns, depth = 2) {
   const usable = columns.filter((column) => column.kind === kind);
-  if (depth === 0 || r.chance(0.25)) return usable.length > 0 && r.chance(0.85) ? ref(r.pick(usable)) : constant(r, kind);
+  if (depth === 0 || r.chance(0.25))
+    return usable.length > 0 && r.chance(0.85) ? ref(r.pick(usable)) : constant(r, kind);
   const general = [[`coalesce($${kind}, $${kind})`], [`case when $bool then $${kind} else $${kind} end`]];
   const has = (operand) => columns.some((column) => column.kind === operand);
   const rules = [...(RULES[kind] ?? []), ...general];
   const relevant = rules.filter(([text]) => has(/\$(\w+)/.exec(text)[1]));
-  return instantiate(r.pick(relevant.length > 0 ? relevant : rules), (operand) => randomExpression(r, operand, columns, depth - 1));
+  return instantiate(r.pick(relevant.length > 0 ? relevant : rules), (operand) =>
+    randomExpression(r, operand, columns, depth - 1),
+  );
 }
 
 /** [result kind, ddf, SQL]. A `fuzzy` result is right to within rounding, so no later step looks at it. */

@@ -16,31 +16,43 @@ function plain(value, kind) {
   return value instanceof Date ? value.toISOString() : String(value).replace(/^-0(\.0)?$/, '0');
 }
 
-const isNear = (a, b) => Object.is(a, b) || (a !== null && b !== null && Math.abs(a - b) <= 1e-9 * Math.max(1, Math.abs(b)));
+const isNear = (a, b) =>
+  Object.is(a, b) || (a !== null && b !== null && Math.abs(a - b) <= 1e-9 * Math.max(1, Math.abs(b)));
 
 function arranged(rows, { columns, ordered }) {
   const made = rows.map((row) => row.map((value, i) => plain(value, columns[i].kind)));
-  const key = (row) => JSON.stringify(row, (_, value) => (typeof value === 'number' ? (value + 1e-7).toFixed(5) : value));
+  const key = (row) =>
+    JSON.stringify(row, (_, value) => (typeof value === 'number' ? (value + 1e-7).toFixed(5) : value));
   return ordered ? made : made.sort((a, b) => (key(a) < key(b) ? -1 : 1));
 }
 
 async function expected({ df, columns, sql: query, ...table }) {
   // The oracle's client turns decimals into doubles, so they are asked for as text.
-  const items = columns.map(({ id, name }) => (df.schema[name].includes('decimal') ? `${id}::varchar${df.schema[name].startsWith('list') ? '[]' : ''}` : id));
+  const items = columns.map(({ id, name }) =>
+    df.schema[name].includes('decimal') ? `${id}::varchar${df.schema[name].startsWith('list') ? '[]' : ''}` : id,
+  );
   return arranged(await sql(`select ${items} from (${query}) order by o`), { columns, ...table });
 }
 
-test.each(Array.from({ length: SEEDS }, (_, seed) => seed))('random pipeline %i agrees with native DuckDB', async (seed) => {
-  const r = generator(seed);
-  let table = randomTable(r);
-  for (let steps = 1 + r.below(5); steps > 0; steps--) table = r.pick(Object.values(STEPS))(r, table) || table;
-  const { df, columns } = table;
-  expect(df.columns).toEqual(columns.map(({ name }) => name));
-  const wanted = await expected(table);
-  for (const optimized of [true, false]) {
-    const rows = await checkedRows(df, { optimized, style: 'bigint' });
-    const found = arranged(rows.map((row) => columns.map(({ name }) => row[name])), table);
-    const snapped = found.map((row, i) => row.map((value, j) => (columns[j].kind === 'fuzzy' && isNear(value, wanted[i]?.[j]) ? wanted[i][j] : value)));
-    expect(snapped, await df.explain()).toEqual(wanted);
-  }
-});
+test.each(Array.from({ length: SEEDS }, (_, seed) => seed))(
+  'random pipeline %i agrees with native DuckDB',
+  async (seed) => {
+    const r = generator(seed);
+    let table = randomTable(r);
+    for (let steps = 1 + r.below(5); steps > 0; steps--) table = r.pick(Object.values(STEPS))(r, table) || table;
+    const { df, columns } = table;
+    expect(df.columns).toEqual(columns.map(({ name }) => name));
+    const wanted = await expected(table);
+    for (const optimized of [true, false]) {
+      const rows = await checkedRows(df, { optimized, style: 'bigint' });
+      const found = arranged(
+        rows.map((row) => columns.map(({ name }) => row[name])),
+        table,
+      );
+      const snapped = found.map((row, i) =>
+        row.map((value, j) => (columns[j].kind === 'fuzzy' && isNear(value, wanted[i]?.[j]) ? wanted[i][j] : value)),
+      );
+      expect(snapped, await df.explain()).toEqual(wanted);
+    }
+  },
+);

@@ -1,7 +1,7 @@
 // Random steps. Each takes { df, sql, columns, ordered } and gives the next, or nothing if it does not apply.
 import { concat } from '../../src/index.ts';
 import { aggregateRules, instantiate, quote, randomExpression } from './expressions.js';
-import { KINDS, newColumn } from './tables.js';
+import { KINDS, newColumn, newColumns } from './tables.js';
 
 export const ids = (columns) => columns.map(({ id }) => id);
 export const names = (columns) => columns.map(({ name }) => name);
@@ -17,8 +17,15 @@ export function someOf(r, columns) {
 export function assigned(r, table, kind, { text, sql }) {
   const column = newColumn(r, kind, r.chance(0.3) ? [] : table.columns);
   const replaced = table.columns.some(({ name }) => name === column.name);
-  const columns = replaced ? table.columns.map((old) => (old.name === column.name ? column : old)) : [...table.columns, column];
-  return { ...table, columns, df: table.df.assign(new Map([[column.name, text]])), sql: `select *, ${sql} as ${column.id} from (${table.sql})` };
+  const columns = replaced
+    ? table.columns.map((old) => (old.name === column.name ? column : old))
+    : [...table.columns, column];
+  return {
+    ...table,
+    columns,
+    df: table.df.assign(new Map([[column.name, text]])),
+    sql: `select *, ${sql} as ${column.id} from (${table.sql})`,
+  };
 }
 
 export function randomAggregate(r, table) {
@@ -39,7 +46,10 @@ export const STEPS = {
   },
   assignAggregate(r, table) {
     const { kind, text, sql } = randomAggregate(r, table);
-    return assigned(r, table, kind, { text, sql: `(select any_value(total) from (select ${sql} as total, count(*) from (${table.sql})))` });
+    return assigned(r, table, kind, {
+      text,
+      sql: `(select any_value(total) from (select ${sql} as total, count(*) from (${table.sql})))`,
+    });
   },
   select(r, table) {
     const columns = someOf(r, table.columns).reverse();
@@ -47,7 +57,11 @@ export const STEPS = {
   },
   rename(r, table) {
     const [old, { name }] = [r.pick(table.columns), newColumn(r, 'int', table.columns)];
-    return { ...table, df: table.df.rename(new Map([[old.name, name]])), columns: table.columns.map((column) => (column === old ? { ...old, name } : column)) };
+    return {
+      ...table,
+      df: table.df.rename(new Map([[old.name, name]])),
+      columns: table.columns.map((column) => (column === old ? { ...old, name } : column)),
+    };
   },
   dropNulls(r, table) {
     const { name, id } = r.pick(table.columns);
@@ -66,11 +80,22 @@ export const STEPS = {
   groupBy(r, table) {
     const keys = r.chance(0.2) ? [] : someOf(r, exact(table.columns)).slice(0, 2);
     const outputs = r.list(1 + r.below(4), () => randomAggregate(r, table));
-    const columns = outputs.reduce((made, { kind }) => [...made, newColumn(r, kind, made)], keys);
-    const made = columns.slice(keys.length);
-    const df = table.df.groupBy(names(keys), { splitOut: r.pick([undefined, undefined, 3]) }).agg(new Map(made.map(({ name }, i) => [name, outputs[i].text])));
+    const made = newColumns(
+      r,
+      outputs.map(({ kind }) => kind),
+      keys,
+    );
+    const columns = [...keys, ...made];
+    const df = table.df
+      .groupBy(names(keys), { splitOut: r.pick([undefined, undefined, 3]) })
+      .agg(new Map(made.map(({ name }, i) => [name, outputs[i].text])));
     const items = [...ids(keys), ...made.map(({ id }, i) => `${outputs[i].sql} as ${id}`), 'count(*) as o'];
-    return { df, columns, ordered: false, sql: `select ${items} from (${table.sql}) ${keys.length > 0 ? `group by ${ids(keys)}` : ''}` };
+    return {
+      df,
+      columns,
+      ordered: false,
+      sql: `select ${items} from (${table.sql}) ${keys.length > 0 ? `group by ${ids(keys)}` : ''}`,
+    };
   },
   concatWithItself(r, table) {
     const other = STEPS.filter(r, table);
@@ -78,14 +103,21 @@ export const STEPS = {
     const sql = `select ${ids(table.columns)}, row_number() over (order by half, o) as o from (${half(other.sql, 0)} union all ${half(table.sql, 1)})`;
     return { ...table, df: concat([other.df, table.df]), sql };
   },
-  mapPartitions: (r, table) => ({ ...table, df: table.df.mapPartitions((partition) => partition, { local: r.chance(0.3) }) }),
-  splitAndExplode(r, table) {
+  mapPartitions: (r, table) => ({
+    ...table,
+    df: table.df.mapPartitions((partition) => partition, { local: r.chance(0.3) }),
+  }),
+  splitAndExplode(_, table) {
     const column = table.columns.find(({ kind }) => kind === 'text');
     if (!column) return undefined;
     const { name, id } = column;
     const parts = `coalesce(string_split(${id}, 'b'), [null])`;
     const exploded = `select * replace (unnest(${parts}) as ${id}), generate_subscripts(${parts}, 1) as item from (${table.sql})`;
     const df = table.df.assign(new Map([[name, `split(${quote(name)}, 'b')`]])).explode(name);
-    return { ...table, df, sql: `select ${ids(table.columns)}, row_number() over (order by o, item) as o from (${exploded})` };
+    return {
+      ...table,
+      df,
+      sql: `select ${ids(table.columns)}, row_number() over (order by o, item) as o from (${exploded})`,
+    };
   },
 };

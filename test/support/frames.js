@@ -35,10 +35,22 @@ export async function failure(work) {
  * A frame's rows, after checking what must hold of every frame: each partition has the promised schema.
  */
 export async function checkedRows(df, { optimized = true, style = 'numbers', ...options } = {}) {
-  const [parts] = await execute([collect(df.plan, (batch) => batch, (batches) => batches)], options, optimized);
+  const [parts] = await execute(
+    [
+      collect(
+        df.plan,
+        (batch) => batch,
+        (batches) => batches,
+      ),
+    ],
+    options,
+    optimized,
+  );
   for (const batch of parts) {
     expect(batch.names).toEqual(df.columns);
-    expect(batch.columns.map(({ type, length }) => [typeName(type), length])).toEqual(df.columns.map((name) => [df.schema[name], batch.length]));
+    expect(batch.columns.map(({ type, length }) => [typeName(type), length])).toEqual(
+      df.columns.map((name) => [df.schema[name], batch.length]),
+    );
   }
   return parts.flatMap((batch) => toObjects(batch, style));
 }
@@ -55,7 +67,11 @@ export function watchedEngine(options) {
   onTestFinished(() => engine.close());
   const events = [];
   engine.listen((event) => events.push(event));
-  return { engine, events, of: (type, step) => events.filter((event) => event.type === type && event.step.includes(step)) };
+  return {
+    engine,
+    events,
+    of: (type, step) => events.filter((event) => event.type === type && event.step.includes(step)),
+  };
 }
 
 /** The events of the default engine, whose kernels are warm, until the test ends. */

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type * as DuckDb from '@duckdb/duckdb-wasm/blocking';
 import { fromIpc, toIpc } from '../../../io/table/arrow.js';
+import { scratchScope } from '../../../io/table/scratch.js';
 import { reclaim } from '../../runtime/reclaim.js';
 import type { Kernel } from './kernel.js';
 import { trimExports } from './trim-exports.js';
@@ -58,7 +59,7 @@ export async function startDuckDb(onBroken: () => void): Promise<Kernel> {
     query(sql, name, input) {
       let usable = true;
       try {
-        connection.insertArrowFromIPCStream(toIpc(input), { name });
+        scratchScope(() => connection.insertArrowFromIPCStream(toIpc(input), { name }));
         return fromIpc(run(sql));
       } catch (error) {
         usable = !(

@@ -2,8 +2,8 @@ import type { Batch } from '../../../io/table/column.js';
 
 /** Runs SQL on one partition. */
 export interface Kernel {
-  /** `input`, which has at least one column, is the table `name` while the statement runs. */
-  query(sql: string, name: string, input: Batch): Batch;
+  /** `input`, which has at least one column, is the table `name` while the statement runs. Gives one or more batches. */
+  query(sql: string, name: string, input: Batch): Batch[];
 }
 
 let loading: Promise<Kernel> | undefined;

@@ -104,8 +104,8 @@ export async function callUser(
   if (!groupBy) return apply(own(given));
   const { ids, firstRows } = groupsOf(given, groupBy);
   const { rows, starts } = bucketRows(ids, firstRows.length);
-  const ordered = takeBatch(given, rows);
-  const keys = takeBatch(selectColumns(given, groupBy), firstRows);
+  const ordered = own(takeBatch(given, rows));
+  const keys = own(takeBatch(selectColumns(given, groupBy), firstRows));
   const results = [emptyBatch(call.schema)];
   for (let group = 0; group < firstRows.length; group++) {
     const extra = { key: () => toObjects(sliceBatch(keys, group, group + 1), 'numbers')[0] };

@@ -1,5 +1,7 @@
 // Turns sent code back into a function.
 import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
+import { isMainThread } from 'node:worker_threads';
 import { DdfError, messageOf } from '../../../io/errors.js';
 import { printable, quoted, suggestion } from '../../../io/wording.js';
 import { prepared } from '../cache.js';
@@ -33,10 +35,44 @@ function evaluate(source: string, id: string): AnyFunction {
 /** The lines before a sent function's first. */
 export const SENT_LINE_OFFSET = 3;
 
-async function importFunction(url: string, name: string): Promise<AnyFunction> {
-  const exports: Record<string, unknown> = await import(url).catch((cause) => {
-    throw new DdfError('USER_FUNCTION', `fromModule cannot load ${printable(url)}: ${messageOf(cause)}`, { cause });
+let typeScript = false;
+
+/** On Node 20, tsx's hooks reach the main thread only. Returns whether it found a tsx to turn on here. */
+async function enableTypeScript(url: string): Promise<boolean> {
+  for (const from of [...process.execArgv.filter((flag) => /^file:.*\/tsx\//.test(flag)), url]) {
+    try {
+      // Its CommonJS build cannot register the hooks.
+      const api = pathToFileURL(
+        createRequire(from)
+          .resolve('tsx/esm/api')
+          .replace(/\.cjs$/, '.mjs'),
+      );
+      (await import(api.href)).register();
+      return true;
+    } catch {
+      // Not installed there.
+    }
+  }
+  return false;
+}
+
+async function importModule(url: string): Promise<Record<string, unknown>> {
+  const needsTsx = /\.[cm]?tsx?$/.test(url) && !isMainThread;
+  if (needsTsx) typeScript ||= await enableTypeScript(url);
+  return import(url).catch((cause) => {
+    const remedy =
+      needsTsx && !typeScript
+        ? 'Workers load TypeScript through tsx: install it, or name a JavaScript file.'
+        : undefined;
+    throw new DdfError('USER_FUNCTION', `fromModule cannot load ${printable(url)}: ${messageOf(cause)}`, {
+      cause,
+      remedy,
+    });
   });
+}
+
+async function importFunction(url: string, name: string): Promise<AnyFunction> {
+  const exports = await importModule(url);
   const found = exports[name] ?? (exports.default as typeof exports | undefined)?.[name];
   if (typeof found === 'function') return found as AnyFunction;
   throw new DdfError('USER_FUNCTION', `${printable(url)} exports no function ${quoted(name)}.`, {

@@ -1,0 +1,7 @@
+import { configure, readCsv, readParquet } from '../../dist/src/index.js';
+import { QUERIES, queryFrame } from '../queries.js';
+
+const [number, input, output, workers, memoryLimit] = process.argv.slice(2);
+configure({ workers: Number(workers), memoryLimit });
+const df = await (input.endsWith('.csv') ? readCsv : readParquet)(input);
+await queryFrame(QUERIES[number - 1], df).toParquet(output, { mode: 'overwrite' });

@@ -1,0 +1,63 @@
+// Compiled, never run. Each line that follows an expected error must fail to compile, and every other must pass.
+import { col, compute, concat, count, type DataFrame, fromRows, readCsv, when } from '../../dist/src/index.js';
+
+const trips = await readCsv<{ city: string; fare: number; tip: number | null }>('trips.csv');
+const paid = trips
+  .filter(col('fare').gt(0))
+  .assign({ rate: col('tip').div(col('fare')), text: 'fare * 2', copy: col('city') });
+const cities = paid.groupBy(['city']).agg({ n: count(), rate: col('rate').mean() });
+
+export const row: { city: string; n: number; rate: number | null } | undefined = (await cities.toRows())[0];
+export const copy: string | undefined = (await paid.head())[0]?.copy;
+export const [total, { files }]: [number | null, { files: string[] }] = await compute([
+  trips.value(col('fare').sum()),
+  trips.sinkParquet('out'),
+]);
+export const { table }: { table: { numRows: number } } = await compute({ table: trips });
+
+// @ts-expect-error
+trips.select(['fair']);
+// @ts-expect-error
+trips.filter(col('fair').gt(0));
+// @ts-expect-error
+trips.assign({ x: col('fare').add(col('tpi')) });
+// @ts-expect-error
+trips.assign({ x: when(col('fare').gt(0), 1).otherwise(col('tpi')) });
+// @ts-expect-error
+trips.groupBy(['town']);
+// @ts-expect-error
+trips.groupBy(['city']).agg({ n: count(col('tpi')) });
+// @ts-expect-error
+trips.rename({ town: 'place' });
+// @ts-expect-error
+trips.cast({ fare: 'int64', fair: 'int64' });
+// @ts-expect-error
+trips.fillNull({ tpi: 0 });
+// @ts-expect-error
+trips.drop(['tip']).select(['tip']);
+// @ts-expect-error
+trips.rename({ city: 'place' }).select(['city']);
+// @ts-expect-error
+cities.filter(col('fare').gt(0));
+// @ts-expect-error
+trips.mapPartitions((_, { rows }) => rows().map(({ fair }) => ({ fair })));
+// @ts-expect-error
+trips.mapPartitions(() => [], { schema: { word: 'string' } }).select(['city']);
+
+trips.rename({ city: 'place' }).select(['place']);
+trips
+  .mapPartitions((_, { args }) => [{ word: args.top?.toFixed(1) }], {
+    schema: { word: 'string' },
+    args: { top: trips.value(col('fare').max()) },
+  })
+  .select(['word']);
+concat([fromRows([{ a: 1 }]), fromRows([{ b: 'x' }])]).select(['a', 'b']);
+trips.filter(col(String('computed at run time')).isNull());
+(await readCsv('unknown.csv'))
+  .assign({ x: col('anything') })
+  .drop(['y'])
+  .rename({ a: 'b' })
+  .select(['whatever']);
+
+// A frame whose columns are known is still a frame.
+export const anyFrame: DataFrame = fromRows([{ a: 1 }]);
