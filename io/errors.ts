@@ -5,6 +5,8 @@ export type DdfErrorCode =
   | 'UNKNOWN_COLUMN'
   | 'EXPRESSION_SYNTAX'
   | 'EVALUATION_FAILED'
+  | 'INDEX_REQUIRED'
+  | 'INDEX_VIOLATED'
   | 'MEMORY_LIMIT'
   | 'TYPE_MISMATCH'
   | 'SCHEMA_MISMATCH'
@@ -70,7 +72,8 @@ export interface Warning extends Place {
     | 'ENCODING_GUESSED'
     | 'TITLE_SKIPPED'
     | 'BAD_ROW'
-    | 'LOCAL_FUNCTION';
+    | 'LOCAL_FUNCTION'
+    | 'CHECKPOINT_NOT_REUSABLE';
   readonly message: string;
   /** For `BAD_ROW`: why the row was skipped, and its text. */
   readonly reason?: string;

@@ -2,7 +2,7 @@ export { DdfError, type DdfErrorCode, type Warning } from '../io/errors.js';
 export { compute } from './delayed/compute.js';
 export type { Delayed } from './delayed/delayed.js';
 export { col, count, type Expr, expr, lit, when } from './expr/builder.js';
-export { DataFrame, type GroupBy } from './frame/dataframe.js';
+export { DataFrame, type GroupBy, type Resampled } from './frame/dataframe.js';
 export { type CsvReadOptions, type ParquetReadOptions, type Paths, readCsv, readParquet } from './frame/readers.js';
 export type { RowOptions } from './frame/results.js';
 export { concat, fromArrow, fromColumns, fromRows, type MemoryOptions } from './frame/sources.js';

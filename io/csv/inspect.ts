@@ -26,6 +26,8 @@ export interface CsvFile {
 /** How to decode any range of the files. */
 export interface CsvFormat extends Pick<CsvOptions, 'nullValues' | 'onBadRow' | 'pathColumn'> {
   readonly columns: readonly CsvColumn[];
+  /** For a second look at rows whose warnings the first gives. */
+  readonly quiet?: boolean;
 }
 
 export interface CsvTable {

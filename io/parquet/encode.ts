@@ -5,7 +5,7 @@ import { type DataType, mapLeaves, sameType, typeName } from '../table/types.js'
 import { VERSION } from '../version.js';
 import { encodeFlat, isFlat } from './encode-flat.js';
 import type { Pages } from './join.js';
-import { NOTES_KEY, writeNotes } from './notes.js';
+import { withNotes } from './notes.js';
 import type { EncodeOptions } from './options.js';
 
 /** Parquet has no unit of seconds, and other readers would see bare integers. */
@@ -24,6 +24,5 @@ export async function encodeParquet(batch: Batch, options: EncodeOptions, alloca
   const { bytes, footer } = isFlat(stored, options)
     ? encodeFlat(stored, options, allocate)
     : (await import('./encode-any.js')).encodeAny(stored, options);
-  const metadata = new Map([...footer.metadata, [NOTES_KEY, writeNotes({ types })]]);
-  return { bytes, footer: { ...footer, metadata, createdBy: `ddf version ${VERSION}` } };
+  return { bytes, footer: withNotes({ ...footer, createdBy: `ddf version ${VERSION}` }, { types }) };
 }

@@ -1,5 +1,6 @@
 // One Parquet file from several that were encoded apart: their pages one after another, and a footer for them all.
 import { type Footer, MAGIC, moveChunks, type RowGroup, writeFooter } from './footer.js';
+import { type Notes, withNotes } from './notes.js';
 
 /** An encoded file without its magic and footer bytes. */
 export interface Pages {
@@ -8,8 +9,8 @@ export interface Pages {
 }
 
 /** The parts of a file that holds just these pages. */
-export function fileOf({ bytes, footer }: Pages): Uint8Array[] {
-  return [MAGIC, bytes, writeFooter(footer)];
+export function fileOf({ bytes, footer }: Pages, notes: Notes): Uint8Array[] {
+  return [MAGIC, bytes, writeFooter(withNotes(footer, notes))];
 }
 
 export class JoinedFile {
@@ -31,7 +32,7 @@ export class JoinedFile {
     this.#shift += bytes.length;
   }
 
-  finish(): Promise<void> {
-    return this.#write(writeFooter({ ...this.#first!, rowGroups: this.#rowGroups }));
+  finish(notes: Notes): Promise<void> {
+    return this.#write(writeFooter(withNotes({ ...this.#first!, rowGroups: this.#rowGroups }, notes)));
   }
 }

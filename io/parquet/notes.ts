@@ -1,16 +1,26 @@
 // What ddf keeps in a footer, as JSON under the key `ddf`. Users store this: change it only by adding a version.
 import { DdfError } from '../errors.js';
 import { printable } from '../wording.js';
+import type { Footer } from './footer.js';
 
-export const NOTES_KEY = 'ddf';
+const NOTES_KEY = 'ddf';
 const VERSION = 1;
 
 export interface Notes {
+  readonly index?: string;
+  /** Of this file's partitions, as `keyTexts` gives them. Absent if the frame had no rows. */
+  readonly divisions?: readonly string[];
+  /** The last division is where the next file starts, rather than a key that this one may hold. */
+  readonly openEnd?: boolean;
+  /** The rows in each of this file's partitions, which are runs of whole row groups. */
+  readonly partitionRows?: readonly number[];
+  /** The fingerprint of the plan that a checkpoint holds, and how many files it has. */
+  readonly checkpoint?: { readonly plan: string; readonly files: number };
   /** Columns whose type Parquet has no word for, with that type. */
   readonly types?: readonly (readonly [name: string, type: string])[];
 }
 
-export function writeNotes(notes: Notes): string {
+function writeNotes(notes: Notes): string {
   return JSON.stringify({ version: VERSION, ...notes });
 }
 
@@ -33,4 +43,11 @@ export function readNotes(metadata: ReadonlyMap<string, string>, file: string): 
     );
   }
   return notes.version === VERSION ? notes : {};
+}
+
+export function withNotes(footer: Footer, notes: Notes): Footer {
+  return {
+    ...footer,
+    metadata: new Map(footer.metadata).set(NOTES_KEY, writeNotes({ ...readNotes(footer.metadata, ''), ...notes })),
+  };
 }

@@ -1,7 +1,17 @@
 // Changing a column's type where no value changes.
 import { DdfError } from '../errors.js';
 import { quoted } from '../wording.js';
-import { type Batch, type Column, isValid, makeColumn, nullColumn, nullCount, widthOf } from './column.js';
+import {
+  type Batch,
+  type Column,
+  isValid,
+  makeColumn,
+  newBits,
+  nullColumn,
+  nullCount,
+  setBit,
+  widthOf,
+} from './column.js';
 import { valueReader } from './rows.js';
 import { storedReader } from './scalars.js';
 import { nanosPerTick, type Stored, storedWriter, storeNanos, storeNumber } from './stored.js';
@@ -27,7 +37,8 @@ function mismatch(name: string, found: string, type: DataType): DdfError {
   );
 }
 
-export function convertColumn(column: Column, type: DataType, name: string): Column {
+/** A value that does not fit is an error or, with `orNull`, null. */
+export function convertColumn(column: Column, type: DataType, name: string, orNull = false): Column {
   const from = column.type;
   const { length, validity } = column;
   if (sameType(from, type)) return column;
@@ -47,13 +58,18 @@ export function convertColumn(column: Column, type: DataType, name: string): Col
   const values = new Uint8Array(length * widthOf(type));
   const read = storedReader(column);
   const write = storedWriter(type, values);
+  const fitting = newBits(length);
+  let misfits = 0;
   for (let row = 0; row < length; row++) {
     if (!isValid(column, row)) continue;
     const value = convert(read(row));
-    if (value === undefined) throw mismatch(name, String(valueReader(column, name, 'exact')(row)), type);
-    write(row, value);
+    if (value !== undefined) {
+      write(row, value);
+      setBit(fitting, row);
+    } else if (orNull) misfits++;
+    else throw mismatch(name, String(valueReader(column, name, 'exact')(row)), type);
   }
-  return makeColumn(type, length, { validity, values });
+  return makeColumn(type, length, { validity: misfits > 0 ? fitting : validity, values });
 }
 
 /** The columns of `schema`, matched by name and converted. One that the batch lacks is null. */

@@ -30,6 +30,17 @@ export class Groups {
     this.firstRows = firstRows.subarray(0, count);
   }
 
+  /** The group of each row of other columns, which have the same types, or -1. */
+  find(columns: readonly Column[], length: number): Int32Array {
+    const keys = columns.map(keyOf);
+    const found = hashRows(keys, length);
+    for (let row = 0; row < length; row++) {
+      const first = this.#slots[this.#slotOf(keys, row, found[row]!)]! - 1;
+      found[row] = first < 0 ? -1 : this.ids[first]!;
+    }
+    return found;
+  }
+
   /** The slot that holds this key, or the empty one where it belongs. */
   #slotOf(keys: readonly Key[], row: number, hash: number): number {
     const slots = this.#slots;

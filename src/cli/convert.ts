@@ -1,9 +1,16 @@
 import { invalid } from '../../io/errors.js';
 import { COMPRESSIONS, type Compression } from '../../io/parquet/options.js';
 import { quoted } from '../../io/wording.js';
-import type { Command } from './command.js';
+import type { DataFrame } from '../frame/dataframe.js';
+import type { Command, CommandLine } from './command.js';
 import { INPUT_DETAILS, INPUT_FLAGS, withInput } from './inputs.js';
 import { SHAPING_FLAGS, shaped } from './shaping.js';
+
+function laidOut(frame: DataFrame, line: CommandLine): DataFrame {
+  const [index, npartitions] = [line.text('index'), line.count('npartitions', 1)];
+  if (index !== undefined) return frame.setIndex(index, { npartitions });
+  return npartitions ? frame.repartition({ npartitions }) : frame;
+}
 
 export const convert: Command = {
   name: 'convert',
@@ -19,6 +26,8 @@ export const convert: Command = {
     Reading: INPUT_FLAGS,
     Shaping: SHAPING_FLAGS,
     Writing: {
+      index: { value: 'COLUMN', help: 'Sort by this column, and record which keys each partition holds' },
+      npartitions: { value: 'N', help: 'How many partitions, and so how many files in a folder' },
       overwrite: { help: 'Replace the output if it exists' },
       compression: { value: 'CODEC', help: `${COMPRESSIONS.join(', ')} (default: snappy)` },
       'row-group-size': { value: 'ROWS', help: 'The most rows in a row group' },
@@ -44,7 +53,7 @@ export const convert: Command = {
     } as const;
     session.engine.warm(1);
     const result = await withInput(line.operands.slice(0, -1), line, session, ({ frame }) =>
-      shaped(frame, line).toParquet(output, { ...options, ...session.run }),
+      laidOut(shaped(frame, line), line).toParquet(output, { ...options, ...session.run }),
     );
     session.wrote(output, result);
   },

@@ -45,6 +45,7 @@ export async function printFacts(
     bytes: files.reduce((sum, file) => sum + file.size, 0),
     ...(rows !== undefined && { rows }),
     partitions: await frame.npartitions(session.run),
+    ...(frame.index !== null && { index: frame.index }),
     ...formatFacts(frame.plan),
   };
   if (session.json) {

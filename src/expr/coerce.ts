@@ -61,7 +61,7 @@ export function besideDecimal(node: Typed): Typed {
   return (decimal && decimalLiteral(decimal)) ?? node;
 }
 
-function common(a: DataType, b: DataType): DataType {
+export function common(a: DataType, b: DataType): DataType {
   // A timestamp with no zone is taken as UTC.
   if (a.kind === 'timestamp' && b.kind === 'timestamp')
     return commonType({ ...a, zone: a.zone ?? b.zone }, { ...b, zone: b.zone ?? a.zone })!;

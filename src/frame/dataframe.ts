@@ -4,9 +4,14 @@ import { invalid } from '../../io/errors.js';
 import { shown } from '../../io/wording.js';
 import { type Expression, operand, treeOf } from '../expr/builder.js';
 import { fieldOf } from '../expr/check.js';
+import { parsePeriod } from '../expr/frequency.js';
 import type { Value } from '../expr/literals.js';
+import { persist, unpersist } from '../lower/persist.js';
 import * as columns from '../plan/columns.js';
 import { aggregate, assign, type Entries, where } from '../plan/expressions.js';
+import { requireIndex } from '../plan/index-of.js';
+import { loc, resample } from '../plan/layout.js';
+import { MAX_PARTITIONS } from '../plan/memory.js';
 import type { Plan } from '../plan/nodes.js';
 import { limit, select } from '../plan/rowwise.js';
 import { describe, pivot, valueCounts } from '../plan/summaries.js';
@@ -21,6 +26,8 @@ import {
   optional,
 } from '../runtime/arguments.js';
 import { RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
+import { checkpoint } from './checkpoint.js';
+import * as layout from './layout-options.js';
 import { FrameResults } from './results.js';
 import type {
   AnyRow,
@@ -28,6 +35,7 @@ import type {
   ForColumns,
   Formula,
   Formulas,
+  Merged,
   Name,
   Names,
   OnlyColumns,
@@ -38,6 +46,7 @@ import type {
   Without,
 } from './types.js';
 import {
+  type IndexOption,
   MAP_OPTIONS,
   type MapOptions,
   type PartitionContext,
@@ -46,8 +55,6 @@ import {
   userMap,
 } from './user-functions.js';
 import { userSql } from './user-sql.js';
-
-export const MAX_PARTITIONS = 1_000_000;
 
 export interface GroupOptions {
   /** Leave out rows with a null key, which otherwise form a group. */
@@ -208,13 +215,88 @@ export class DataFrame<Row extends object = AnyRow> extends FrameResults<Row> {
     );
   }
 
+  /** Groups by the periods of the index, such as '1d'. Each is labelled by its start, and empty ones are kept. */
+  resample(freq: string): Resampled<Row> {
+    parsePeriod(checkText('resample: the frequency', freq), requireIndex(this.plan, 'resample', true).type);
+    return new Resampled(this.plan, freq);
+  }
+
+  /** Sorts by a column, which stays where it is, and records which keys each partition holds. */
+  setIndex(name: Name<Row>, options: layout.SetIndexOptions = {}): DataFrame<Row> {
+    return new DataFrame(layout.setIndexPlan(this.plan, name, options));
+  }
+
+  /** Forgets the index. Its column and the order stay. */
+  resetIndex(): DataFrame<Row> {
+    return new DataFrame({ kind: 'resetIndex', inputs: [this.plan], schema: this.plan.schema });
+  }
+
+  /** The rows whose index is from `from` to `to`, both included. An end that is null or left out is open. */
+  loc(from?: Value, to?: Value): DataFrame<Row> {
+    return new DataFrame(loc(this.plan, from, to));
+  }
+
+  /** Some partitions, counted from 0. */
+  partitions(positions: number | readonly number[]): DataFrame<Row> {
+    const checked = [positions].flat().map((position) => checkCount('partitions: a position', position));
+    return new DataFrame({ kind: 'partitions', inputs: [this.plan], schema: this.plan.schema, positions: checked });
+  }
+
+  /** The same rows in the same order, in other partitions. */
+  repartition(options: layout.RepartitionOptions): DataFrame<Row> {
+    return new DataFrame(layout.repartitionPlan(this.plan, options));
+  }
+
+  /** Stable, with nulls last. It leaves no index. */
+  sort(names: Names<Name<Row>>, options: layout.SortOptions = {}): DataFrame<Row> {
+    return new DataFrame(layout.sortPlan(this.plan, namesIn(this.plan, 'sort', names), options));
+  }
+
+  /** Null keys never match, and the result promises no order. */
+  merge<Other extends object, const Options extends layout.MergeOptions<Row, Other> = { how: 'inner' }>(
+    other: DataFrame<Other>,
+    options?: Options,
+  ): DataFrame<Merged<Row, Other, Options>> {
+    return new DataFrame(layout.mergePlan(this.plan, planOf('merge', other), options ?? {}));
+  }
+
   /** Runs your function on each partition. */
   mapPartitions<const Types extends ByName<string> | undefined = undefined, Args = undefined>(
     fn: PartitionFunction<PartitionContext<Row, Args>>,
-    options: MapOptions<Types, Args> = {},
+    options: MapOptions<Types, Args> & IndexOption = {},
   ): DataFrame<Mapped<Row, Types>> {
-    checkOptions('mapPartitions', options, MAP_OPTIONS);
+    checkOptions('mapPartitions', options, [...MAP_OPTIONS, 'preservesIndex']);
     return new DataFrame(userMap('mapPartitions', this.plan, fn, options));
+  }
+
+  /** The same, with `before` and `after` rows from the neighbouring partitions. It returns a row for each that it gets. */
+  mapOverlap<const Types extends ByName<string> | undefined = undefined, Args = undefined>(
+    fn: PartitionFunction<PartitionContext<Row, Args>>,
+    options: MapOptions<Types, Args> & IndexOption & { readonly before?: number; readonly after?: number },
+  ): DataFrame<Mapped<Row, Types>> {
+    checkOptions('mapOverlap', options, [...MAP_OPTIONS, 'preservesIndex', 'before', 'after']);
+    const overlap = {
+      before: checkCount('before', options.before ?? 0),
+      after: checkCount('after', options.after ?? 0),
+    };
+    return new DataFrame({ ...userMap('mapOverlap', this.plan, fn, options), overlap });
+  }
+
+  /** Computes the frame and keeps it, in memory as far as the limit allows and else in `tempDir`. */
+  async persist(options: RunOptions = {}): Promise<DataFrame<Row>> {
+    checkOptions('persist', options, RUN_OPTIONS);
+    return new DataFrame(await persist(this.plan, options));
+  }
+
+  /** Frees what `persist` kept. The frame, and those made from it, are computed again if they are used. */
+  unpersist(): Promise<void> {
+    return unpersist(this.plan);
+  }
+
+  /** Writes the frame to `path` and reads it from there. A later run reuses that until the plan or its inputs change. */
+  async checkpoint(path: string | URL, options: RunOptions = {}): Promise<DataFrame<Row>> {
+    checkOptions('checkpoint', options, RUN_OPTIONS);
+    return new DataFrame(await checkpoint(this.plan, path, options));
   }
 
   /** Runs a DuckDB query on each partition, which it sees as the table `df`. */
@@ -254,5 +336,19 @@ export class GroupBy<Row extends object, Key extends keyof Row> {
       groupBy: this.keys,
       splitOut: this.splitOut,
     });
+  }
+}
+
+/** A frame's rows in the periods of its index. */
+export class Resampled<Row extends object> {
+  /** @internal */
+  constructor(
+    private readonly plan: Plan,
+    private readonly freq: string,
+  ) {}
+
+  /** A row for each period, in order: its start, under the name of the index, then these aggregates. */
+  agg<M extends Formulas<Row>>(formulas: M): DataFrame<With<Partial<Row>, Outputs<M, Row>>> {
+    return new DataFrame(resample(this.plan, this.freq, treesOf('agg', formulas)));
   }
 }

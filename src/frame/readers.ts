@@ -20,6 +20,7 @@ import {
 } from '../runtime/arguments.js';
 import { engineFor } from '../runtime/engine.js';
 import { DataFrame } from './dataframe.js';
+import { PARQUET_FILES, parquetPlan } from './parquet-plan.js';
 
 /** A file, folder or glob, or a list of them. */
 export type Paths = string | URL | readonly (string | URL)[];
@@ -57,14 +58,11 @@ export interface CsvReadOptions extends ReadOptions {
 
 export interface ParquetReadOptions extends ReadOptions {
   readonly columns?: readonly string[];
+  /** A column to make the index. By default, the one that ddf wrote the data with. */
+  readonly index?: string;
 }
 
 export const CSV_FILES: FileKind = { label: 'CSV', patterns: [/\.(csv|tsv|tab|psv)$/i, /\.txt$/i] };
-// Hive and Impala write files with no extension.
-export const PARQUET_FILES: FileKind = {
-  label: 'Parquet',
-  patterns: [/\.(parquet|parq|pq)$/i, /[\\/][^.\\/]*\d[^.\\/]*$/],
-};
 
 const CSV_OPTIONS = [
   'types',
@@ -143,16 +141,11 @@ export async function readParquet<Row extends object = Record<string, unknown>>(
   paths: Paths,
   options: ParquetReadOptions = {},
 ): Promise<DataFrame<Row>> {
-  checkOptions('readParquet', options, ['columns', 'blockSize', 'onWarning']);
+  checkOptions('readParquet', options, ['columns', 'index', 'blockSize', 'onWarning']);
   const columns = optional(options.columns, (names) => [...new Set(checkTexts('columns', names))]);
   const blockSize = blockSizeOf(options);
-  const inputs = await listPaths('readParquet', paths, PARQUET_FILES);
-  const { inspectParquet } = await import('../../io/parquet/inspect.js');
-  return new DataFrame({
-    kind: 'parquet',
-    inputs: [],
-    conditions: [],
-    ...(await inspectParquet(inputs, columns)),
-    blockSize,
-  });
+  const index = optional(options.index, (name) => checkText('index', name));
+  return new DataFrame(
+    await parquetPlan(await listPaths('readParquet', paths, PARQUET_FILES), { columns, blockSize, index }),
+  );
 }

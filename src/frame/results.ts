@@ -6,10 +6,11 @@ import { Delayed } from '../delayed/delayed.js';
 import { TO_GOAL } from '../delayed/lazy.js';
 import { treeOf } from '../expr/builder.js';
 import { executeOne } from '../lower/execute.js';
-import { collect, type Goal, partitionCount, partitionRows } from '../lower/goal.js';
+import { collect, divisionsOf, type Goal, partitionCount, partitionRows } from '../lower/goal.js';
 import { streamBatches } from '../lower/stream.js';
 import type { WriteResult } from '../lower/write.js';
 import { aggregate } from '../plan/expressions.js';
+import { indexOf } from '../plan/index-of.js';
 import type { Plan } from '../plan/nodes.js';
 import { limit, select } from '../plan/rowwise.js';
 import { checkCount, checkFlag, checkOptions } from '../runtime/arguments.js';
@@ -54,6 +55,21 @@ export abstract class FrameResults<Row extends object> {
   /** Each column's type, by name. */
   get schema(): Record<string, string> {
     return Object.fromEntries(this.plan.schema.map(({ name, type }) => [name, typeName(type)]));
+  }
+
+  /** The column that the frame is sorted by, if it has an index. */
+  get index(): string | null {
+    return indexOf(this.plan);
+  }
+
+  /** The key at which each partition starts, and the one at which the last ends. Null with no index, or no rows. */
+  async divisions(options: RowOptions = {}): Promise<unknown[] | null> {
+    checkOptions('divisions', options, [...RUN_OPTIONS, 'bigint']);
+    const { plan, index } = this;
+    if (index === null) return null;
+    const keys = await executeOne(divisionsOf(plan), options);
+    const read = keys && valueReader(keys, index, options.bigint ? 'bigint' : 'numbers');
+    return read ? Array.from({ length: keys.length }, (_, i) => read(i)) : null;
   }
 
   /** After a step whose layout depends on the data, such as a group-by, finding this out runs that step. */

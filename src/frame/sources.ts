@@ -4,25 +4,27 @@ import { invalid } from '../../io/errors.js';
 import { fromArrowTable, fromColumnList, fromRowList, isArrowTable, type Tabular } from '../../io/table/tabular.js';
 import { shown } from '../../io/wording.js';
 import { concat as concatPlans } from '../plan/columns.js';
-import { memory } from '../plan/memory.js';
-import { type ByName, checkCount, checkOptions, entriesOf } from '../runtime/arguments.js';
-import { DataFrame, MAX_PARTITIONS, planOf } from './dataframe.js';
+import { indexedMemory, MAX_PARTITIONS, memory, typedBatch } from '../plan/memory.js';
+import { type ByName, checkCount, checkOptions, checkText, entriesOf } from '../runtime/arguments.js';
+import { DataFrame, planOf } from './dataframe.js';
 import type { AnyRow, Flat } from './types.js';
 import { schemaFrom } from './user-functions.js';
 
 export interface MemoryOptions {
   /** By default, 1. */
   readonly npartitions?: number;
+  /** A column to sort by and make the index. */
+  readonly index?: string;
   /** Types for some columns, in place of inferred ones. */
   readonly types?: ByName<string>;
 }
 
 function fromData<Row extends object>(method: string, data: Tabular, options: MemoryOptions): DataFrame<Row> {
-  checkOptions(method, options, ['npartitions', 'types']);
+  checkOptions(method, options, ['npartitions', 'index', 'types']);
   const types = new Map(schemaFrom('types', options.types ?? {}).map(({ name, type }) => [name, type]));
-  return new DataFrame(
-    memory(data, types, checkCount('npartitions', options.npartitions ?? 1, 1, MAX_PARTITIONS), method),
-  );
+  const npartitions = checkCount('npartitions', options.npartitions ?? 1, 1, MAX_PARTITIONS);
+  if (options.index === undefined) return new DataFrame(memory(data, types, npartitions, method));
+  return new DataFrame(indexedMemory(typedBatch(data, types, method), checkText('index', options.index), npartitions));
 }
 
 type InRow<T> = T extends bigint ? number : T extends undefined ? null : T;

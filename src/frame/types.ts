@@ -70,3 +70,33 @@ type RowValue<Type> = Type extends 'bool'
 
 export type RowOf<Types> =
   Types extends ReadonlyMap<string, string> ? AnyRow : { -readonly [Key in keyof Types]: RowValue<Types[Key]> | null };
+
+type Option<Options, Key extends string, Default> = Options extends { readonly [K in Key]: infer Given }
+  ? Given
+  : Default;
+type Listed<T> = T extends readonly (infer Item)[] ? Item : T;
+type Suffixed<Row, Clashes, Suffix, Nulls> = {
+  [Key in keyof Row as Key extends Clashes & string ? `${Key}${Suffix & string}` : Key]: Row[Key] | Nulls;
+};
+
+type Joined<Left, Right, How, Suffixes extends readonly unknown[]> = Flat<
+  Suffixed<Left, keyof Right, Suffixes[0], How extends 'right' | 'outer' ? null : never> &
+    Suffixed<Right, keyof Left, Suffixes[1], How extends 'left' | 'outer' ? null : never>
+>;
+
+/** The keys that have one name on both sides. With none given, any name that both have may be one. */
+type SharedKeys<Left, Right, Options> = Options extends { readonly leftOn: infer L; readonly rightOn: infer R }
+  ? Listed<L> & Listed<R>
+  : Listed<Option<Options, 'on', keyof Left & keyof Right>>;
+
+export type Merged<Left, Right, Options> =
+  Option<Options, 'how', 'inner'> extends 'semi' | 'anti'
+    ? Left
+    : string extends keyof Left | keyof Right
+      ? AnyRow
+      : Joined<
+          Left,
+          Without<Right, SharedKeys<Left, Right, Options>>,
+          Option<Options, 'how', 'inner'>,
+          Option<Options, 'suffixes', ['', '_right']> & readonly unknown[]
+        >;

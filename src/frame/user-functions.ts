@@ -7,11 +7,12 @@ import { DdfError, invalid } from '../../io/errors.js';
 import { sharedBytes } from '../../io/table/column.js';
 import { concatBytes } from '../../io/table/rearrange.js';
 import { fromArrowTable, isArrowTable } from '../../io/table/tabular.js';
-import { parseType, type Schema } from '../../io/table/types.js';
-import { printable, shown } from '../../io/wording.js';
+import { parseType, type Schema, sameType, typeName } from '../../io/table/types.js';
+import { printable, quoted, shown } from '../../io/wording.js';
 import { Delayed } from '../delayed/delayed.js';
 import { type Computed, goalOf } from '../delayed/lazy.js';
 import { mapNested } from '../delayed/nesting.js';
+import { indexOf } from '../plan/index-of.js';
 import { memory } from '../plan/memory.js';
 import type { Plan, UserArgs, UserMap } from '../plan/nodes.js';
 import { type ByName, checkFlag, checkText, entriesOf } from '../runtime/arguments.js';
@@ -57,6 +58,11 @@ export interface MapOptions<Types, Args> {
   readonly args?: Args;
   /** Run it on the calling thread, with no warning. */
   readonly local?: boolean;
+}
+
+export interface IndexOption {
+  /** The function keeps the index column in order and within its partition's range. This is verified. */
+  readonly preservesIndex?: boolean;
 }
 
 export const MAP_OPTIONS = ['schema', 'args', 'local'] as const;
@@ -108,16 +114,25 @@ export function userMap(
   method: string,
   input: Plan,
   fn: unknown,
-  options: MapOptions<ByName<string> | undefined, unknown>,
+  options: MapOptions<ByName<string> | undefined, unknown> & IndexOption,
 ): UserMap {
   if (typeof fn !== 'function' && !(fn instanceof ModuleFunction))
     throw invalid(`${method} takes a function or fromModule(…), not ${shown(fn)}.`);
   const { args, sides = [] } = options.args === undefined ? {} : splitArgs(method, options.args);
+  const schema = options.schema === undefined ? input.schema : schemaFrom('schema', options.schema);
+  const preservesIndex = checkFlag('preservesIndex', options.preservesIndex ?? false);
+  const index = preservesIndex ? input.schema.find(({ name }) => name === indexOf(input)) : undefined;
+  if (index && !schema.some(({ name, type }) => name === index.name && sameType(type, index.type))) {
+    throw invalid(
+      `${method}: preservesIndex is true, so the schema must keep ${quoted(index.name)} as ${typeName(index.type)}.`,
+    );
+  }
   return {
     kind: 'map',
+    preservesIndex,
     label: fn.name ? `${method}(${printable(fn.name)})` : method,
     inputs: [input, ...sides],
-    schema: options.schema === undefined ? input.schema : schemaFrom('schema', options.schema),
+    schema,
     user:
       fn instanceof ModuleFunction
         ? { kind: 'module', url: fn.url, name: fn.name }

@@ -24,7 +24,7 @@ export async function userSql(input: Plan, text: string, options: RunOptions): P
     {
       plan: memoryAt(emptyBatch(input.schema), [0, 0]),
       open: () => ({
-        lower: ([chain], graph) => ({
+        lower: ({ parts: [chain] }, graph) => ({
           tasks: [graph.seal(extend(chain!, 'mapSql', { kind: 'userSql', sql }), 0, { kind: 'schema' })],
           finish: ([parcel]) => parcel!.value as Schema,
         }),

@@ -19,7 +19,7 @@ export interface ParquetWriteOptions {
 
 const DEFAULT_ROW_GROUP_SIZE = 2 ** 20;
 
-function checkOutputPath(method: string, path: string | URL): string {
+export function checkOutputPath(method: string, path: string | URL): string {
   const name = path instanceof URL ? path.href : checkText(`${method}: the path`, path);
   if (name.startsWith('file://')) return fileURLToPath(name);
   if (name === '' || name.includes('\0')) throw invalid(`${method}: the path is empty or holds a NUL.`);
@@ -33,6 +33,7 @@ export function parquetGoal(
   path: string | URL,
   options: ParquetWriteOptions,
   otherOptions: readonly string[],
+  fingerprint?: string,
 ): Goal<WriteResult> {
   checkOptions(method, options, ['mode', 'compression', 'rowGroupSize', ...(otherOptions as never[])]);
   if (plan.schema.length === 0) throw invalid(`${method}: a Parquet file needs at least one column.`);
@@ -44,5 +45,6 @@ export function parquetGoal(
       compression: checkChoice('compression', compression === 'uncompressed' ? 'none' : compression, COMPRESSIONS),
       rowGroupSize: checkCount('rowGroupSize', rowGroupSize, 1, 2 ** 31 - 1),
     },
+    fingerprint,
   );
 }

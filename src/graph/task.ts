@@ -10,6 +10,8 @@ export interface Parcel {
   readonly file?: string;
   /** The body or file belongs to a frame, so it is not the scheduler's to count, spill or remove. */
   readonly borrowed?: boolean;
+  /** The length of the body, wherever that now is. */
+  readonly size?: number;
   /** About the largest partition that the task held. */
   readonly largest?: number;
   /** For progress: the rows that the task made, and the bytes of input that it read. */

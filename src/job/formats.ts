@@ -5,7 +5,8 @@ import { signatureOf } from '../../io/store/format.js';
 import { type InputFile, readRange, withFile } from '../../io/store/store.js';
 import { printable } from '../../io/wording.js';
 import type { DataFrame } from '../frame/dataframe.js';
-import { CSV_FILES, PARQUET_FILES, readCsv, readParquet } from '../frame/readers.js';
+import { PARQUET_FILES } from '../frame/parquet-plan.js';
+import { CSV_FILES, readCsv, readParquet } from '../frame/readers.js';
 
 export type Format = 'csv' | 'parquet';
 

@@ -24,7 +24,7 @@ export interface Job extends FrameSpec {
 export type Reader = (paths: string[], options: Record<string, unknown>) => Promise<DataFrame>;
 
 const STEPS =
-  'select drop rename cast assign filter dropNulls fillNull dropDuplicates limit sample explode agg groupBy valueCounts describe pivot'.split(
+  'select drop rename cast assign filter dropNulls fillNull dropDuplicates limit sample explode agg groupBy valueCounts describe pivot resample setIndex resetIndex loc partitions repartition sort merge'.split(
     ' ',
   );
 
@@ -77,6 +77,10 @@ export async function buildFrame({ read, steps = [] }: FrameSpec, folder: string
       if (!STEPS.includes(method))
         throw invalid(`${quoted(method)} cannot be a step.`, suggestion(method, STEPS, 'step'));
       if (!(current instanceof DataFrame) && method !== 'agg') throw invalid('Only agg can follow the step before.');
+      if (method === 'merge') {
+        checkOptions('merge', args[0] as FrameSpec, ['read', 'steps']);
+        args[0] = await buildFrame(args[0] as FrameSpec, folder, reader);
+      }
       current = Reflect.get(current, method).apply(current, args);
     } catch (error) {
       throw atStep(error, i + 1);

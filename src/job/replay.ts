@@ -6,10 +6,10 @@ import { parseType, typeName } from '../../io/table/types.js';
 import { printable, shown } from '../../io/wording.js';
 import type { DataFrame } from '../frame/dataframe.js';
 import { executeOne } from '../lower/execute.js';
-import { collect } from '../lower/goal.js';
+import { collect, divisionsOf } from '../lower/goal.js';
 import { checkFlag, checkOptions, checkTexts, entriesOf, optional } from '../runtime/arguments.js';
 import type { RunOptions } from '../runtime/engine.js';
-import { diffRows } from './compare.js';
+import { diffRows, isSameRow } from './compare.js';
 import { findInputs, readFound } from './formats.js';
 import { buildFrame, type Job, loadJob, type Reader } from './job.js';
 import { jsonText } from './json.js';
@@ -19,12 +19,13 @@ interface Expectation {
   readonly types?: Record<string, string>;
   readonly rows?: unknown[];
   readonly ordered?: boolean;
+  readonly divisions?: unknown;
   readonly partitionRows?: unknown;
   readonly warning?: string[];
   readonly error?: string[];
 }
 
-const CHECKS = ['columns', 'types', 'rows', 'partitionRows', 'warning', 'error'] as const;
+const CHECKS = ['columns', 'types', 'rows', 'divisions', 'partitionRows', 'warning', 'error'] as const;
 const BLOCKS = [1, 3, 17];
 
 function expectationOf(job: Job): Expectation {
@@ -52,6 +53,13 @@ function difference(what: string, found: unknown, expected: unknown): string[] {
     : [`${what}:`, `  - expected ${jsonText(expected)}`, `  + found    ${jsonText(found)}`];
 }
 
+async function checkDivisions({ plan }: DataFrame, expected: unknown, options: RunOptions): Promise<string[]> {
+  if (expected === undefined) return [];
+  const keys = await executeOne(divisionsOf(plan), options);
+  const found = keys ? toArrays({ names: [''], columns: [keys], length: keys.length }, 'exact').flat() : null;
+  return found && isSameRow(found, expected, () => keys!.type) ? [] : difference('divisions', found, expected);
+}
+
 async function checkFrame(frame: DataFrame, expect: Expectation, options: RunOptions): Promise<string[]> {
   const parts = await executeOne(
     collect(
@@ -67,6 +75,7 @@ async function checkFrame(frame: DataFrame, expect: Expectation, options: RunOpt
     ...entriesOf('expect: types', expect.types ?? {}).flatMap(([name, type]) =>
       difference(`type of ${jsonText(name)}`, types.get(name), typeName(parseType(type))),
     ),
+    ...(await checkDivisions(frame, expect.divisions, options)),
     ...difference(
       'partitionRows',
       parts.map((rows) => rows.length),

@@ -8,7 +8,7 @@ import type { TypedCall } from '../expr/tree.js';
 import type { Aggregate, Distinct, Named } from '../plan/nodes.js';
 import { nameMaker } from '../plan/rowwise.js';
 import type { GraphBuilder } from './builder.js';
-import { type Layout, withQuery, withStep } from './layout.js';
+import { holdsWholeGroups, type Layout, withQuery, withStep } from './layout.js';
 import type { Computed, Grouping, Query } from './query.js';
 import { bringTogether, type Reduction } from './reduce.js';
 
@@ -129,7 +129,10 @@ export async function lowerAggregate(node: Aggregate, graph: GraphBuilder): Prom
     return withQuery({ parts: layout.parts, query: layout.query }, schema, described, true);
   };
   const input = await graph.lower(node.inputs[0]);
-  if (input.parts.length === 1 && (splitOut ?? 1) === 1) {
+  if (
+    (input.parts.length === 1 && splitOut === 1) ||
+    (splitOut === undefined && holdsWholeGroups(node.inputs[0], input, keys))
+  ) {
     return step(input, node.inputs[0].schema, 'agg', (query) => aggregateHere(query, keys, node.calls));
   }
 
@@ -173,7 +176,7 @@ export async function lowerAggregate(node: Aggregate, graph: GraphBuilder): Prom
 export async function lowerDistinct({ inputs, keys, schema }: Distinct, graph: GraphBuilder): Promise<Layout> {
   const input = await graph.lower(inputs[0]);
   const label = 'dropDuplicates';
-  if (input.parts.length === 1)
+  if (holdsWholeGroups(inputs[0], input, keys))
     return withStep({ parts: input.parts, query: input.query }, label, { kind: 'firstRows', keys });
   const order = nameMaker(schema)();
   const combine = (layout: Layout): Layout => withStep(layout, label, { kind: 'firstRows', keys, order });

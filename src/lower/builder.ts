@@ -24,14 +24,24 @@ export class GraphBuilder {
   async lower(plan: Plan): Promise<Layout> {
     // A plan may be thousands of steps long, and this keeps them off the stack.
     await undefined;
-    const uses = this.uses.get(plan) ?? 1;
-    if (uses === 1 || plan.kind === 'memory') return this.lowerNode(plan, this);
+    if (!this.isShared(plan)) return this.lowerNode(plan, this);
     if (!this.#shared.has(plan))
       this.#shared.set(
         plan,
-        Promise.resolve(this.lowerNode(plan, this)).then((layout) => this.share(layout, plan.schema, uses)),
+        Promise.resolve(this.lowerNode(plan, this)).then((layout) =>
+          this.share(layout, plan.schema, this.uses.get(plan)!),
+        ),
       );
     return this.#shared.get(plan)!;
+  }
+
+  isShared(plan: Plan): boolean {
+    return (this.uses.get(plan) ?? 1) > 1 && plan.kind !== 'memory';
+  }
+
+  /** Gives up a chain that will never run. */
+  discard(chain: Chain): void {
+    for (const owned of chain.owns) this.drop(owned);
   }
 
   /** The partitions with every step in place. */
@@ -44,7 +54,13 @@ export class GraphBuilder {
     const { parts, ...rest } = closed(layout);
     const tasks = parts.map((chain, i) => this.seal(chain, i));
     for (let use = 1; use < uses; use++) for (const shared of tasks) this.claim(shared);
-    return { ...rest, parts: tasks.map((shared) => fromTasks([shared], schema)) };
+    return {
+      ...rest,
+      parts: tasks.map((shared, i) => ({
+        ...fromTasks([shared], schema),
+        reads: parts[i]!.reads && parts[i]!.deps[0] === shared,
+      })),
+    };
   }
 
   /** One task whose batch is the whole frame. */
@@ -78,8 +94,10 @@ export class GraphBuilder {
   /** Ends a chain in a sink, as one task. */
   seal(chain: Chain, partition: number, sink: Sink = { kind: 'batch' }, label?: string): Task {
     const { source, steps, deps } = chain;
-    if (source.kind === 'inputs' && source.count === 1 && steps.length === 0 && sink.kind === 'batch') return deps[0]!;
-    if (steps.some(({ kind }) => kind === 'sql' || kind === 'userSql')) this.computation.budget.useKernel();
+    if (source.kind === 'inputs' && source.count === 1 && !source.cuts && steps.length === 0 && sink.kind === 'batch')
+      return deps[0]!;
+    if (steps.some(({ kind }) => kind === 'sql' || kind === 'userSql' || kind === 'spread'))
+      this.computation.budget.useKernel();
     const op: PipelineOp = { kind: 'pipeline', source, steps, sink };
     const step = [...chain.labels, ...(label ? [label] : [])].join(' → ') || 'concat';
     return this.add({ step, partition, op, deps, role: chain.reads ? 'read' : undefined }, chain.owns);

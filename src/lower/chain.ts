@@ -15,7 +15,11 @@ export interface Chain {
   readonly reads: boolean;
 }
 
-export function chainFrom(source: Source, label: string, deps: readonly Task[] = []): Chain {
+export function chainFrom<S extends Source>(
+  source: S,
+  label: string,
+  deps: readonly Task[] = [],
+): Chain & { source: S } {
   return { source, steps: [], deps, owns: [], labels: [label], reads: true };
 }
 
@@ -37,7 +41,18 @@ export function extend(chain: Chain, label: string, ...steps: Step[]): Chain {
   return { ...chain, labels, steps: [...chain.steps, ...steps] };
 }
 
-/** Adds a step that needs the results of other tasks. It is told the position of the first among the inputs. */
-export function extendWith(chain: Chain, label: string, sides: readonly Task[], step: (input: number) => Step): Chain {
-  return extend({ ...chain, deps: [...chain.deps, ...sides] }, label, step(chain.deps.length));
+/** Adds a step that needs the results of other tasks. It is told the position of the first among the inputs. If
+ * they are `owned`, the chain takes over a claim on each. */
+export function extendWith(
+  chain: Chain,
+  label: string,
+  sides: readonly Task[],
+  step: (input: number) => Step,
+  owned = false,
+): Chain {
+  return extend(
+    { ...chain, deps: [...chain.deps, ...sides], owns: owned ? [...chain.owns, ...sides] : chain.owns },
+    label,
+    step(chain.deps.length),
+  );
 }

@@ -2,10 +2,14 @@
 import { namesOf } from '../../io/table/types.js';
 import { grouped, plural, printable } from '../../io/wording.js';
 import { exprText, nameText } from '../expr/print.js';
+import { withoutFreed } from '../plan/memory.js';
 import type { CsvScan, ParquetScan, Plan } from '../plan/nodes.js';
 import { optimize } from '../plan/optimize/index.js';
 import { nodesOf, usesOf } from '../plan/walk.js';
+import { keyText } from '../worker/ordered.js';
 import { aggregateText } from './aggregate.js';
+import { includesIndex } from './layout.js';
+import { chooseStrategy, strategyText } from './merge-strategy.js';
 import { computedOutputs, outputsText } from './rowwise.js';
 import { lowerCsv, lowerParquet } from './scans.js';
 import { placementOf } from './user/map.js';
@@ -60,7 +64,53 @@ class Explanation {
       from(
         `${this.end(stage)}, combined in a tree${keys.length > 0 ? ' or, if there are many groups, by a hash shuffle' : ''}`,
       );
+    const moved = (how: string): Stage => from(`${this.end(inputs[0]!)}, ${how}`);
+    const byGroups = (keys: readonly string[], back = ''): Stage =>
+      includesIndex(node.inputs[0]!, keys) ? inputs[0]! : moved(`by a hash shuffle on ${namesText(keys)}${back}`);
+    const withNeighbours = (): Stage => moved('with what each partition needs of its neighbours');
+    const SORTING = 'by a sampled range shuffle, unless it is in order';
     switch (node.kind) {
+      case 'setIndex': {
+        const inOrder = node.sorted || node.memo.ranges?.ends;
+        return step(`setIndex ${nameText(node.name)}`, false, moved(inOrder ? 'which is in order' : SORTING));
+      }
+      case 'sort': {
+        const keys = node.by
+          .map(({ name, descending }) => nameText(name) + (descending ? ' descending' : ''))
+          .join(', ');
+        if (node.limit === undefined) return step(`sort by ${keys}`, false, moved(SORTING));
+        const text = `top-k: the first ${grouped(node.limit)} by ${keys}`;
+        return step(text, false, reduced(step(text), []));
+      }
+      case 'resetIndex':
+        return inputs[0]!;
+      case 'loc':
+        return step(
+          `loc ${node.from ? keyText(node.from) : 'the start'} to ${node.to ? keyText(node.to) : 'the end'}, running only the partitions in that range`,
+        );
+      case 'partitions':
+        return step(`only partitions ${node.positions.join(', ')}`);
+      case 'repartition':
+        return moved(`cut again by ${Object.keys(node.to)[0]}`);
+      case 'fillPeriods':
+        return step(`add the empty periods of ${node.freq}`);
+      case 'window':
+        return step(
+          `window ${outputsText(node.calls)}`,
+          true,
+          node.by ? byGroups(node.by, ', and back again afterwards') : withNeighbours(),
+        );
+      case 'merge': {
+        const strategy = chooseStrategy(node, this.blockSize);
+        const keys = node.keys.map(({ left, right }) =>
+          left === right ? nameText(left) : `${nameText(left)} = ${nameText(right)}`,
+        );
+        const text = `merge ${node.how} on ${keys.join(', ')}, by ${strategyText(strategy)}`;
+        if (strategy.kind !== 'broadcast')
+          return step(text, false, from(inputs.map((stage) => this.end(stage)).join(' and ')));
+        const [small, large] = strategy.side === 'left' ? inputs : inputs.toReversed();
+        return step(`${text}, from ${this.end(small!)}`, false, large);
+      }
       case 'csv':
       case 'parquet':
         return scanStage(node, this.blockSize);
@@ -77,6 +127,8 @@ class Explanation {
       case 'filter':
         return step(`filter ${exprText(node.predicate)}`, true);
       case 'aggregate':
+        if (includesIndex(node.inputs[0], node.keys) && !node.splitOut)
+          return step(`agg ${aggregateText(node)}, within each partition`, true);
         return step(
           `final agg ${aggregateText(node)}`,
           true,
@@ -84,6 +136,7 @@ class Explanation {
         );
       case 'distinct': {
         const text = `dropDuplicates ${namesText(node.keys)}`;
+        if (includesIndex(node.inputs[0], node.keys)) return step(`${text}, within each partition`);
         return step(text, false, reduced(step(text), node.keys));
       }
       case 'attach':
@@ -101,9 +154,7 @@ class Explanation {
       case 'map': {
         const args = inputs.slice(1).map((stage) => this.end(stage));
         const place = (await placementOf(node)).kind === 'local' ? 'on the calling thread' : 'on the workers';
-        const stage = node.groupBy
-          ? from(`${this.end(inputs[0]!)}, by a hash shuffle on ${namesText(node.groupBy)}`)
-          : inputs[0];
+        const stage = node.groupBy ? byGroups(node.groupBy) : node.overlap ? withNeighbours() : inputs[0];
         return step(
           `${node.label} ${place}${args.length > 0 ? `, with args from ${args.join(', ')}` : ''}`,
           false,
@@ -123,7 +174,7 @@ function stageText({ origin, lines }: Stage, i: number): string {
 }
 
 export async function explain(plan: Plan, blockSize: number): Promise<string> {
-  const roots = optimize([plan]);
+  const roots = optimize(withoutFreed([plan]));
   const uses = usesOf(roots);
   const explanation = new Explanation(blockSize);
   const stages = new Map<Plan, Stage>();

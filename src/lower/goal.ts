@@ -1,10 +1,12 @@
 // What is wanted from a frame: its rows, their number, a file.
 import type { Batch } from '../../io/table/column.js';
+import type { Divisions } from '../../io/table/divisions.js';
 import { local, type Parcel, type Task } from '../graph/task.js';
+import { indexOf } from '../plan/index-of.js';
 import type { Plan } from '../plan/nodes.js';
 import { batchOf } from '../worker/context.js';
 import type { GraphBuilder } from './builder.js';
-import type { Chain } from './chain.js';
+import type { Layout } from './layout.js';
 
 export interface Pending<T> {
   readonly tasks: readonly Task[];
@@ -13,7 +15,7 @@ export interface Pending<T> {
 }
 
 export interface OpenGoal<T> {
-  lower(parts: readonly Chain[], graph: GraphBuilder): Pending<T> | Promise<Pending<T>>;
+  lower(layout: Layout, graph: GraphBuilder): Pending<T> | Promise<Pending<T>>;
   /** Called last, whatever happened, when no task is running. */
   close?(): Promise<void>;
 }
@@ -24,7 +26,7 @@ export interface Goal<T> {
   open(): OpenGoal<T> | Promise<OpenGoal<T>>;
 }
 
-function goal<T>(plan: Plan, lower: OpenGoal<T>['lower']): Goal<T> {
+export function goal<T>(plan: Plan, lower: OpenGoal<T>['lower']): Goal<T> {
   return { plan, open: () => ({ lower }) };
 }
 
@@ -35,7 +37,7 @@ export function collect<Part, T>(
   join: (parts: Part[]) => T | Promise<T>,
 ): Goal<T> {
   const op = local(async ([input]) => ({ value: convert(await batchOf(input!, plan.schema)) }));
-  return goal(plan, (parts, graph) => ({
+  return goal(plan, ({ parts }, graph) => ({
     tasks: parts.map((chain, partition) =>
       graph.add({ step: 'collect', partition, op, deps: [graph.seal(chain, partition)] }),
     ),
@@ -44,12 +46,21 @@ export function collect<Part, T>(
 }
 
 export function partitionRows(plan: Plan): Goal<number[]> {
-  return goal(plan, (parts, graph) => ({
+  return goal(plan, ({ parts }, graph) => ({
     tasks: parts.map((chain, i) => graph.seal(chain, i, { kind: 'count' }, 'count')),
     finish: (parcels) => parcels.map(({ rows }) => rows!),
   }));
 }
 
 export function partitionCount(plan: Plan): Goal<number> {
-  return goal(plan, (parts) => ({ tasks: [], finish: () => parts.length }));
+  return goal(plan, ({ parts }) => ({ tasks: [], finish: () => parts.length }));
+}
+
+/** Undefined unless the frame has an index and may have rows. */
+export function knownDivisions(plan: Plan, { divisions }: Layout): Divisions | undefined {
+  return indexOf(plan) !== null && divisions!.length > 0 ? divisions : undefined;
+}
+
+export function divisionsOf(plan: Plan): Goal<Divisions | undefined> {
+  return goal(plan, (layout) => ({ tasks: [], finish: () => knownDivisions(plan, layout) }));
 }

@@ -5,14 +5,22 @@ import type { GraphBuilder, LowerNode } from './builder.js';
 import type { Layout } from './layout.js';
 import { withStep } from './layout.js';
 import { lowerLimit } from './limit.js';
+import { lowerMerge } from './merge.js';
+import { lowerFillPeriods, lowerLoc, lowerPartitions, lowerRepartition } from './repartition.js';
 import { lowerAttach, lowerConcat, lowerFilter, lowerMemory, lowerProject, lowerSample } from './rowwise.js';
 import { lowerCsv, lowerParquet } from './scans.js';
+import { lowerSetIndex } from './set-index.js';
+import { lowerSort } from './sort.js';
 import { lowerMap } from './user/map.js';
+import { lowerWindow } from './windows.js';
 
 function lowerScan(scan: CsvScan | ParquetScan, { computation }: GraphBuilder): Layout {
   const { blockSize } = computation.budget;
   computation.expectPartitions(scan.blockSize ?? blockSize);
-  return { parts: scan.kind === 'csv' ? lowerCsv(scan, blockSize) : lowerParquet(scan, blockSize) };
+  return {
+    parts: scan.kind === 'csv' ? lowerCsv(scan, blockSize) : lowerParquet(scan, blockSize),
+    divisions: scan.kind === 'csv' ? undefined : scan.index?.divisions,
+  };
 }
 
 export const lowerNode: LowerNode = async (plan, graph) => {
@@ -42,6 +50,24 @@ export const lowerNode: LowerNode = async (plan, graph) => {
       return lowerDistinct(plan, graph);
     case 'map':
       return lowerMap(plan, graph);
+    case 'setIndex':
+      return lowerSetIndex(plan, graph);
+    case 'resetIndex':
+      return graph.lower(plan.inputs[0]);
+    case 'loc':
+      return lowerLoc(plan, graph);
+    case 'partitions':
+      return lowerPartitions(plan, graph);
+    case 'repartition':
+      return lowerRepartition(plan, graph);
+    case 'sort':
+      return lowerSort(plan, graph);
+    case 'merge':
+      return lowerMerge(plan, graph);
+    case 'window':
+      return lowerWindow(plan, graph);
+    case 'fillPeriods':
+      return lowerFillPeriods(plan, graph);
     case 'userSql':
       return withStep(await graph.lower(plan.inputs[0]), 'mapSql', {
         kind: 'userSql',

@@ -29,6 +29,8 @@ export class Query {
   readonly labels: string[] = [];
   /** Set by a step that gives partial results. Nothing may be added after that. */
   divisible = false;
+  /** Set by a window, which may give its rows in another order. */
+  reorders = false;
   readonly #details: string[] = [];
   #slots: Map<string, Slot>;
   readonly #reads = new Map<string | null, string>();
@@ -42,7 +44,8 @@ export class Query {
   }
 
   get isFull(): boolean {
-    return this.#layers >= MAX_LAYERS;
+    // After a window the rows are out of order, which `list` and a part-by-part aggregate must not see.
+    return this.#layers >= MAX_LAYERS || this.reorders;
   }
 
   get isGrouped(): boolean {
@@ -145,7 +148,7 @@ export class Query {
     }));
     if (this.#keepsRows === 'some') items.push('cast(r as integer)');
     if (items.length === 0) items.push(as('0', INT64));
-    const sql = `select ${items.map((item, i) => `${item} as o${i}`).join(', ')} from ${this.#from}`;
+    const sql = `select ${items.map((item, i) => `${item} as o${i}`).join(', ')} from ${this.#from}${this.reorders && !this.isGrouped ? ' order by r' : ''}`;
     const step = {
       kind: 'sql',
       sql,

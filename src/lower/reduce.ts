@@ -24,9 +24,10 @@ const FAN_IN = 8;
 /** A group takes several times its packed size in the kernel's hash table. */
 const STATE_GROWTH = 4;
 
-function combineTree(
+/** Combines neighbours, level by level, until few enough are left for one task. */
+export function combineTree(
   parts: readonly Chain[],
-  { schema, combine }: Reduction,
+  { schema, combine }: Pick<Reduction, 'schema' | 'combine'>,
   seal: (chain: Chain, i: number) => Task,
 ): Task[] {
   let level = parts.map(seal);
@@ -67,7 +68,7 @@ export async function bringTogether(graph: GraphBuilder, partials: Layout, reduc
     schema,
   );
   await shuffle.flush();
-  if (shuffle.isEmpty && (splitOut ?? 1) === 1) return { parts: [small] };
+  if (shuffle.fileCount === 0 && (splitOut ?? 1) === 1) return { parts: [small] };
   shuffle.write(small, 0);
   await shuffle.flush();
   return { parts: shuffle.readAll(splitOut ? undefined : runsOf(shuffle.sizes, blockSize / STATE_GROWTH)) };

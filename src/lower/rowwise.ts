@@ -1,4 +1,6 @@
 // The operators that leave each row in its partition.
+import { lastOf } from '../../io/table/divisions.js';
+import { concatColumns, sliceColumn } from '../../io/table/rearrange.js';
 import { namesOf, sameType } from '../../io/table/types.js';
 import { exprText, nameText } from '../expr/print.js';
 import { local, type Task } from '../graph/task.js';
@@ -7,11 +9,11 @@ import type { GraphBuilder } from './builder.js';
 import { extendWith, fromTasks } from './chain.js';
 import { closed, type Layout, withQuery, withStep } from './layout.js';
 
-export function lowerMemory({ parts, schema }: Memory, graph: GraphBuilder): Layout {
+export function lowerMemory({ parts, schema, index }: Memory, graph: GraphBuilder): Layout {
   const tasks = parts.map((part, partition) =>
     graph.add({ step: 'memory', partition, op: local(() => ({ ...part, borrowed: true })), deps: [] }),
   );
-  return { parts: tasks.map((task) => ({ ...fromTasks([task], schema), reads: true })) };
+  return { parts: tasks.map((task) => ({ ...fromTasks([task], schema), reads: true })), divisions: index?.divisions };
 }
 
 export const computedOutputs = (outputs: readonly Named[]): Named[] =>
@@ -67,14 +69,23 @@ export async function lowerSample({ inputs, schema, fraction, seed }: Sample, gr
   return { ...layout, parts };
 }
 
-export async function lowerConcat({ inputs, schema }: Concat, graph: GraphBuilder): Promise<Layout> {
+export async function lowerConcat(node: Concat, graph: GraphBuilder): Promise<Layout> {
+  const { inputs, schema } = node;
   const layouts = await Promise.all(inputs.map((input) => graph.lower(input)));
+  const filled = node.index === undefined ? [] : layouts.filter(({ divisions }) => divisions!.length > 0);
   const parts = layouts.flatMap((layout, i) => {
+    if (filled.length > 0 && !filled.includes(layout)) return [];
     const own = inputs[i]!.schema;
     const same =
       own.length === schema.length &&
       namesOf(own).every((name, j) => name === schema[j]!.name && sameType(own[j]!.type, schema[j]!.type));
     return (same ? closed(layout) : withStep(layout, '', { kind: 'conform', schema })).parts;
   });
-  return { parts };
+  if (node.index === undefined) return { parts };
+  const starts = filled.map(({ divisions }) => sliceColumn(divisions!, 0, divisions!.length - 1));
+  return {
+    parts,
+    divisions:
+      filled.length > 0 ? concatColumns([...starts, lastOf(filled.at(-1)!.divisions!)]) : layouts[0]!.divisions,
+  };
 }

@@ -2,14 +2,16 @@
 import type { CsvFile } from '../../io/csv/inspect.js';
 import type { Cut } from '../../io/csv/split.js';
 import type { ParquetPiece } from '../../io/parquet/decode.js';
-import type { RowGroup } from '../../io/parquet/footer.js';
+import type { StoredPartition } from '../../io/parquet/indexes.js';
 import type { ParquetFile } from '../../io/parquet/inspect.js';
-import { widthOf } from '../../io/table/column.js';
 import { namesOf } from '../../io/table/types.js';
+import { printable } from '../../io/wording.js';
 import { type Task, task } from '../graph/task.js';
+import { decodedSize } from '../plan/estimate.js';
 import type { CsvScan, ParquetScan } from '../plan/nodes.js';
 import type { CsvPiece, CutOp, CutRef } from '../worker/ops.js';
-import { type Chain, chainFrom } from './chain.js';
+import { type Chain, chainFrom, extend } from './chain.js';
+import { rangeAt } from './realign.js';
 import { mayMatch } from './statistics.js';
 
 /** Up to this many files each get partitions of their own, as users expect. More are packed together. */
@@ -84,30 +86,49 @@ export function lowerCsv({ table, schema, ...scan }: CsvScan, defaultSize: numbe
   });
 }
 
-/** About what a row group takes in memory. A dictionary's pages say little of that, so the types set a floor. */
-function decodedSize({ schema }: ParquetFile, { rows, chunks }: RowGroup): number {
-  return schema.reduce((sum, { type }, i) => {
-    const stored = chunks[i]!.reduce((bytes, chunk) => bytes + chunk.uncompressedSize, 0);
-    return sum + Math.max(stored, rows * (type.kind === 'bool' ? 1 : widthOf(type) || 12));
-  }, 0);
+/** Runs of row groups of about `blockSize`, each within one file. */
+function runsOf(files: readonly ParquetFile[], blockSize: number): (StoredPartition & { size: number })[] {
+  return files.flatMap((parquet, file) => {
+    const runs = pack(
+      parquet.footer.rowGroups.map((group) => decodedSize(parquet, group)),
+      (size) => size,
+      blockSize,
+    );
+    let end = 0;
+    return (runs.length > 0 ? runs : [[]]).map((sizes) => {
+      end += sizes.length;
+      return { file, first: end - sizes.length, end, size: sizes.reduce((sum, size) => sum + size, 0) };
+    });
+  });
 }
 
 /** A row group that is skipped still counts towards its partition, so a filter never changes the partitions. */
-export function lowerParquet({ files, schema, conditions, ...scan }: ParquetScan, defaultSize: number): Chain[] {
+export function lowerParquet({ files, schema, conditions, index, ...scan }: ParquetScan, defaultSize: number): Chain[] {
   const blockSize = scan.blockSize ?? 2 * defaultSize;
   const wanted = new Set(namesOf(schema));
-  const pieces = files.flatMap((parquet) => {
-    const { file, footer } = parquet;
-    const isWanted = (_: unknown, i: number): boolean => wanted.has(footer.columns[i]!.name);
-    const runs = pack(footer.rowGroups, (group) => decodedSize(parquet, group), blockSize);
-    return (runs.length > 0 ? runs : [[]]).map((run) => {
-      const needed = run.filter((group) => conditions.every((condition) => mayMatch(condition, parquet, group)));
-      const rowGroups = needed.map(({ rows, chunks }) => ({ rows, chunks: chunks.filter(isWanted) }));
-      const piece: ParquetPiece = { file, columns: footer.columns.filter(isWanted), rowGroups };
-      return { piece, size: run.reduce((sum, group) => sum + decodedSize(parquet, group), 0) };
-    });
+  const pieceOf = ({ file, first, end }: StoredPartition): ParquetPiece => {
+    const parquet = files[file]!;
+    const { columns, rowGroups } = parquet.footer;
+    const isWanted = (_: unknown, i: number): boolean => wanted.has(columns[i]!.name);
+    const needed = rowGroups
+      .slice(first, end)
+      .filter((group) => conditions.every((condition) => mayMatch(condition, parquet, group)));
+    return {
+      file: parquet.file,
+      columns: columns.filter(isWanted),
+      rowGroups: needed.map(({ rows, chunks }) => ({ rows, chunks: chunks.filter(isWanted) })),
+    };
+  };
+  const groups =
+    index?.partitions.map((partition) => [partition]) ??
+    packFiles(runsOf(files, blockSize), files.length, ({ size }) => size, blockSize);
+  return groups.map((group, i) => {
+    const chain = chainFrom({ kind: 'parquet', schema, pieces: group.map(pieceOf) }, 'readParquet');
+    if (!index || !wanted.has(index.name)) return chain;
+    const claim = `The footer of ${printable(files[group[0]!.file]!.file.name)} gives the order and range of its keys`;
+    const check = { kind: 'check', ...rangeAt(index.name, index.divisions, i), sorted: true, claim } as const;
+    return index.sorted
+      ? extend(chain, '', check)
+      : extend(chain, '', { kind: 'sort', by: [{ name: index.name }] }, check);
   });
-  return packFiles(pieces, files.length, ({ size }) => size, blockSize).map((group) =>
-    chainFrom({ kind: 'parquet', schema, pieces: group.map(({ piece }) => piece) }, 'readParquet'),
-  );
 }

@@ -5,7 +5,7 @@ import { DdfError } from '../../io/errors.js';
 import type { Schema } from '../../io/table/types.js';
 import { byteSize } from '../../io/wording.js';
 import { local, type Task } from '../graph/task.js';
-import type { Route, ShuffleIndex } from '../worker/ops.js';
+import type { Route, ShuffleIndex, ShuffleRead } from '../worker/ops.js';
 import type { GraphBuilder } from './builder.js';
 import { type Chain, chainFrom } from './chain.js';
 
@@ -15,7 +15,7 @@ export class Shuffle {
   readonly #folder: string;
   readonly #tallies: Task[] = [];
   readonly #files: number[] = [];
-  #largestFile = 0;
+  largestFile = 0;
   #barrier: Task | undefined;
 
   /** `oversized` says what did not fit if a bucket is too large to load. Without it, the reader copes. */
@@ -32,8 +32,9 @@ export class Shuffle {
     mkdirSync(this.#folder);
   }
 
-  get isEmpty(): boolean {
-    return this.#files.length === 0;
+  /** How many partitions have sent rows. */
+  get fileCount(): number {
+    return this.#files.length;
   }
 
   /**
@@ -47,6 +48,7 @@ export class Shuffle {
       path: join(this.#folder, String(file)),
       buckets: this.buckets,
       route: this.route,
+      partition,
       keepUpTo,
     } as const;
     const writer = this.graph.seal(chain, partition, sink, keepUpTo === undefined ? 'shuffle' : undefined);
@@ -56,8 +58,8 @@ export class Shuffle {
       if (!sizes) return {};
       this.#files.push(file);
       for (let i = 0; i < sizes.length; i++) this.sizes[i]! += sizes[i]!;
-      this.#largestFile = Math.max(
-        this.#largestFile,
+      this.largestFile = Math.max(
+        this.largestFile,
         sizes.reduce((sum, size) => sum + size),
       );
       return {};
@@ -78,7 +80,7 @@ export class Shuffle {
     const op = local(() => {
       const { computation } = this.graph;
       const largest = this.sizes.reduce((most, size) => Math.max(most, size));
-      const room = Math.max(computation.budget.largestPartition, 2 * this.#largestFile);
+      const room = Math.max(computation.budget.largestPartition, 2 * this.largestFile);
       if (this.oversized && largest > room) {
         const problem = `${this.oversized}, and the largest takes about ${byteSize(largest)} where there is room for ${byteSize(room)}.`;
         throw new DdfError('MEMORY_LIMIT', problem, {
@@ -94,11 +96,11 @@ export class Shuffle {
   }
 
   /** A partition of the buckets [first, end). */
-  read(first: number, end = first + 1): Chain {
+  read(first: number, end = first + 1, share?: ShuffleRead['share']): Chain & { source: ShuffleRead } {
     const { barrier, schema } = this;
     this.graph.claim(barrier);
     return {
-      ...chainFrom({ kind: 'shuffle', schema, folder: this.#folder, input: 0, first, end }, 'gather', [barrier]),
+      ...chainFrom({ kind: 'shuffle', schema, folder: this.#folder, input: 0, first, end, share }, 'gather', [barrier]),
       owns: [barrier],
     };
   }

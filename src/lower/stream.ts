@@ -29,7 +29,7 @@ export async function* streamBatches(plan: Plan, options: RunOptions): AsyncGene
   const goal: Goal<undefined> = {
     plan,
     open: () => ({
-      async lower(parts, graph) {
+      async lower({ parts }, graph) {
         lowered.resolve({ parts, graph });
         // If the computation is stopped, it must not wait for a reader that may never come back.
         await Promise.race([read.promise, graph.computation.ended]);

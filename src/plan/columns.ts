@@ -9,6 +9,7 @@ import { exprText } from '../expr/print.js';
 import { call, cast, column, type Tree } from '../expr/tree.js';
 import { assign, type Entries, where } from './expressions.js';
 import type { Plan } from './nodes.js';
+import { concatIndex } from './ranges.js';
 import { passedOn, project, select } from './rowwise.js';
 
 export function checkDistinct(names: readonly string[], step: string): void {
@@ -88,7 +89,8 @@ export function explode(input: Plan, name: string): Plan {
 
 export function concat(inputs: readonly Plan[]): Plan {
   const schema = mergeSchemas(inputs.map((input) => input.schema));
-  if (!('clash' in schema)) return inputs.length === 1 ? inputs[0]! : { kind: 'concat', inputs, schema };
+  if (!('clash' in schema))
+    return inputs.length === 1 ? inputs[0]! : { kind: 'concat', inputs, schema, index: concatIndex(inputs, schema) };
   const [a, b] = schema.at.map((at, i) => `${typeName(schema.types[i]!)} in frame ${at}`);
   throw new DdfError('SCHEMA_MISMATCH', `concat: column ${quoted(schema.clash)} is ${a} but ${b}.`, {
     column: schema.clash,

@@ -4,7 +4,7 @@ import { namesOf, typeName } from '../../io/table/types.js';
 import { quoted } from '../../io/wording.js';
 import { fieldOf, kernelTakes, typeCheck } from '../expr/check.js';
 import { isNullLiteral } from '../expr/coerce.js';
-import { spansRows } from '../expr/functions/index.js';
+import { definitionOf, spansRows } from '../expr/functions/index.js';
 import { literalOf } from '../expr/literals.js';
 import { exprText } from '../expr/print.js';
 import {
@@ -19,6 +19,7 @@ import {
 } from '../expr/tree.js';
 import type { Named, Plan } from './nodes.js';
 import { filter, nameMaker, passedOn, project, schemaOfOutputs, select } from './rowwise.js';
+import { withWindows } from './windows.js';
 
 export type Entries = readonly (readonly [name: string, tree: Tree])[];
 
@@ -51,14 +52,23 @@ export function aggregateNode(
   return { kind: 'aggregate', inputs: [input], keys, calls, splitOut, schema };
 }
 
-/** Adds a working column to `input` for each aggregate, so that the expressions need only their own row. */
-function makeRowWise(input: Plan, given: readonly Typed[]): { plan: Plan; exprs: readonly Typed[] } {
+/** Adds a working column to `input` for each aggregate and window, so that the expressions need only their own row. */
+function makeRowWise(input: Plan, given: readonly Typed[], step: string): { plan: Plan; exprs: readonly Typed[] } {
   const newName = nameMaker(input.schema);
   let [plan, exprs] = [input, given];
   while (exprs.some((expr) => some(expr, spansRows))) {
     const extracted = extractInnermost(exprs, newName);
-    const totals = aggregateNode(plan, [], extracted.calls);
-    plan = { kind: 'attach', inputs: [plan, totals], schema: [...plan.schema, ...totals.schema] };
+    const isTotal = ({ expr }: Named<TypedCall>): boolean => !expr.by && definitionOf(expr.fn).kind === 'aggregate';
+    if (extracted.calls.some(isTotal)) {
+      const totals = aggregateNode(plan, [], extracted.calls.filter(isTotal));
+      plan = { kind: 'attach', inputs: [plan, totals], schema: [...plan.schema, ...totals.schema] };
+    }
+    plan = withWindows(
+      plan,
+      extracted.calls.filter((call) => !isTotal(call)),
+      newName,
+      step,
+    );
     exprs = extracted.exprs;
   }
   return { plan, exprs };
@@ -70,6 +80,7 @@ export function assign(input: Plan, entries: Entries, step: string): Plan {
   const { plan, exprs } = makeRowWise(
     input,
     checked.map(({ expr }) => expr),
+    step,
   );
   const outputs = new Map(passedOn(input.schema).map((output) => [output.name, output]));
   for (const [i, { name }] of checked.entries()) outputs.set(name, { name, expr: exprs[i]! });
@@ -84,7 +95,7 @@ export function where(input: Plan, tree: Tree, step: string): Plan {
       remedy: 'Compare it with something.',
     });
   }
-  const { plan, exprs } = makeRowWise(input, [predicate]);
+  const { plan, exprs } = makeRowWise(input, [predicate], step);
   return select(filter(plan, exprs[0]!), namesOf(input.schema));
 }
 
@@ -97,11 +108,13 @@ function checkAggregating({ name, expr }: Named, keys: readonly string[], step: 
       expr,
       (part) =>
         part.kind === 'call' &&
-        (part.by !== undefined || (spansRows(part) && part.args.some((arg) => some(arg, spansRows)))),
+        (part.by !== undefined ||
+          definitionOf(part.fn).kind === 'window' ||
+          (spansRows(part) && part.args.some((arg) => some(arg, spansRows)))),
     )
   ) {
     throw refuse(
-      'has an aggregate inside another, or one with over',
+      'has a window, an over, or an aggregate inside another',
       'Make the inner one a column first, with assign and over.',
     );
   }

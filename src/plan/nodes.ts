@@ -1,7 +1,11 @@
 // The logical plan: what a frame is, with no word of how it will be computed. A node used twice is one object.
 import type { CsvTable } from '../../io/csv/inspect.js';
+import type { StoredIndex } from '../../io/parquet/indexes.js';
 import type { ParquetFile } from '../../io/parquet/inspect.js';
-import type { Schema } from '../../io/table/types.js';
+import type { Column } from '../../io/table/column.js';
+import type { Divisions } from '../../io/table/divisions.js';
+import type { SortKey } from '../../io/table/sort.js';
+import type { DataType, Field, Schema } from '../../io/table/types.js';
 import type { Typed, TypedCall } from '../expr/tree.js';
 import type { Parcel } from '../graph/task.js';
 
@@ -28,12 +32,17 @@ export interface ParquetScan extends Node<readonly []> {
   readonly blockSize?: number;
   /** Conditions that a later filter applies, so that row groups which cannot meet them need not be read. */
   readonly conditions: readonly Typed[];
+  /** It sets the partitions even if its column is not read. */
+  readonly index?: StoredIndex;
 }
 
 /** Partitions that exist already, as packed batches. */
 export interface Memory extends Node<readonly []> {
   readonly kind: 'memory';
+  /** `unpersist` empties this, and `origin` is then computed again. */
   readonly parts: readonly Parcel[];
+  readonly origin?: Plan;
+  readonly index?: { readonly name: string; readonly divisions: Divisions };
 }
 
 /** Each expression looks at its own row alone. */
@@ -84,6 +93,8 @@ export interface Explode extends Node {
 
 export interface Concat extends Node<readonly Plan[]> {
   readonly kind: 'concat';
+  /** Set if the inputs' ranges are known to follow one another. */
+  readonly index?: string;
 }
 
 export type UserFunction =
@@ -106,6 +117,9 @@ export interface UserMap extends Node<readonly [Plan, ...Plan[]]> {
   readonly user: UserFunction;
   readonly args?: UserArgs;
   readonly local: boolean;
+  readonly preservesIndex?: boolean;
+  /** Rows from the neighbouring partitions, which are cut from the result again. */
+  readonly overlap?: { readonly before: number; readonly after: number };
   readonly groupBy?: readonly string[];
   readonly splitOut?: number;
 }
@@ -113,6 +127,96 @@ export interface UserMap extends Node<readonly [Plan, ...Plan[]]> {
 export interface UserSql extends Node {
   readonly kind: 'userSql';
   readonly sql: string;
+}
+
+/** What a first run found by looking at the data, so that later runs have the same divisions. */
+export interface Memo {
+  divisions?: Divisions;
+  /** Each input partition's least and greatest key if they were in order, or null if not, and for which block size. */
+  ranges?: { readonly ends: readonly Column[] | null; readonly blockSize: number };
+}
+
+export interface SetIndex extends Node {
+  readonly kind: 'setIndex';
+  readonly name: string;
+  readonly npartitions?: number;
+  readonly divisions?: Divisions;
+  /** The user's promise, which is verified. */
+  readonly sorted: boolean;
+  readonly memo: Memo;
+}
+
+export interface ResetIndex extends Node {
+  readonly kind: 'resetIndex';
+}
+
+/** The rows whose index lies between two keys, both included. */
+export interface Loc extends Node {
+  readonly kind: 'loc';
+  readonly from?: Column;
+  readonly to?: Column;
+}
+
+export interface Partitions extends Node {
+  readonly kind: 'partitions';
+  readonly positions: readonly number[];
+}
+
+export type Partitioning =
+  | { readonly npartitions: number }
+  | { readonly partitionSize: number }
+  | { readonly divisions: Divisions }
+  | { readonly freq: string };
+
+export interface Repartition extends Node {
+  readonly kind: 'repartition';
+  readonly to: Partitioning;
+  readonly memo: Memo;
+}
+
+export interface Sort extends Node {
+  readonly kind: 'sort';
+  readonly by: readonly SortKey[];
+  /** Only this many rows are wanted. */
+  readonly limit?: number;
+}
+
+export const MERGE_KINDS = ['inner', 'left', 'right', 'outer', 'semi', 'anti'] as const;
+export type MergeKind = (typeof MERGE_KINDS)[number];
+
+export interface MergeKey {
+  readonly left: string;
+  readonly right: string;
+  /** In which the two are compared. */
+  readonly type: DataType;
+}
+
+/** A column of one side or, for a shared key, of whichever side has the row. */
+export interface MergeOutput extends Field {
+  readonly left?: string;
+  readonly right?: string;
+}
+
+export interface Merge extends Node<readonly [Plan, Plan]> {
+  readonly kind: 'merge';
+  readonly how: MergeKind;
+  readonly keys: readonly MergeKey[];
+  readonly schema: readonly MergeOutput[];
+  /** Set if one of the keys is both sides' index: which key, and the output that is then the index, if one is. */
+  readonly aligned?: { readonly key: MergeKey; readonly index?: string };
+}
+
+/** The input's columns, then one for each call. Without `by`, the calls are windows with one kind of reach. */
+export interface Windowed extends Node {
+  readonly kind: 'window';
+  readonly calls: readonly Named<TypedCall>[];
+  readonly by?: readonly string[];
+}
+
+/** Adds a row of nulls for each period that the index, which holds the starts of periods, lacks. */
+export interface FillPeriods extends Node {
+  readonly kind: 'fillPeriods';
+  readonly freq: string;
 }
 
 export type Plan =
@@ -129,4 +233,13 @@ export type Plan =
   | Explode
   | Concat
   | UserMap
-  | UserSql;
+  | UserSql
+  | SetIndex
+  | ResetIndex
+  | Loc
+  | Partitions
+  | Repartition
+  | Sort
+  | Merge
+  | Windowed
+  | FillPeriods;

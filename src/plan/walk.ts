@@ -1,12 +1,12 @@
 // Going through plans, which may share nodes and may be very long.
 import type { Plan } from './nodes.js';
 
-/** Every node once, each after its inputs. */
-export function nodesOf(roots: readonly Plan[]): Plan[] {
+/** Every node once, each after its inputs. It does not go past a node for which `isNew` is false. */
+export function nodesOf(roots: readonly Plan[], isNew: (node: Plan) => boolean = () => true): Plan[] {
   const order = new Set<Plan>();
-  const stack = roots.toReversed();
+  const stack = roots.filter(isNew).reverse();
   for (let node = stack.at(-1); node; node = stack.at(-1)) {
-    const pending = order.has(node) ? [] : node.inputs.filter((input) => !order.has(input));
+    const pending = order.has(node) ? [] : node.inputs.filter((input) => !order.has(input) && isNew(input));
     for (const input of pending.reverse()) stack.push(input);
     if (pending.length === 0) order.add(stack.pop()!);
   }

@@ -34,9 +34,10 @@ export class Budget {
   readonly limit: number;
   /** The bytes of input in a partition, unless the user says otherwise. */
   readonly blockSize: number;
-  /** The most that results may hold in memory, and what they hold now. */
-  readonly resultsLimit: number;
+  /** The bytes in memory of the results of tasks, and of persisted frames. */
   held = 0;
+  persisted = 0;
+  readonly #resultsRoom: number;
   /** A worker keeps its kernel once it has one. */
   #kernel = false;
 
@@ -51,7 +52,16 @@ export class Budget {
     const count = this.#fitting(BLOCK.comfortable, kernel);
     const each = this.#taskRoom(count, kernel) / count / COPIES[kernel ? 'kernel' : 'plain'];
     this.blockSize = Math.max(BLOCK.least, Math.min(BLOCK.most, Math.floor(each)));
-    this.resultsLimit = Math.min(MAX_RESULTS, (this.limit - fixedCost(count, kernel)) * RESULTS_SHARE);
+    this.#resultsRoom = (this.limit - fixedCost(count, kernel)) * RESULTS_SHARE;
+  }
+
+  get mustSpill(): boolean {
+    return this.held > Math.min(MAX_RESULTS, this.#resultsRoom - this.persisted);
+  }
+
+  /** A quarter of the room stays free for the results of running work. */
+  canPersist(bytes: number): boolean {
+    return this.persisted + bytes <= this.#resultsRoom * 0.75;
   }
 
   /** The most that one task can load when it runs alone. */

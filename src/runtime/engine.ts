@@ -42,6 +42,8 @@ function aborted(signal: AbortSignal): DdfError {
 export class Engine {
   /** @internal */
   readonly warn: Warn;
+  /** @internal Frees each persisted frame. */
+  readonly onClose = new Set<() => Promise<void>>();
   readonly #facilities: Facilities;
   readonly #listeners = new Set<Listener>();
   readonly #computations = new Map<Computation, Promise<unknown>>();
@@ -75,6 +77,11 @@ export class Engine {
     return this.#facilities.budget;
   }
 
+  /** @internal */
+  get tempDir(): string {
+    return this.#facilities.tempDir;
+  }
+
   /** Calls `listener` with each event of the scheduler, until the returned function is called. */
   listen(listener: Listener): () => void {
     this.#listeners.add(listener);
@@ -87,6 +94,7 @@ export class Engine {
     for (const computation of this.#computations.keys())
       computation.cancel(new DdfError('ENGINE_CLOSED', 'The engine was closed.'));
     await Promise.allSettled(this.#computations.values());
+    await Promise.all([...this.onClose].map((release) => release()));
     await this.#facilities.executor.close();
   }
 

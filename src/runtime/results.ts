@@ -52,8 +52,7 @@ export class ResultStore implements LedgerHooks {
 
   /** The newest result goes, since consumers take the oldest first. */
   parked(entry: Entry): void {
-    if (this.budget.held <= this.budget.resultsLimit || heldBytes(entry.parcel!) === 0 || this.#spills.has(entry))
-      return;
+    if (!this.budget.mustSpill || heldBytes(entry.parcel!) === 0 || this.#spills.has(entry)) return;
     const spill = this.#spill(entry).catch(this.observer.failed);
     this.#spills.set(entry, spill);
     void spill.then(() => {

@@ -3,9 +3,12 @@ import type { CsvFile, CsvFormat } from '../../io/csv/inspect.js';
 import type { Dialect } from '../../io/csv/kernel.js';
 import type { Cut } from '../../io/csv/split.js';
 import type { ParquetPiece } from '../../io/parquet/decode.js';
+import type { Notes } from '../../io/parquet/notes.js';
 import type { EncodeOptions } from '../../io/parquet/options.js';
 import type { InputFile } from '../../io/store/store.js';
-import type { Field, Schema } from '../../io/table/types.js';
+import type { Column } from '../../io/table/column.js';
+import type { SortKey } from '../../io/table/sort.js';
+import type { DataType, Field, Schema } from '../../io/table/types.js';
 
 /** A cut that is known, or the input that finds it. */
 export type CutRef = Cut | number;
@@ -38,13 +41,29 @@ export interface ShuffleRead {
   readonly input: number;
   readonly first: number;
   readonly end: number;
+  /** Only every `of`th file, starting at `part`. */
+  readonly share?: { readonly part: number; readonly of: number };
+  /** Only these columns, and of each piece only one row for each of their values. */
+  readonly distinct?: readonly string[];
 }
+
+/** Keys from `from` up to `to`, which is included only if `closed`. Each is a column of one row. */
+export interface KeyRange {
+  readonly name: string;
+  readonly from?: Column;
+  readonly to?: Column;
+  readonly closed: boolean;
+}
+
+/** A run of a batch's rows. */
+export type RowCut =
+  { readonly kind: 'slice'; readonly start: number; readonly end: number } | ({ readonly kind: 'range' } & KeyRange);
 
 export type Source =
   | { readonly kind: 'csv'; readonly format: CsvFormat; readonly pieces: readonly CsvPiece[] }
   | { readonly kind: 'parquet'; readonly schema: Schema; readonly pieces: readonly ParquetPiece[] }
   /** The batches of the task's first `count` inputs, one after another. One with no body has no rows. */
-  | { readonly kind: 'inputs'; readonly schema: Schema; readonly count: number }
+  | { readonly kind: 'inputs'; readonly schema: Schema; readonly count: number; readonly cuts?: readonly RowCut[] }
   | ShuffleRead;
 
 export interface SqlStep {
@@ -88,17 +107,49 @@ export interface UserCall {
   readonly schema: Schema;
   /** Call it for each group of these columns rather than for the partition. */
   readonly groupBy?: readonly string[];
+  /** It must return as many rows as it gets. */
+  readonly keepsLength?: boolean;
   /** `id` is the same for every partition, so that a worker prepares them once. */
   readonly args?: { readonly id: string; readonly input: number; readonly fills: readonly Fill[] };
   readonly partition: number;
   readonly npartitions: number;
 }
 
+/** Joins the batch, which probes, with another, of which a hash table is built. */
+export interface JoinStep {
+  readonly kind: 'join';
+  /** With an `id` it is the same for every partition, so that a worker builds its table once. */
+  readonly other:
+    | ShuffleRead
+    | { readonly kind: 'input'; readonly input: number; readonly schema: Schema; readonly id?: string };
+  readonly keys: readonly { readonly own: string; readonly other: string; readonly type: DataType }[];
+  /** What the batch's rows give: a row for each match, one row if there is any, or nothing for a match. */
+  readonly matches: 'pairs' | 'once' | 'none';
+  /** Whose rows are kept when they match nothing. */
+  readonly unmatched: { readonly own: boolean; readonly other: boolean };
+  readonly outputs: readonly (Field & { readonly own?: string; readonly other?: string })[];
+  /** The most bytes that the result may have. */
+  readonly room: number;
+}
+
 export type Step =
   | SqlStep
   | UserSqlStep
   | (UserCall & { readonly kind: 'user'; readonly code: Code })
-  | { readonly kind: 'slice'; readonly start: number; readonly end: number }
+  | RowCut
+  | JoinStep
+  | { readonly kind: 'sort'; readonly by: readonly SortKey[]; readonly limit?: number }
+  /** Fails on a key that is null, outside the range or, if `sorted`, out of order. `claim` is what that disproves. */
+  | ({ readonly kind: 'check'; readonly sorted: boolean; readonly claim: string } & KeyRange)
+  | ({ readonly kind: 'fillPeriods'; readonly freq: string } & KeyRange)
+  /** The last rows: so many, or those whose key is within `span` of the greatest. */
+  | { readonly kind: 'tail'; readonly keep: number | { readonly name: string; readonly span: bigint } }
+  /** Puts the rows of these inputs around the batch, with null in the columns that they lack. */
+  | { readonly kind: 'pad'; readonly schema: Schema; readonly before?: number; readonly after?: number }
+  /** Takes as many rows off again. */
+  | { readonly kind: 'trim'; readonly before?: number; readonly after?: number }
+  /** Adds to each row the results for its group, which `aggregate` gives after the keys. */
+  | { readonly kind: 'spread'; readonly keys: readonly string[]; readonly aggregate: Step }
   | { readonly kind: 'select'; readonly from: readonly string[]; readonly to: readonly string[] }
   | { readonly kind: 'conform'; readonly schema: Schema }
   /** Adds the columns of an input that has one row. */
@@ -112,13 +163,30 @@ export type Step =
   | { readonly kind: 'firstRows'; readonly keys: readonly string[]; readonly order?: string };
 
 /** How rows find their bucket. */
-export type Route = { readonly kind: 'hash'; readonly keys: readonly string[] };
+export type Route =
+  /** With `joinTypes`, keys are hashed as those types, and rows with a null key, which match nothing, go anywhere. */
+  | { readonly kind: 'hash'; readonly keys: readonly string[]; readonly joinTypes?: readonly DataType[] }
+  /** `starts` has the first row of each bucket but the first. If it has a column more than `by`, that is the row's place, which parts equal keys. */
+  | { readonly kind: 'range'; readonly by: readonly SortKey[]; readonly starts: readonly Column[] }
+  /** Back to the partition that a column of places names. */
+  | { readonly kind: 'origin'; readonly name: string };
+
+/** What a look at a partition's keys found. */
+export interface Survey {
+  readonly bytes: number;
+  readonly nulls: number;
+  /** A row that is before the one above it, or -1. */
+  readonly outOfOrder: number;
+  /** Packed keys: the least row, the greatest, and then the sample. The last column is each row's place. */
+  readonly keys: Uint8Array;
+}
 
 export interface ShuffleWrite {
   readonly kind: 'shuffle';
   readonly path: string;
   readonly buckets: number;
   readonly route: Route;
+  readonly partition: number;
   /** A batch up to this size is returned as the body instead. */
   readonly keepUpTo?: number;
 }
@@ -129,6 +197,7 @@ export type Sink =
   /** Nothing but the number of rows, which every result carries. */
   | { readonly kind: 'count' }
   | { readonly kind: 'schema' }
+  | { readonly kind: 'survey'; readonly by: readonly SortKey[]; readonly sample: number; readonly partition: number }
   /** The value is the size of each bucket. */
   | ShuffleWrite
   /** A whole file. With no rows it is written only if `evenEmpty`. */
@@ -138,6 +207,7 @@ export type Sink =
       readonly path: string;
       readonly name: string;
       readonly evenEmpty: boolean;
+      readonly notes: Notes;
     }
   /** Pages as the body and their footer as the value, for the calling thread to join. */
   | { readonly kind: 'parquetPages'; readonly options: EncodeOptions };

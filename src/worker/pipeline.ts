@@ -1,13 +1,16 @@
-import { type Batch, batchBytes, selectColumns, withColumn } from '../../io/table/column.js';
+import { type Batch, batchBytes, schemaOf, selectColumns, withColumn } from '../../io/table/column.js';
 import { conform } from '../../io/table/convert.js';
-import { repeatRow, sliceBatch } from '../../io/table/rearrange.js';
+import { concatBatches, repeatRow, sliceBatch } from '../../io/table/rearrange.js';
+import { sortBatch } from '../../io/table/sort.js';
 import type { Parcel } from '../graph/task.js';
 import { batchOf, type TaskContext } from './context.js';
+import { join } from './join.js';
 import type { PipelineOp, Step } from './ops.js';
-import { explode, firstRows, sample } from './rows.js';
+import { checkKeys, cutRows, fillPeriods, tail } from './ordered.js';
+import { explode, firstRows, orderColumn, sample, spread } from './rows.js';
 import { writeSink } from './sinks.js';
 import { readSource } from './sources.js';
-import { orderColumn, runSql, runUserSql } from './sql.js';
+import { runSql, runUserSql } from './sql.js';
 import { loadFunction } from './user/load.js';
 
 /** A worker's console output goes by way of the calling thread, and would be lost if the process ended first. */
@@ -20,7 +23,31 @@ async function flushConsole(): Promise<void> {
 async function runStep(step: Step, batch: Batch, context: TaskContext): Promise<Batch> {
   switch (step.kind) {
     case 'slice':
-      return sliceBatch(batch, step.start, step.end);
+    case 'range':
+      return cutRows(batch, step);
+    case 'sort':
+      return sortBatch(batch, step.by, step.limit);
+    case 'check':
+      return checkKeys(batch, step);
+    case 'fillPeriods':
+      return fillPeriods(batch, step);
+    case 'tail':
+      return tail(batch, step.keep);
+    case 'join':
+      return join(batch, step, context);
+    case 'pad': {
+      const side = async (input?: number): Promise<Batch[]> =>
+        input === undefined ? [] : [conform(await batchOf(context.inputs[input]!, step.schema), schemaOf(batch))];
+      return concatBatches([...(await side(step.before)), batch, ...(await side(step.after))]);
+    }
+    case 'trim': {
+      const [before, after] = [step.before, step.after].map((input) =>
+        input === undefined ? 0 : context.inputs[input]!.rows!,
+      );
+      return sliceBatch(batch, before!, batch.length - after!);
+    }
+    case 'spread':
+      return spread(batch, step.keys, await runStep(step.aggregate, batch, context));
     case 'select':
       return { ...selectColumns(batch, step.from), names: step.to };
     case 'conform':
@@ -63,7 +90,7 @@ export async function runPipeline({ source, steps, sink }: PipelineOp, context: 
   if (source.kind === 'parquet' || source.kind === 'inputs') context.used(largest);
   for (const step of steps) {
     batch = await runStep(step, batch, context);
-    if (step.kind === 'select' || step.kind === 'slice') continue;
+    if (['select', 'slice', 'range', 'check', 'trim', 'tail'].includes(step.kind)) continue;
     largest = Math.max(largest, batchBytes(batch));
     context.used(batchBytes(batch));
   }

@@ -1,8 +1,28 @@
 // Steps that choose or repeat rows without looking at more than their keys.
-import { type Batch, columnNamed, isValid, viewOf } from '../../io/table/column.js';
+import {
+  type Batch,
+  bytesOf,
+  type Column,
+  columnNamed,
+  isValid,
+  makeColumn,
+  selectColumns,
+  viewOf,
+} from '../../io/table/column.js';
 import { Groups } from '../../io/table/groups.js';
 import { scramble } from '../../io/table/keys.js';
 import { takeBatch, takeColumn } from '../../io/table/rearrange.js';
+import { INT64 } from '../../io/table/types.js';
+
+/** Grows along the frame: the partition is the high half, and the row within it the low. */
+export function orderColumn(partition: number, length: number): Column {
+  const halves = new Int32Array(length * 2);
+  for (let row = 0; row < length; row++) {
+    halves[row * 2] = row;
+    halves[row * 2 + 1] = partition;
+  }
+  return makeColumn(INT64, length, { values: bytesOf(halves) });
+}
 
 export function groupsOf(batch: Batch, keys: readonly string[]): Groups {
   return new Groups(
@@ -56,4 +76,18 @@ export function explode(batch: Batch, name: string): Batch {
       : takeColumn(column, rows.subarray(0, length)),
   );
   return { names: batch.names, columns, length };
+}
+
+/** `results` has a row for each group: its keys, then the values to give to each of its rows. */
+export function spread(batch: Batch, keys: readonly string[], results: Batch): Batch {
+  const rows = groupsOf(results, keys).find(
+    keys.map((name) => columnNamed(batch, name)),
+    batch.length,
+  );
+  const added = takeBatch(selectColumns(results, results.names.slice(keys.length)), rows);
+  return {
+    names: [...batch.names, ...added.names],
+    columns: [...batch.columns, ...added.columns],
+    length: batch.length,
+  };
 }

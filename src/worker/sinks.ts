@@ -9,6 +9,7 @@ import type { Parcel } from '../graph/task.js';
 import type { TaskContext } from './context.js';
 import type { Sink } from './ops.js';
 import { writeShuffle } from './shuffle.js';
+import { survey } from './survey.js';
 
 export async function writeSink(sink: Sink, batch: Batch, context: TaskContext): Promise<Parcel> {
   switch (sink.kind) {
@@ -16,14 +17,22 @@ export async function writeSink(sink: Sink, batch: Batch, context: TaskContext):
       return {};
     case 'schema':
       return { value: schemaOf(batch) };
+    case 'survey':
+      return { value: survey(batch, sink) };
     case 'shuffle':
       return writeShuffle(batch, sink, context);
-    case 'batch':
-      return { body: packBatch(batch, context.allocate) };
+    case 'batch': {
+      const body = packBatch(batch, context.allocate);
+      return { body, size: body.length };
+    }
     case 'parquetFile': {
       if (batch.length === 0 && !sink.evenEmpty) return {};
       const pages = await encodeParquet(batch, sink.options, scratchBytes);
-      writeParts(sink.path, sink.name, fileOf(pages));
+      writeParts(
+        sink.path,
+        sink.name,
+        fileOf(pages, sink.notes.index === undefined ? sink.notes : { ...sink.notes, partitionRows: [batch.length] }),
+      );
       context.used(pages.bytes.length);
       return {};
     }

@@ -7,6 +7,7 @@ import { concatBatches } from '../../io/table/rearrange.js';
 import type { Schema } from '../../io/table/types.js';
 import { batchOf, type TaskContext } from './context.js';
 import type { CutRef, Source } from './ops.js';
+import { cutRows } from './ordered.js';
 import { readShuffle } from './shuffle.js';
 
 interface Read {
@@ -45,7 +46,10 @@ export async function readSource(source: Source, limit: number, context: TaskCon
         withFile(csv.file, async (open) => {
           const [{ offset, line }, end] = [cutOf(from, context), cutOf(to, context).offset];
           const range = { csv, source: rangeSource(open, offset, end), size: end - offset, line };
-          return { batch: await decodeCsv(range, source.format, most, context.warn), bytesRead: range.size };
+          return {
+            batch: await decodeCsv(range, source.format, most, source.format.quiet ? () => {} : context.warn),
+            bytesRead: range.size,
+          };
         }),
       );
     case 'parquet':
@@ -59,9 +63,14 @@ export async function readSource(source: Source, limit: number, context: TaskCon
     case 'shuffle':
       return { batch: readShuffle(source, context), bytesRead: 0 };
     case 'inputs':
-      return readPieces(context.inputs.slice(0, source.count), source.schema, limit, async (input) => ({
-        batch: await batchOf(input, source.schema),
-        bytesRead: 0,
-      }));
+      return readPieces(
+        [...context.inputs.slice(0, source.count).entries()],
+        source.schema,
+        limit,
+        async ([i, input]) => {
+          const batch = await batchOf(input, source.schema);
+          return { batch: source.cuts ? cutRows(batch, source.cuts[i]!) : batch, bytesRead: 0 };
+        },
+      );
   }
 }

@@ -1,15 +1,6 @@
 // Runs a task's SQL. Only the columns that it reads go into the kernel: inserting often costs more than the query.
 import { DdfError, messageOf } from '../../io/errors.js';
-import {
-  type Batch,
-  bytesOf,
-  type Column,
-  columnNamed,
-  makeColumn,
-  nullColumn,
-  viewOf,
-  widthOf,
-} from '../../io/table/column.js';
+import { type Batch, type Column, columnNamed, nullColumn, viewOf, widthOf } from '../../io/table/column.js';
 import { convertColumn } from '../../io/table/convert.js';
 import { concatBatches, sliceBatch, takeColumn } from '../../io/table/rearrange.js';
 import { relabel } from '../../io/table/relabel.js';
@@ -18,6 +9,7 @@ import { printable } from '../../io/wording.js';
 import { RAISED } from '../expr/sql-text.js';
 import { kernel } from './kernels/kernel.js';
 import type { SqlStep, UserSqlStep } from './ops.js';
+import { orderColumn } from './rows.js';
 
 /** Half floats cannot be inserted. */
 const withoutHalves = (type: DataType): DataType =>
@@ -41,16 +33,6 @@ function toKernel(column: Column, as: (type: DataType) => DataType): Column {
 function fromKernel(column: Column, type: DataType, name: string): Column {
   const wide = withoutHalves(type);
   return convertColumn(relabel(convertColumn(column, kernelType(wide), name), wide), type, name);
-}
-
-/** Grows along the frame: the partition is the high half, and the row within it the low. */
-export function orderColumn(partition: number, length: number): Column {
-  const halves = new Int32Array(length * 2);
-  for (let row = 0; row < length; row++) {
-    halves[row * 2] = row;
-    halves[row * 2 + 1] = partition;
-  }
-  return makeColumn(INT64, length, { values: bytesOf(halves) });
 }
 
 function evaluationError(error: unknown, step: string): DdfError {

@@ -1,12 +1,14 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { engineFor } from '../../src/runtime/engine.ts';
 import { checkedRows } from '../support/frames.js';
 import { sql } from '../support/oracle.js';
 import { generator } from '../support/random.js';
+import { LAYOUT_STEPS } from './layout-steps.js';
 import { STEPS } from './steps.js';
 import { randomTable } from './tables.js';
 
 // DDF_SEEDS=5000 runs more of them.
-const SEEDS = Number(process.env.DDF_SEEDS ?? 250);
+const SEEDS = Number(process.env.DDF_SEEDS ?? 300);
 
 /** A value in a form that both engines can give exactly. */
 function plain(value, kind) {
@@ -38,8 +40,14 @@ test.each(Array.from({ length: SEEDS }, (_, seed) => seed))(
   'random pipeline %i agrees with native DuckDB',
   async (seed) => {
     const r = generator(seed);
+    // With blocks this small, tiny tables take the paths of large ones: shuffles in place of trees and broadcasts.
+    const { budget } = engineFor();
+    const { blockSize } = budget;
+    if (r.chance(0.5)) budget.blockSize = r.pick([40, 600]);
+    onTestFinished(() => void Object.assign(budget, { blockSize }));
     let table = randomTable(r);
-    for (let steps = 1 + r.below(5); steps > 0; steps--) table = r.pick(Object.values(STEPS))(r, table) || table;
+    for (let steps = 2 + r.below(5); steps > 0; steps--)
+      table = r.pick(Object.values(seed % 3 === 0 || r.chance(0.4) ? STEPS : LAYOUT_STEPS))(r, table) || table;
     const { df, columns } = table;
     expect(df.columns).toEqual(columns.map(({ name }) => name));
     const wanted = await expected(table);

@@ -105,7 +105,7 @@ export const STEPS = {
   },
   mapPartitions: (r, table) => ({
     ...table,
-    df: table.df.mapPartitions((partition) => partition, { local: r.chance(0.3) }),
+    df: table.df.mapPartitions((partition) => partition, { local: r.chance(0.3), preservesIndex: r.chance(0.5) }),
   }),
   splitAndExplode(_, table) {
     const column = table.columns.find(({ kind }) => kind === 'text');

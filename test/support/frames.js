@@ -1,4 +1,5 @@
 import { expect, onTestFinished } from 'vitest';
+import { selectColumns } from '../../io/table/column.ts';
 import { toObjects } from '../../io/table/rows.ts';
 import { typeName } from '../../io/table/types.ts';
 import { createEngine, DdfError, readCsv } from '../../src/index.ts';
@@ -31,8 +32,29 @@ export async function failure(work) {
   return error;
 }
 
+/** Orders keys as ddf promises to, without any of ddf's code: text by UTF-8 bytes, and NaN last. */
+function compare(a, b, type) {
+  if (type === 'string') return Buffer.compare(Buffer.from(a), Buffer.from(b));
+  const [x, y] = [a, b].map((value) => (type.startsWith('decimal') ? BigInt(value.replace('.', '')) : value));
+  return Number.isNaN(x) || Number.isNaN(y) ? Number.isNaN(x) - Number.isNaN(y) : (x > y) - (x < y);
+}
+
+function expectWithinDivisions(df, parts, divisions) {
+  const order = (a, b) => compare(a, b, df.schema[df.index]);
+  const keys = parts.map((batch) => toObjects(selectColumns(batch, [df.index]), 'bigint').map((row) => row[df.index]));
+  if (divisions === null) return expect(keys.flat()).toEqual([]);
+  expect(divisions).toHaveLength(parts.length + 1);
+  for (const [i, own] of keys.entries()) {
+    const line = [divisions[i], ...own, divisions[i + 1]];
+    const open = i < parts.length - 1;
+    const inOrder = line.every((key, at) => key !== null && (at === 0 || order(line[at - 1], key) <= 0));
+    expect(inOrder && (!open || order(line.at(-2), line.at(-1)) < 0), `partition ${i}: ${line}`).toBe(true);
+  }
+}
+
 /**
- * A frame's rows, after checking what must hold of every frame: each partition has the promised schema.
+ * A frame's rows, after checking what must hold of every frame: each partition has the promised schema and, if there
+ * is an index, is sorted and lies within the divisions that the frame reports.
  */
 export async function checkedRows(df, { optimized = true, style = 'numbers', ...options } = {}) {
   const [parts] = await execute(
@@ -52,7 +74,14 @@ export async function checkedRows(df, { optimized = true, style = 'numbers', ...
       df.columns.map((name) => [df.schema[name], batch.length]),
     );
   }
+  if (df.index !== null) expectWithinDivisions(df, parts, await df.divisions({ ...options, bigint: true }));
   return parts.flatMap((batch) => toObjects(batch, style));
+}
+
+export async function partitionRows(df, options) {
+  const sizes = [];
+  for await (const table of df.stream(options)) sizes.push(table.numRows);
+  return sizes;
 }
 
 export async function expectRows(df, expected, { ordered = true, ...options } = {}) {

@@ -61,3 +61,17 @@ trips.filter(col(String('computed at run time')).isNull());
 
 // A frame whose columns are known is still a frame.
 export const anyFrame: DataFrame = fromRows([{ a: 1 }]);
+
+const zones = fromRows([{ city: 'Oslo', zone: 1, fare: 2 }]);
+export const merged: { zone: number | null; fare_right: number | null } | undefined = (
+  await trips.merge(zones, { on: ['city'], how: 'left' }).head()
+)[0];
+trips.merge(zones, { leftOn: 'city', rightOn: 'city', suffixes: ['_trip', '_zone'] }).sort(['fare_zone', 'city']);
+// @ts-expect-error
+trips.merge(zones, { on: ['zone'] });
+// @ts-expect-error
+trips.merge(zones, { on: 'city', how: 'semi' }).select(['zone']);
+// @ts-expect-error
+trips.setIndex('town');
+// @ts-expect-error
+trips.assign({ total: col('fare').cumsum().over(['town']) });

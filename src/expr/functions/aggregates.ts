@@ -19,7 +19,7 @@ export function summand(given: Typed): Typed {
 }
 
 /** Integers are added in 128 bits, so a sum fails only if the whole does not fit, however it is partitioned. */
-const runningSum = (type: DataType): DataType => (isFloat(type) ? FLOAT64 : decimal(38, digitsOf(type).scale));
+export const runningSum = (type: DataType): DataType => (isFloat(type) ? FLOAT64 : decimal(38, digitsOf(type).scale));
 export const sumType = (type: DataType): DataType =>
   isFloat(type) || type.kind === 'decimal' ? runningSum(type) : INT64;
 

@@ -44,7 +44,28 @@ export interface Aggregate<R extends Returns = Returns> extends Common<R> {
   final(states: readonly string[], call: TypedCall): string;
 }
 
-export type Definition = Scalar | Aggregate;
+/** What a window needs from beyond its partition. */
+export type Reach =
+  | { readonly kind: 'before' | 'after'; readonly rows: number }
+  /** The rows within a frequency, on the index, which becomes the call's last argument. */
+  | { readonly kind: 'period'; readonly freq: string }
+  /** One row that stands for all the earlier ones: this aggregate of them, held in `type`. */
+  | { readonly kind: 'carry'; readonly aggregate: string; readonly type: DataType };
+
+export interface WindowContext {
+  readonly call: TypedCall;
+  /** `over (…)` for a frame. By default it is in row order. */
+  over(frame: string, order?: string): string;
+}
+
+/** A value for each row from the rows around it. */
+export interface Window<R extends Returns = Returns> extends Common<R> {
+  readonly kind: 'window';
+  reach(call: TypedCall): Reach;
+  sql(args: readonly string[], context: WindowContext): string;
+}
+
+export type Definition = Scalar | Aggregate | Window;
 
 export const scalar = <R extends Returns>(entry: Omit<Scalar<R>, 'kind'>): Scalar<R> => ({ kind: 'scalar', ...entry });
 export const aggregate = <R extends Returns>(entry: Omit<Aggregate<R>, 'kind'>): Aggregate<R> => ({

@@ -9,8 +9,9 @@ import { MATH } from './math.js';
 import { MOMENTS } from './moments.js';
 import { CASE, OPERATORS } from './operators.js';
 import { TEXT } from './text.js';
+import { WINDOWS } from './windows.js';
 
-export const FUNCTIONS = { ...OPERATORS, ...MATH, ...TEXT, ...DATES, ...AGGREGATES, ...MOMENTS };
+export const FUNCTIONS = { ...OPERATORS, ...MATH, ...TEXT, ...DATES, ...AGGREGATES, ...MOMENTS, ...WINDOWS };
 
 export type FunctionName = keyof typeof FUNCTIONS;
 

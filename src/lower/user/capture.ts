@@ -19,6 +19,8 @@ export interface Analysis {
   readonly source: string;
   /** What it uses from outside itself. */
   readonly captured: readonly string[];
+  /** Whether all it does with those is to count or collect in them, so that they cannot change its result. */
+  readonly onlyWrites: boolean;
 }
 
 const isNode = (value: unknown): value is AnyNode => typeof (value as AnyNode | null)?.type === 'string';
@@ -41,6 +43,27 @@ function scan(node: AnyNode, ownThis: boolean, found: Set<string>, members: Map<
     const passedToHelper = TSC_HELPERS.includes(callee) && child === args[0] && args[0]?.type === 'ThisExpression';
     if (isNode(child) && !passedToHelper) scan(child, inner, found, members);
   }
+}
+
+/** The variable of a whole statement such as `calls++`, `stats.rows += n` or `seen.push(x)`. */
+function writtenIn(node: AnyNode, targets: Set<AnyNode>): Set<AnyNode> {
+  const effect = node.type === 'ExpressionStatement' ? node.expression : undefined;
+  const pushes =
+    effect?.type === 'CallExpression' &&
+    effect.callee.type === 'MemberExpression' &&
+    (effect.callee.property as { name?: string }).name === 'push';
+  let target: AnyNode | undefined =
+    effect?.type === 'UpdateExpression'
+      ? effect.argument
+      : effect?.type === 'AssignmentExpression'
+        ? effect.left
+        : pushes
+          ? effect.callee
+          : undefined;
+  while (target?.type === 'MemberExpression') target = target.object;
+  if (target) targets.add(target);
+  for (const child of Object.values(node).flat()) if (isNode(child)) writtenIn(child, targets);
+  return targets;
 }
 
 function parseExpression(source: string): AnyNode | undefined {
@@ -67,16 +90,23 @@ export function analyzeFunction(fn: (...args: never[]) => unknown): Analysis {
     scan(program, false, found, members);
     const { through } = analyze(program as Parameters<typeof analyze>[0], { ecmaVersion: 2022, sourceType: 'module' })
       .globalScope!;
+    const written = writtenIn(program, new Set());
+    let onlyWrites = found.size === 0;
     for (const { identifier } of through) {
       const { name } = identifier;
       if (STANDARD_GLOBALS.has(name) || TSC_HELPERS.includes(name) || Object.hasOwn(TOOL_HELPERS, name)) continue;
+      onlyWrites &&= written.has(identifier as AnyNode);
       found.add(
         /^(__vite_ssr_import_|__vi_import_|import_)|_\d+$/.test(name)
           ? (members.get(identifier as AnyNode) ?? name)
           : name,
       );
     }
-    return { source, captured: [...found] };
+    return { source, captured: [...found], onlyWrites };
   }
-  return { source: text, captured: ['what is bound to it (it is bound, native or not strict code)'] };
+  return {
+    source: text,
+    captured: ['what is bound to it (it is bound, native or not strict code)'],
+    onlyWrites: false,
+  };
 }

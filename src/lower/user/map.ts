@@ -6,13 +6,16 @@ import { packBatch } from '../../../io/table/pack.js';
 import type { Schema } from '../../../io/table/types.js';
 import { listed } from '../../../io/wording.js';
 import { local, type Parcel, type Task } from '../../graph/task.js';
+import { indexOf } from '../../plan/index-of.js';
 import type { UserMap } from '../../plan/nodes.js';
 import { batchOf } from '../../worker/context.js';
 import type { Code, UserCall } from '../../worker/ops.js';
 import { type AnyFunction, loadFunction } from '../../worker/user/load.js';
 import type { GraphBuilder } from '../builder.js';
 import { type Chain, extendWith, fromTasks } from '../chain.js';
-import { closed, type Layout } from '../layout.js';
+import { closed, holdsWholeGroups, type Layout, withStep } from '../layout.js';
+import { withOverlap } from '../overlap.js';
+import { rangeAt } from '../realign.js';
 import { byKeys } from '../shuffle.js';
 import { idOf } from './stacks.js';
 
@@ -58,7 +61,7 @@ async function sidesOf({ args, inputs }: UserMap, sent: boolean, graph: GraphBui
 }
 
 /** Gives the function that applies `node` to one partition, whose schema is `schema`. */
-export async function userStep(
+async function userStep(
   node: UserMap,
   schema: Schema,
   graph: GraphBuilder,
@@ -75,7 +78,15 @@ export async function userStep(
         schema: node.inputs[i + 1]!.schema,
         input: input + 1 + i,
       }));
-      return { label, schema: node.schema, groupBy, partition, npartitions, args: fills && { id, input, fills } };
+      return {
+        label,
+        schema: node.schema,
+        groupBy,
+        keepsLength: node.overlap !== undefined,
+        partition,
+        npartitions,
+        args: fills && { id, input, fills },
+      };
     };
     if (code.kind !== 'local')
       return extendWith(chain, label, sides, (input) => ({ kind: 'user', code, ...callAt(input) }));
@@ -83,7 +94,8 @@ export async function userStep(
       const { callUser } = await import('../../worker/user/call.js');
       const fn = user.kind === 'module' ? await loadFunction(user) : (user.fn as AnyFunction);
       const batch = await callUser(fn, callAt(1), await batchOf(inputs[0]!, schema), inputs);
-      return { body: packBatch(batch, sharedBytes), rows: batch.length };
+      const body = packBatch(batch, sharedBytes);
+      return { body, size: body.length, rows: batch.length };
     });
     const given = graph.seal(chain, partition);
     const role = chain.reads && chain.deps[0] === given ? 'read' : undefined;
@@ -95,14 +107,33 @@ export async function lowerMap(node: UserMap, graph: GraphBuilder): Promise<Layo
   const {
     label,
     groupBy,
+    overlap,
+    splitOut,
     inputs: [input],
   } = node;
-  const oversized = `${label}: each group must fit in memory`;
-  const gathered = async ({ parts }: Layout) =>
-    groupBy ? byKeys(graph, parts, input.schema, groupBy, oversized, node.splitOut) : parts;
-  const [parts, apply] = await Promise.all([
-    graph.lower(input).then(closed).then(gathered),
-    userStep(node, input.schema, graph),
-  ]);
-  return { parts: parts.map((chain, i) => apply(chain, i, parts.length)) };
+  const [given, step] = await Promise.all([graph.lower(input).then(closed), userStep(node, input.schema, graph)]);
+  const apply = ({ parts, divisions }: Layout): Layout => ({
+    divisions,
+    parts: parts.map((chain, i) => step(chain, i, parts.length)),
+  });
+  if (groupBy) {
+    const together = splitOut === undefined && holdsWholeGroups(input, given, groupBy);
+    return apply({
+      parts: together
+        ? given.parts
+        : await byKeys(graph, given.parts, input.schema, groupBy, `${label}: each group must fit in memory`, splitOut),
+    });
+  }
+  const before = overlap?.before
+    ? (rows: Layout) => withStep(rows, '', { kind: 'tail', keep: overlap.before })
+    : undefined;
+  const mapped = await withOverlap(graph, input, given, { schema: input.schema, before, after: overlap?.after }, apply);
+  const index = indexOf(node);
+  if (index === null) return mapped;
+  return withStep(mapped, '', (i) => ({
+    kind: 'check',
+    ...rangeAt(index, given.divisions!, i),
+    sorted: true,
+    claim: `${label}, partition ${i}: preservesIndex is true`,
+  }));
 }

@@ -3,9 +3,12 @@
 import { namesOf } from '../../../io/table/types.js';
 import { columnsIn } from '../../expr/tree.js';
 import { aggregateNode } from '../expressions.js';
+import { indexOf } from '../index-of.js';
 import type { Named, Plan } from '../nodes.js';
 import { project, select } from '../rowwise.js';
 import { nodesOf } from '../walk.js';
+import { windowNode } from '../windows.js';
+import { secondScan } from './rescan.js';
 
 interface Narrowed {
   /** The columns that it reads of each input. Names that an input lacks are ignored. */
@@ -27,11 +30,40 @@ function narrow(node: Plan, wanted: ReadonlySet<string>): Narrowed {
   };
   switch (node.kind) {
     case 'csv':
-    case 'parquet':
     case 'limit':
     case 'sample':
-    case 'concat':
+    case 'resetIndex':
       return passing();
+    case 'concat':
+      return passing([node.index ?? []].flat());
+    case 'parquet':
+      return passing(node.index && !node.index.sorted ? [node.index.name] : []);
+    case 'setIndex':
+      return passing([node.name]);
+    case 'sort':
+      return passing(node.by.map(({ name }) => name));
+    case 'loc':
+    case 'fillPeriods':
+      return passing([indexOf(node)!]);
+    case 'repartition':
+      return passing('partitionSize' in node.to ? namesOf(node.schema) : [indexOf(node) ?? []].flat());
+    case 'partitions':
+      // After a step that sizes its partitions in bytes, which rows are in them depends on the columns.
+      return passing(secondScan(node.inputs[0]) || indexOf(node.inputs[0]) ? [] : namesOf(node.schema));
+    case 'merge': {
+      const schema = node.schema.filter(({ name }) => wanted.has(name) || name === node.aligned?.index);
+      const reads = (['left', 'right'] as const).map((side) =>
+        [...node.keys, ...schema].flatMap((each) => each[side] ?? []),
+      );
+      return { reads, rebuild: ([left, right]) => ({ ...node, inputs: [left!, right!], schema }) };
+    }
+    case 'window': {
+      const calls = kept(node.calls);
+      return {
+        reads: [[...wanted, ...readBy(calls)]],
+        rebuild: ([input]) => (calls.length > 0 ? windowNode(input!, calls, node.by) : input!),
+      };
+    }
     case 'filter':
       return passing(columnsIn([node.predicate]));
     case 'distinct':

@@ -1,6 +1,6 @@
-import { isFloat, sameType } from '../../../io/table/types.js';
+import { type Field, isFloat, sameType } from '../../../io/table/types.js';
 import { canFail } from '../../expr/sql.js';
-import { columnsIn, replace, some, type Typed } from '../../expr/tree.js';
+import { columnsIn, replace, some, type Typed, typedColumn } from '../../expr/tree.js';
 import type { Plan } from '../nodes.js';
 import { allOf, filter } from '../rowwise.js';
 import { type Rule, withInputs } from '../walk.js';
@@ -17,7 +17,23 @@ function below(condition: Typed, node: Plan, position: number): Typed | undefine
     names.every((name) => allowed.includes(name)) ? condition : undefined;
   switch (node.kind) {
     case 'filter':
+    case 'loc':
+    case 'resetIndex':
       return condition;
+    case 'sort':
+      return node.limit === undefined ? condition : undefined;
+    case 'merge': {
+      const side = position === 0 ? 'left' : 'right';
+      // A side whose place may be taken by nulls has to keep its rows, or they would come back as those.
+      if (node.how === 'outer' || node.how === (position === 0 ? 'right' : 'left')) return undefined;
+      const { schema } = node.inputs[position]!;
+      const sourceOf = (name: string): Field | undefined => {
+        const output = node.schema.find((field) => field.name === name)!;
+        return schema.find((field) => field.name === output[side] && sameType(field.type, output.type));
+      };
+      if (names.length === 0 || !names.every(sourceOf)) return undefined;
+      return replace(condition, (part) => (part.kind === 'column' ? typedColumn(sourceOf(part.name)!) : undefined));
+    }
     case 'project': {
       const sources = new Map(node.outputs.map(({ name, expr }) => [name, expr]));
       if (names.some((name) => sources.get(name)!.kind !== 'column')) return undefined;

@@ -96,7 +96,15 @@ export async function callUser(
     } catch (error) {
       throw userError(error, call);
     }
-    return checkedResult(result, call);
+    const checked = checkedResult(result, call);
+    if (!call.keepsLength || checked.length === batch.length) return checked;
+    throw new DdfError(
+      'SCHEMA_MISMATCH',
+      `${call.label}, partition ${grouped(partition)}: the function got ${grouped(batch.length)} rows and returned ${grouped(checked.length)}.`,
+      {
+        remedy: 'Return a row for each row. ddf cuts the overlap off afterwards.',
+      },
+    );
   }
 
   // The function gets memory of its own, which it may keep or sort in place with no effect on other readers.

@@ -1,0 +1,44 @@
+import { listInputs } from '../../io/dataset/inputs.js';
+import { codeOf } from '../../io/errors.js';
+import { type Notes, readNotes } from '../../io/parquet/notes.js';
+import { executeOne } from '../lower/execute.js';
+import { fingerprint } from '../lower/fingerprint.js';
+import type { Plan } from '../plan/nodes.js';
+import { engineFor, type RunOptions } from '../runtime/engine.js';
+import { PARQUET_FILES, parquetPlan } from './parquet-plan.js';
+import { checkOutputPath, parquetGoal } from './writers.js';
+
+/** For each file at `path`, its checkpoint note: null if it has none, and undefined if it cannot be read. */
+async function notesAt(path: string): Promise<(Notes['checkpoint'] | null)[]> {
+  const { readFooter } = await import('../../io/parquet/footer.js');
+  const files = await listInputs([path], PARQUET_FILES).catch((error) =>
+    codeOf(error) === 'INPUT_NOT_FOUND' ? [] : Promise.reject(error),
+  );
+  const notes: (Notes['checkpoint'] | null)[] = [];
+  for (const file of files)
+    notes.push(
+      await readFooter(file).then(
+        ({ metadata }) => readNotes(metadata, file.name).checkpoint ?? null,
+        () => undefined,
+      ),
+    );
+  return notes;
+}
+
+export async function checkpoint(plan: Plan, target: string | URL, options: RunOptions): Promise<Plan> {
+  const path = checkOutputPath('checkpoint', target);
+  const [{ hash, unknown }, notes] = await Promise.all([fingerprint(plan), notesAt(path)]);
+  if (unknown) {
+    const warn = options.onWarning ?? engineFor(options).warn;
+    warn({
+      code: 'CHECKPOINT_NOT_REUSABLE',
+      message: `checkpoint is written again on every run, because ${unknown}, which may change unseen.\nPass such values in args.`,
+    });
+  }
+  if (notes.length === 0 || !notes.every((note) => note?.plan === hash && note.files === notes.length)) {
+    // It replaces an earlier checkpoint, and never other data.
+    const mode = notes.some(Boolean) && !notes.includes(null) ? 'overwrite' : 'error';
+    await executeOne(parquetGoal('checkpoint', plan, path, { mode }, [], hash), options);
+  }
+  return parquetPlan(await listInputs([path], PARQUET_FILES));
+}

@@ -1,0 +1,120 @@
+// The options of the steps that order and combine frames, checked.
+import { invalid } from '../../io/errors.js';
+import { shown } from '../../io/wording.js';
+import { parsePeriod } from '../expr/frequency.js';
+import type { Value } from '../expr/literals.js';
+import { requireIndex } from '../plan/index-of.js';
+import { checkDivisions, orderable, setIndex } from '../plan/layout.js';
+import { MAX_PARTITIONS } from '../plan/memory.js';
+import { merge } from '../plan/merge.js';
+import { MERGE_KINDS, type MergeKind, type Partitioning, type Plan } from '../plan/nodes.js';
+import {
+  checkChoice,
+  checkCount,
+  checkFlag,
+  checkOptions,
+  checkSize,
+  checkText,
+  checkTexts,
+  optional,
+  type Size,
+} from '../runtime/arguments.js';
+import type { Name, Names } from './types.js';
+
+export interface SetIndexOptions {
+  /** By default, as many as the frame has. Equal keys share a partition, so there may be fewer. */
+  readonly npartitions?: number;
+  /** A key outside them is an error. */
+  readonly divisions?: readonly Value[];
+  /** The rows are in order already. This is verified. */
+  readonly sorted?: boolean;
+}
+
+/** One of these. `divisions` and `freq` need an index. */
+export interface RepartitionOptions {
+  readonly npartitions?: number;
+  readonly divisions?: readonly Value[];
+  /** In memory. */
+  readonly partitionSize?: Size;
+  readonly freq?: string;
+}
+
+export interface SortOptions {
+  /** For all the columns, or for each. */
+  readonly descending?: boolean | readonly boolean[];
+}
+
+export interface MergeOptions<Left, Right> {
+  /** By default the two indexes, or else the columns that both sides have. */
+  readonly on?: Names<Name<Left> & Name<Right>>;
+  readonly leftOn?: Names<Name<Left>>;
+  readonly rightOn?: Names<Name<Right>>;
+  readonly how?: MergeKind;
+  /** For other names that both sides have. By default `['', '_right']`. */
+  readonly suffixes?: readonly [left: string, right: string];
+}
+
+const checkPartitions = (count: unknown): number => checkCount('npartitions', count, 1, MAX_PARTITIONS);
+
+export function setIndexPlan(input: Plan, name: string, options: SetIndexOptions): Plan {
+  checkOptions('setIndex', options, ['npartitions', 'divisions', 'sorted']);
+  const field = orderable(input.schema, checkText('setIndex: the column', name), 'setIndex');
+  if (options.npartitions !== undefined && options.divisions !== undefined)
+    throw invalid('setIndex takes npartitions or divisions, not both.');
+  return setIndex(input, name, {
+    npartitions: optional(options.npartitions, checkPartitions),
+    divisions: optional(options.divisions, (keys) => checkDivisions(keys, field, 'setIndex')),
+    sorted: checkFlag('sorted', options.sorted ?? false),
+  });
+}
+
+function partitioning(input: Plan, { npartitions, divisions, partitionSize, freq }: RepartitionOptions): Partitioning {
+  if (npartitions !== undefined) return { npartitions: checkPartitions(npartitions) };
+  if (partitionSize !== undefined) return { partitionSize: checkSize('partitionSize', partitionSize) };
+  if (divisions !== undefined)
+    return { divisions: checkDivisions(divisions, requireIndex(input, 'repartition by divisions'), 'repartition') };
+  parsePeriod(checkText('freq', freq), requireIndex(input, 'repartition by freq', true).type);
+  return { freq: freq! };
+}
+
+export function repartitionPlan(input: Plan, options: RepartitionOptions): Plan {
+  const choices = ['npartitions', 'divisions', 'partitionSize', 'freq'] as const;
+  checkOptions('repartition', options, choices);
+  if (choices.filter((key) => options[key] !== undefined).length !== 1)
+    throw invalid(`repartition takes exactly one of ${choices.join(', ')}.`);
+  return { kind: 'repartition', inputs: [input], schema: input.schema, to: partitioning(input, options), memo: {} };
+}
+
+export function sortPlan(input: Plan, names: readonly string[], options: SortOptions): Plan {
+  checkOptions('sort', options, ['descending']);
+  const { descending = false } = options;
+  if (names.length === 0) throw invalid('sort needs a column.');
+  if (Array.isArray(descending) && descending.length !== names.length)
+    throw invalid(`sort: descending must be one flag, or one for each column, not ${shown(descending)}.`);
+  const by = names.map((name, i) => ({
+    name: orderable(input.schema, name, 'sort').name,
+    descending: checkFlag('descending', Array.isArray(descending) ? descending[i] : descending),
+  }));
+  return { kind: 'sort', inputs: [input], schema: input.schema, by };
+}
+
+export function mergePlan(
+  left: Plan,
+  right: Plan,
+  options: { readonly [Key in keyof MergeOptions<object, object>]?: unknown },
+): Plan {
+  checkOptions('merge', options, ['on', 'leftOn', 'rightOn', 'how', 'suffixes']);
+  const { on, leftOn = on, rightOn = on, how = 'inner' } = options;
+  if (on !== undefined && (leftOn !== on || rightOn !== on))
+    throw invalid('merge takes on, or leftOn and rightOn, not both.');
+  const suffixes = checkTexts('suffixes', options.suffixes ?? ['', '_right']);
+  if (suffixes.length !== 2)
+    throw invalid(`merge: suffixes must be one text for each side, not ${shown(options.suffixes)}.`);
+  const names = (given: unknown) => optional(given, (list) => checkTexts('merge: a key', list));
+  return merge(left, right, {
+    leftOn: names(leftOn),
+    rightOn: names(rightOn),
+    how: checkChoice('how', how, MERGE_KINDS),
+    suffixes,
+  });
+}

@@ -1,0 +1,57 @@
+// A hash of a plan and of the state of its inputs: equal only if computing it would give the same rows.
+import { createHash, randomUUID } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { bytesOf } from '../../io/table/column.js';
+import { VERSION } from '../../io/version.js';
+import { listed } from '../../io/wording.js';
+import type { Plan, UserMap } from '../plan/nodes.js';
+import { nodesOf } from '../plan/walk.js';
+
+export interface Fingerprint {
+  readonly hash: string;
+  /** What the plan depends on that cannot be seen. The hash then matches nothing. */
+  readonly unknown?: string;
+}
+
+const digest = (data: Uint8Array | string): string => createHash('sha256').update(data).digest('hex');
+
+function plain(key: string, value: unknown): unknown {
+  // A file's stamp stands for its footer, and the rest is where the plan has been rather than what it is.
+  if (['memo', 'footer', 'template', 'user', 'stagedPath'].includes(key)) return undefined;
+  if (typeof value === 'bigint' || typeof value === 'number')
+    return `${typeof value} ${Object.is(value, -0) ? '-0' : value}`;
+  return ArrayBuffer.isView(value) ? digest(bytesOf(value)) : value;
+}
+
+async function codeOf({ user, args, label }: UserMap): Promise<{ code: string; unknown?: string }> {
+  if (args && 'obstacle' in args.sendable)
+    return { code: '', unknown: `the args of ${label} hold ${args.sendable.obstacle}` };
+  if (user.kind === 'module')
+    return { code: user.name + user.url + digest(await readFile(new URL(user.url)).catch(() => '')) };
+  const { source, captured, onlyWrites } = (await import('./user/capture.js')).analyzeFunction(user.fn);
+  return {
+    code: source,
+    unknown: onlyWrites ? undefined : `the function of ${label} uses ${listed(captured)} from outside itself`,
+  };
+}
+
+export async function fingerprint(plan: Plan): Promise<Fingerprint> {
+  const hashes = new Map<Plan, string>();
+  let unknown: string | undefined;
+  for (const node of nodesOf([plan])) {
+    const own = node.kind === 'map' ? await codeOf(node) : undefined;
+    const origin = node.kind === 'memory' && node.origin ? await fingerprint(node.origin) : undefined;
+    unknown ??= own?.unknown ?? origin?.unknown;
+    hashes.set(
+      node,
+      origin?.hash ??
+        digest(
+          JSON.stringify(
+            [VERSION, own?.code, { ...node, inputs: node.inputs.map((input) => hashes.get(input)) }],
+            plain,
+          ),
+        ),
+    );
+  }
+  return { hash: unknown ? randomUUID() : hashes.get(plan)!, unknown };
+}

@@ -1,0 +1,86 @@
+// Gives each partition what it needs from its neighbours, however many of them that spans and however many are empty.
+import { namesOf, type Schema } from '../../io/table/types.js';
+import type { Task } from '../graph/task.js';
+import type { Plan } from '../plan/nodes.js';
+import type { GraphBuilder } from './builder.js';
+import { type Chain, extend, extendWith, fromTasks } from './chain.js';
+import { closed, type Layout, withStep } from './layout.js';
+import { preview } from './survey.js';
+
+export interface Overlap {
+  /** The columns that pass between partitions. */
+  readonly schema: Schema;
+  /** Cuts rows down to what the rows after them need. */
+  readonly before?: (layout: Layout) => Layout;
+  /** How many of the following rows. */
+  readonly after?: number;
+}
+
+/** For each partition but the first, a task that holds what it needs of all those before it in `edges`. */
+function accumulate(
+  graph: GraphBuilder,
+  edges: readonly Chain[],
+  schema: Schema,
+  cut: (layout: Layout) => Layout,
+  backwards: boolean,
+): (Task | undefined)[] {
+  const contexts: (Task | undefined)[] = [undefined];
+  graph.discard(edges.at(-1)!);
+  for (const [i, chain] of closed(cut({ parts: edges.slice(0, -1) })).parts.entries()) {
+    const [edge, earlier] = [graph.seal(chain, i), contexts[i]];
+    if (earlier) graph.claim(earlier);
+    const both = earlier && fromTasks(backwards ? [edge, earlier] : [earlier, edge], schema);
+    contexts.push(both ? graph.seal(closed(cut({ parts: [both] })).parts[0]!, i) : edge);
+  }
+  return contexts;
+}
+
+/** `apply` gets each partition with its neighbours' rows around it, and gives as many rows back. */
+export async function withOverlap(
+  graph: GraphBuilder,
+  plan: Plan,
+  given: Layout,
+  { schema, before, after }: Overlap,
+  apply: (padded: Layout) => Layout,
+): Promise<Layout> {
+  if (given.parts.length === 1 || (!before && !after)) return apply(given);
+  const names = namesOf(schema);
+  let layout = given;
+  let [earlier, later]: (Task | undefined)[][] = [[], []];
+  if (after) {
+    const ahead = await preview(graph, plan, layout, names);
+    layout = ahead.layout;
+    later = accumulate(
+      graph,
+      ahead.early.toReversed(),
+      schema,
+      (rows) => withStep(rows, 'overlap', { kind: 'slice', start: 0, end: after }),
+      true,
+    ).reverse();
+  }
+  if (before) {
+    layout = graph.share(layout, plan.schema, 2);
+    earlier = accumulate(
+      graph,
+      layout.parts.map((chain) => extend(chain, 'overlap', { kind: 'select', from: names, to: names })),
+      schema,
+      before,
+      false,
+    );
+  }
+  const around = (chain: Chain, i: number, kind: 'pad' | 'trim'): Chain => {
+    const sides = [earlier![i], later![i]].filter((task) => task !== undefined);
+    if (kind === 'pad') for (const side of sides) graph.claim(side);
+    return extendWith(
+      chain,
+      '',
+      sides,
+      (input) => ({ kind, schema, before: earlier![i] && input, after: later![i] && input + sides.length - 1 }),
+      true,
+    );
+  };
+  const { parts, divisions } = closed(
+    apply({ ...layout, parts: layout.parts.map((chain, i) => around(chain, i, 'pad')) }),
+  );
+  return { divisions, parts: parts.map((chain, i) => around(chain, i, 'trim')) };
+}

@@ -1,0 +1,105 @@
+// A first pass over a frame, for the steps that must see its keys or its sizes before they can lay it out.
+import type { Batch, Column } from '../../io/table/column.js';
+import { unpackBatch } from '../../io/table/pack.js';
+import { concatBatches, sliceBatch, takeColumn } from '../../io/table/rearrange.js';
+import { RowOrder, type SortKey, sortedRows } from '../../io/table/sort.js';
+import { INT64, namesOf } from '../../io/table/types.js';
+import { fieldOf } from '../expr/check.js';
+import { evenCuts } from '../plan/memory.js';
+import type { Plan } from '../plan/nodes.js';
+import { optimize } from '../plan/optimize/index.js';
+import { secondScan } from '../plan/optimize/rescan.js';
+import { select } from '../plan/rowwise.js';
+import type { Survey } from '../worker/ops.js';
+import type { GraphBuilder } from './builder.js';
+import { type Chain, extend } from './chain.js';
+import { closed, type Layout } from './layout.js';
+
+export interface Surveyed extends Omit<Survey, 'keys'> {
+  readonly rows: number;
+  /** The least and the greatest row, or no rows. Each has the keys, then its place in the frame. */
+  readonly ends: Batch;
+  readonly sample: Batch;
+}
+
+const SAMPLE = { inAll: 200_000, forEachResult: 100, leastForEachInput: 32 };
+
+/**
+ * Some columns of the same partitions as `layout`, which is returned for the real pass. Files are scanned again, for
+ * those columns only. Anything else runs once and waits, on disk if need be.
+ */
+export async function preview(
+  graph: GraphBuilder,
+  plan: Plan,
+  layout: Layout,
+  names: readonly string[],
+): Promise<{ early: readonly Chain[]; layout: Layout }> {
+  const copy = graph.isShared(plan) ? undefined : secondScan(plan);
+  if (copy) return { early: await graph.parts(optimize([select(copy, names)])[0]!), layout: closed(layout) };
+  const shared = graph.share(layout, plan.schema, 2);
+  return {
+    early: shared.parts.map((chain) => extend(chain, '', { kind: 'select', from: names, to: names })),
+    layout: shared,
+  };
+}
+
+export async function survey(
+  graph: GraphBuilder,
+  plan: Plan,
+  given: Layout,
+  by: readonly SortKey[],
+  options: { results?: number; sizes?: boolean } = {},
+): Promise<{ found: Surveyed[]; layout: Layout }> {
+  const { early, layout } = await preview(
+    graph,
+    plan,
+    given,
+    options.sizes ? namesOf(plan.schema) : by.map(({ name }) => name),
+  );
+  const wanted = Math.max(SAMPLE.inAll, SAMPLE.forEachResult * (options.results ?? early.length));
+  const sample = Math.max(SAMPLE.leastForEachInput, Math.ceil(wanted / early.length));
+  const tasks = early.map((chain, partition) =>
+    graph.seal(chain, partition, { kind: 'survey', by, sample, partition }, 'survey'),
+  );
+  const schema = [...by.map(({ name }) => fieldOf(plan.schema, name, 'survey')), { name: '', type: INT64 }];
+  const found = (await graph.run(tasks)).map(({ value, rows = 0 }) => {
+    const { keys, ...facts } = value as Survey;
+    const batch = unpackBatch(keys, schema);
+    return { ...facts, rows, ends: sliceBatch(batch, 0, 2), sample: sliceBatch(batch, 2, Infinity) };
+  });
+  for (const task of tasks) graph.drop(task);
+  return { found, layout };
+}
+
+const orderOf = (batch: Batch, by: readonly SortKey[]): RowOrder =>
+  new RowOrder(
+    batch.columns,
+    by.map(({ descending }) => descending),
+  );
+
+/** The first partition that is out of order, in itself or after those before it, or -1. */
+export function firstDisorder(found: readonly Surveyed[], by: readonly SortKey[]): number {
+  const fall = orderOf(concatBatches(found.map(({ ends }) => ends)), by).firstOutOfOrder();
+  let rows = 0;
+  return found.findIndex(({ outOfOrder, ends }) => {
+    rows += ends.length;
+    return outOfOrder >= 0 || (fall >= 0 && fall < rows);
+  });
+}
+
+/** The rows at which all but the first of `count` even partitions would start: their keys, then their places. */
+export function quantiles(found: readonly Surveyed[], by: readonly SortKey[], count: number): Column[] {
+  const samples = concatBatches(found.map(({ sample }) => sample));
+  const weights = found.flatMap(({ rows, sample }) => new Array<number>(sample.length).fill(rows / sample.length));
+  const cuts = evenCuts(
+    found.reduce((sum, { rows }) => sum + rows, 0),
+    count,
+  );
+  const starts: number[] = [];
+  let before = 0;
+  for (const row of sortedRows(orderOf(samples, by))) {
+    before += weights[row]!;
+    while (starts.length < count - 1 && before > cuts[starts.length + 1]! + 1e-6) starts.push(row);
+  }
+  return samples.columns.map((column) => takeColumn(column, Int32Array.from(starts)));
+}

@@ -1,0 +1,131 @@
+// The steps that order rows and choose partitions.
+import { DdfError, invalid } from '../../io/errors.js';
+import { type Column, nullColumn } from '../../io/table/column.js';
+import { areDivisions, type Divisions } from '../../io/table/divisions.js';
+import { columnFromValues } from '../../io/table/from-values.js';
+import { floorDivide } from '../../io/table/scalars.js';
+import { integerRange, nanosPerTick, storedWriter } from '../../io/table/stored.js';
+import { type Field, isInteger, isMoment, isNested, type Schema, typeName } from '../../io/table/types.js';
+import { plural, quoted, shown } from '../../io/wording.js';
+import { fieldOf } from '../expr/check.js';
+import { definitionOf } from '../expr/functions/index.js';
+import { decimalOf, literalOf, nanosOf } from '../expr/literals.js';
+import { call, column, replace, type Typed } from '../expr/tree.js';
+import { rename } from './columns.js';
+import { aggregateNode, assign, type Entries, splitAggregates } from './expressions.js';
+import { requireIndex } from './index-of.js';
+import type { Plan, SetIndex } from './nodes.js';
+import { limit, nameMaker, project } from './rowwise.js';
+
+export function orderable(schema: Schema, name: string, step: string): Field {
+  const field = fieldOf(schema, name, step);
+  if (!isNested(field.type)) return field;
+  throw new DdfError(
+    'TYPE_MISMATCH',
+    `${step}: column ${quoted(name)} is ${typeName(field.type)}, which has no order.`,
+    { column: name },
+  );
+}
+
+export function nullsInIndex(name: string, nulls: number): DdfError {
+  return new DdfError(
+    'INDEX_VIOLATED',
+    `setIndex: column ${quoted(name)} has ${plural(nulls, 'null')}, and an index can have none.`,
+    {
+      column: name,
+      remedy: 'Use dropNulls or fillNull first, or sort, which puts nulls last.',
+    },
+  );
+}
+
+export function checkDivisions(values: unknown, { name, type }: Field, step: string): Divisions {
+  const divisions = Array.isArray(values) ? columnFromValues(values, type, name) : undefined;
+  if (divisions && areDivisions(divisions)) return divisions;
+  throw invalid(
+    `${step}: divisions must be two or more keys in rising order, not ${shown(values)}.`,
+    'Only the last two may be equal, and none may be null.',
+  );
+}
+
+export function setIndex(
+  input: Plan,
+  name: string,
+  options: Partial<Pick<SetIndex, 'npartitions' | 'divisions' | 'sorted'>> = {},
+): Plan {
+  orderable(input.schema, name, 'setIndex');
+  return {
+    kind: 'setIndex',
+    inputs: [input],
+    schema: input.schema,
+    name,
+    ...options,
+    sorted: options.sorted ?? false,
+    memo: {},
+  };
+}
+
+/** An end of `loc` as a key. One that falls between keys moves inwards. Null if no key lies on its inner side. */
+function endOfRange(value: unknown, { name, type }: Field, inwards: 1n | -1n): Column | undefined | null {
+  if (value === null || value === undefined) return undefined;
+  const given = literalOf(value);
+  const divide = (amount: bigint, by: bigint): bigint => -inwards * floorDivide(-inwards * amount, by);
+  const nanos = isMoment(type) ? nanosOf(given, type) : undefined;
+  const number =
+    (isInteger(type) && typeof value !== 'string') || type.kind === 'decimal' ? decimalOf(given) : undefined;
+  const places = type.kind === 'decimal' ? type.scale : 0;
+  let stored: bigint;
+  if (nanos !== undefined) stored = divide(nanos, nanosPerTick(type));
+  else if (number)
+    stored = divide(
+      number.digits * 10n ** BigInt(places + Math.max(0, -number.scale)),
+      10n ** BigInt(Math.max(0, number.scale)),
+    );
+  else if (isInteger(type) && (value === Infinity || value === -Infinity)) stored = BigInt(Math.sign(value)) << 64n;
+  else return columnFromValues([value], type, name);
+  const digits = type.kind === 'decimal' ? 10n ** BigInt(type.precision) : undefined;
+  const [least, beyond] = digits ? [1n - digits, digits] : integerRange(type);
+  if (stored < least || stored >= beyond) return stored < least === inwards > 0n ? undefined : null;
+  const key = nullColumn(type, 1);
+  storedWriter(type, key.values)(0, stored);
+  return { ...key, validity: null };
+}
+
+export function loc(input: Plan, low: unknown, high: unknown): Plan {
+  const index = requireIndex(input, 'loc');
+  const [from, to] = [endOfRange(low, index, 1n), endOfRange(high, index, -1n)];
+  return from === null || to === null
+    ? limit(input, 0)
+    : { kind: 'loc', inputs: [input], schema: input.schema, from, to };
+}
+
+/** A group-by on each row's period, whose few rows are then put in order and given the periods that they lack. */
+export function resample(input: Plan, freq: string, entries: Entries): Plan {
+  const { name } = requireIndex(input, 'resample', true);
+  if (entries.some(([output]) => output === name))
+    throw invalid(
+      `resample: ${quoted(name)} is the index, which labels the periods.`,
+      'Give that aggregate another name.',
+    );
+  const period = nameMaker(
+    input.schema,
+    entries.map(([output]) => ({ name: output, type: input.schema[0]!.type })),
+  )();
+  const labelled = assign(input, [[period, call('truncate', [column(name), literalOf(freq)])]], 'resample');
+  const { calls, outputs } = splitAggregates(labelled, [period], entries, 'resample');
+  const periods = setIndex(aggregateNode(labelled, [period], calls), period);
+  const counts = new Set(
+    calls.filter(({ expr }) => definitionOf(expr.fn).returns === 'count').map((count) => count.name),
+  );
+  const orZero = (part: Typed): Typed | undefined =>
+    part.kind === 'column' && counts.has(part.name)
+      ? { kind: 'call', fn: 'coalesce', args: [part, literalOf(0)], type: part.type }
+      : undefined;
+  const filled: Plan = { kind: 'fillPeriods', inputs: [periods], schema: periods.schema, freq };
+  return rename(
+    project(
+      filled,
+      outputs.map((output) => ({ name: output.name, expr: replace(output.expr, orZero) })),
+    ),
+    new Map([[period, name]]),
+  );
+}
