@@ -3,9 +3,10 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { convert, scale, small } from './suites/convert.js';
 import { groupby } from './suites/groupby.js';
+import { large } from './suites/large.js';
 import { memory } from './suites/memory.js';
 
-const SUITES = { convert, small, scale, groupby, memory };
+const SUITES = { convert, small, scale, groupby, memory, large };
 const DEFAULT_SUITES = ['convert', 'small', 'groupby'];
 
 const text = (value) => ({ type: 'string', default: value });

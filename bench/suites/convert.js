@@ -6,7 +6,7 @@ import { duckdb, literal } from '../duckdb.js';
 import { DATA, input } from '../generate.js';
 import { CLI, here, mebibytes, printTable, race } from '../measure.js';
 
-const filesOf = (path) =>
+export const filesOf = (path) =>
   statSync(path).isFile()
     ? [path]
     : readdirSync(path)

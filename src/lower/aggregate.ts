@@ -4,7 +4,7 @@ import { listed } from '../../io/wording.js';
 import type { Aggregate as Definition } from '../expr/functions/definition.js';
 import { definitionOf } from '../expr/functions/index.js';
 import { exprText, nameText } from '../expr/print.js';
-import type { TypedCall } from '../expr/tree.js';
+import { identityOf, type TypedCall } from '../expr/tree.js';
 import type { Aggregate, Distinct, Named } from '../plan/nodes.js';
 import { nameMaker } from '../plan/rowwise.js';
 import type { GraphBuilder } from './builder.js';
@@ -18,26 +18,34 @@ interface Carried {
   readonly call: TypedCall;
   readonly definition: Definition;
   readonly states: Schema;
+  /** Another aggregate makes the same states, and this one only reads them. */
+  readonly borrows: boolean;
   /** For a count of distinct values: the column of those values, until they are counted. */
   readonly values?: Schema[number];
 }
 
 function carry(calls: readonly Named<TypedCall>[], newName: () => string): Carried[] {
+  const made = new Map<string, Schema>();
   return calls.map(({ name, expr: call }) => {
     const definition = definitionOf(call.fn) as Definition;
     const field = (type: DataType) => ({ name: newName(), type });
+    const identity = definition.family ? `${definition.family} ${identityOf(call.args[0]!)}` : `output ${name}`;
+    const borrows = made.has(identity);
+    if (!borrows) made.set(identity, definition.states(call).map(field));
     return {
       name,
       call,
       definition,
-      states: definition.states(call).map(field),
+      borrows,
+      states: made.get(identity)!,
       values: definition.distinct ? field(call.args[0]!.type) : undefined,
     };
   });
 }
 
-const asStates = ({ states }: Carried, sql: readonly string[]): Computed[] =>
-  states.map((field, i) => ({ ...field, sql: sql[i] ?? 'null' }));
+const ownStates = ({ states, borrows }: Carried): Schema => (borrows ? [] : states);
+const asStates = (each: Carried, sql: readonly string[]): Computed[] =>
+  ownStates(each).map((field, i) => ({ ...field, sql: sql[i] ?? 'null' }));
 
 /** The aliases of each aggregate's arguments, which are computed once however often its SQL names them. */
 function argumentsOf(query: Query, carried: readonly Carried[]): string[][] {
@@ -139,7 +147,7 @@ export async function lowerAggregate(node: Aggregate, graph: GraphBuilder): Prom
   const carried = carry(node.calls, nameMaker(node.schema));
   const keyFields = node.schema.slice(0, keys.length);
   const reduction = (by: Schema, merged: readonly Carried[], count?: number): Reduction => {
-    const schema = [...by, ...merged.flatMap(({ states }) => states)];
+    const schema = [...by, ...merged.flatMap(ownStates)];
     return {
       schema,
       keys: namesOf(by),

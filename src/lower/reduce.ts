@@ -60,7 +60,7 @@ export async function bringTogether(graph: GraphBuilder, partials: Layout, reduc
     graph,
     schema,
     { kind: 'hash', keys },
-    splitOut ?? bucketCount(parts.length),
+    keys.length === 0 ? 1 : (splitOut ?? bucketCount(parts.length)),
     reduction.oversized,
   );
   const small = fromTasks(

@@ -77,6 +77,7 @@ function quantile(params: string, doc: string): Aggregate<'number'> {
       fractionOf(q);
       return { args: q ? [asFloat(x!), q] : [asFloat(x!)], type: FLOAT64 };
     },
+    family: 'quantile',
     states: () => [listOf(FLOAT64)],
     partial: ([x]) => [`list(${x}) ${present(x!)}`],
     merge: ([values]) => [joined(values!)],

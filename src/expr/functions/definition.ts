@@ -37,6 +37,8 @@ export interface Aggregate<R extends Returns = Returns> extends Common<R> {
   readonly kind: 'aggregate';
   /** It counts distinct values, which are found by grouping on them rather than by holding them in a state. */
   readonly distinct?: boolean;
+  /** Aggregates of one family have the same states for the same first argument, so one set serves them all. */
+  readonly family?: string;
   states(call: TypedCall): DataType[];
   partial(args: readonly string[], context: AggregateContext): string[];
   /** Must pass over states that are null. */
