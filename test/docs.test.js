@@ -1,0 +1,16 @@
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { folder, ROOT } from './support/files.js';
+import { node, PACKAGE } from './support/process.js';
+
+const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
+const examples = pages.flatMap((page) =>
+  [...readFileSync(join(ROOT, page), 'utf8').matchAll(/```js\n(.*?)```/gs)].map(([, code]) => [page, code]),
+);
+
+test.each(examples)('the example in %s runs', async (_, code) => {
+  const cwd = folder({ 'main.mjs': code.replace("from 'ddf'", `from '${PACKAGE}'`) });
+  cpSync(join(ROOT, 'examples'), join(cwd, 'examples'), { recursive: true });
+  expect(await node(['main.mjs'], { cwd })).toMatchObject({ code: 0, stderr: '', stdout: expect.stringMatching(/\w/) });
+});
