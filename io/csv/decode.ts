@@ -1,10 +1,20 @@
 // Decodes a run of whole rows into Arrow buffers.
 import { isAscii, isUtf8 } from 'node:buffer';
-import { DdfError, type Warn } from '../errors.js';
+import { DdfError, type Warn, type Warning } from '../errors.js';
 import type { ByteSource } from '../store/store.js';
 import { type Batch, type Column, makeColumn, NO_BYTES, nullColumn, viewOf, widthOf } from '../table/column.js';
 import { repeatRow } from '../table/rearrange.js';
-import { isFloat, isInteger, isUnsigned, STRING, TICKS_PER_SECOND, typeName } from '../table/types.js';
+import {
+  type DataType,
+  isFloat,
+  isInteger,
+  isUnsigned,
+  namesOf,
+  type Schema,
+  STRING,
+  TICKS_PER_SECOND,
+  typeName,
+} from '../table/types.js';
 import { placeText, quoted } from '../wording.js';
 import { ColumnBuilder } from './builder.js';
 import { decodeText, LEGACY, transcode } from './encoding.js';
@@ -28,6 +38,8 @@ interface Target {
   readonly column: CsvColumn;
   readonly position: number;
   readonly builder: ColumnBuilder;
+  /** False for one that is only checked. */
+  readonly wanted: boolean;
   /** Decodes the current batch, and returns the first row that does not fit or -1. */
   readonly decode: () => number;
 }
@@ -56,6 +68,8 @@ function loopFor(column: CsvColumn, walker: RowWalker, cells: number, builder: C
   }
 }
 
+const withArticle = (type: DataType): string => `${type.kind.startsWith('int') ? 'an' : 'a'} ${typeName(type)}`;
+
 class RangeDecoder implements Visitor {
   readonly walker: RowWalker;
   readonly targets = new Map<string, Target>();
@@ -69,6 +83,7 @@ class RangeDecoder implements Visitor {
     private readonly kernel: Kernel,
     private readonly range: CsvRange,
     private readonly format: CsvFormat,
+    wanted: ReadonlySet<string>,
     private readonly limit: number,
     private readonly warn: Warn,
   ) {
@@ -80,14 +95,44 @@ class RangeDecoder implements Visitor {
     const positions = new Map(names.map((name, i) => [name, i]));
     for (const column of format.columns) {
       const position = positions.get(column.name);
-      if (position === undefined) continue;
+      if (position === undefined || !(wanted.has(column.name) || this.#skipsMisfits(column))) continue;
       const builder = new ColumnBuilder(column.type);
       const decode = loopFor(column, this.walker, this.walker.cellsOf(position), builder);
-      this.targets.set(column.name, { column, position, builder, decode });
+      this.targets.set(column.name, { column, position, builder, decode, wanted: wanted.has(column.name) });
     }
   }
 
-  rows(available: number): boolean {
+  /** Such a column is checked even if it is not wanted, or which rows are skipped would depend on the query. */
+  #skipsMisfits({ reading, type }: CsvColumn): boolean {
+    return this.format.onBadRow === 'skip' && (reading & Reading.given) !== 0 && type.kind !== 'string';
+  }
+
+  /** Takes the rows that a given type cannot hold out of the batch, and returns how many are left. */
+  #dropMisfits(count: number): number {
+    const { walker, kernel } = this;
+    const skipped: Warning[] = [];
+    let left = count;
+    for (const target of this.targets.values()) {
+      while (left > 0 && this.#skipsMisfits(target.column)) {
+        kernel.wasm.setBatch(walker.stride, left, 0, this.#values, this.#validity);
+        const row = target.decode();
+        if (row < 0) break;
+        const { place, value } = this.#locate(target, row);
+        const [start, end] = [walker.field(row, 0)[0], walker.field(row, this.range.csv.names.length - 1)[1]];
+        const reason = `column ${quoted(place.column)}: ${quoted(value)} is not ${withArticle(target.column.type)}`;
+        const at = { file: place.file, line: walker.lineAt(start) };
+        const text = decodeText(kernel.bytes.subarray(start, end), this.range.csv.encoding);
+        skipped.push({ code: 'BAD_ROW', message: `${placeText(at)}: skipped a row: ${reason}.`, ...at, reason, text });
+        walker.dropRow(row, left--);
+      }
+    }
+    for (const warning of skipped.sort((a, b) => a.line! - b.line!)) this.warn(warning);
+    return left;
+  }
+
+  rows(count: number): boolean {
+    const available = this.#dropMisfits(count);
+    if (available === 0) return false;
     const { walker } = this;
     const { wasm, bytes } = this.kernel;
     const rows = Math.min(available, this.limit - this.length);
@@ -96,6 +141,7 @@ class RangeDecoder implements Visitor {
     const [values, validity] = [bytes.subarray(this.#values), bytes.subarray(this.#validity)];
     wasm.setBatch(walker.stride, rows, this.length % 8, this.#values, this.#validity);
     for (const target of this.targets.values()) {
+      if (!target.wanted) continue;
       const misfit = target.decode();
       if (misfit >= 0) throw this.#misfit(target, misfit);
       const { kind } = target.column.type;
@@ -166,10 +212,10 @@ class RangeDecoder implements Visitor {
   #misfit(target: Target, row: number): DdfError {
     const { place, value } = this.#locate(target, row);
     const { name, type, reading } = target.column;
-    const problem = `${placeText(place)}: ${quoted(value)} is not ${isInteger(type) && !isUnsigned(type) ? 'an' : 'a'} ${typeName(type)}.`;
+    const problem = `${placeText(place)}: ${quoted(value)} is not ${withArticle(type)}.`;
     if (reading & Reading.given) {
       const mend = 'The type was given, so it is not widened. Mend the value, give another type, or list the value in';
-      return new DdfError('CSV_BAD_VALUE', problem, {
+      return new DdfError('BAD_VALUE', problem, {
         ...place,
         remedy: { library: `${mend} nullValues.`, cli: `${mend} --null.` },
       });
@@ -178,7 +224,7 @@ class RangeDecoder implements Visitor {
     const timed = type.kind === 'date' && /\d:\d\d(:\d\d(\.\d{1,6})?)?$/.test(value);
     const wider = fraction ? 'float64' : timed ? 'timestamp' : 'string';
     const key = /^[a-z_]\w*$/i.test(name) ? name : quoted(name, Infinity);
-    return new DdfError('CSV_TYPE_TOO_NARROW', problem, {
+    return new DdfError('TYPE_TOO_NARROW', problem, {
       ...place,
       remedy: `The type came from a sample. Pass types: { ${key}: '${wider}' }, or infer: 'all'.`,
     });
@@ -190,16 +236,22 @@ function constantText(text: string, length: number): Column {
   return repeatRow(makeColumn(STRING, 1, { values, offsets: Int32Array.of(0, values.length) }), length);
 }
 
-/** Decodes the columns of `format` for up to `limit` rows. The others are checked for shape and never decoded. */
-export function decodeCsv(range: CsvRange, format: CsvFormat, limit: number, warn: Warn): Promise<Batch> {
+/** Decodes the columns of `schema` for up to `limit` rows. The others are checked for shape and never decoded. */
+export function decodeCsv(
+  range: CsvRange,
+  format: CsvFormat,
+  schema: Schema,
+  limit: number,
+  warn: Warn,
+): Promise<Batch> {
   return withKernel(range.csv.dialect, async (kernel) => {
-    const decoder = new RangeDecoder(kernel, range, format, limit, warn);
+    const decoder = new RangeDecoder(kernel, range, format, new Set(namesOf(schema)), limit, warn);
     if (limit > 0) await decoder.walker.walk(range.source, range.line, decoder);
     const { length } = decoder;
-    const columns = format.columns.map(({ name, type }) => {
+    const columns = schema.map(({ name, type }) => {
       if (name === format.pathColumn) return constantText(range.csv.file.name, length);
       return decoder.targets.get(name)?.builder.finish() ?? nullColumn(type, length);
     });
-    return { names: format.columns.map(({ name }) => name), columns, length };
+    return { names: namesOf(schema), columns, length };
   });
 }

@@ -115,7 +115,7 @@ function readAsGiven(
   const choice = moment ? chooseMoment(profile, format) : chooseNumber(profile, decimalComma);
   if (typeof choice === 'string') {
     const { problem, ...remedy } = AMBIGUITIES[choice];
-    throw new DdfError('CSV_BAD_VALUE', `Column ${quoted(name)} ${problem}.`, { column: name, remedy });
+    throw new DdfError('BAD_VALUE', `Column ${quoted(name)} ${problem}.`, { column: name, remedy });
   }
   // With no reading that fits, decoding will name the first value that fails the likeliest one.
   const { reading = !moment && decimalComma ? Reading.decimalComma : 0 } = choice ?? {};

@@ -1,30 +1,27 @@
 // Everything that must be known of a set of CSV files before any is decoded.
 import { DdfError, invalid, type Warn, withRemedy } from '../errors.js';
-import { type InputFile, readRange, withFile } from '../store/store.js';
-import { bufferOf } from '../table/column.js';
+import type { InputFile } from '../store/store.js';
 import { STRING } from '../table/types.js';
+import { Sampler } from '../text/sampling.js';
+import type { TextFile } from '../text/split.js';
+import { type Coding, detectCoding, readHead } from '../text/stream.js';
 import { plural, printable, quoted, unknownColumn } from '../wording.js';
 import { decodeText, type Encoding, LEGACY } from './encoding.js';
 import { type CsvColumn, inferColumn, probeFor, showsDecimalComma } from './infer.js';
-import type { Dialect } from './kernel.js';
 import { MAX_ROW_BYTES } from './limits.js';
 import type { CsvOptions } from './options.js';
 import { mergeProfiles, type Profile, profileFile } from './profile.js';
 import { columnNames, type Layout, sniff } from './sniff.js';
-import type { Cut } from './split.js';
 
-export interface CsvFile {
-  readonly file: InputFile;
-  readonly dialect: Dialect;
+export interface CsvFile extends TextFile {
   readonly encoding: Encoding;
   /** Its own columns, in its own order. */
   readonly names: readonly string[];
-  /** Where its rows begin. */
-  readonly data: Cut;
 }
 
 /** How to decode any range of the files. */
 export interface CsvFormat extends Pick<CsvOptions, 'nullValues' | 'onBadRow' | 'pathColumn'> {
+  /** Every column, whether or not it is being read. */
   readonly columns: readonly CsvColumn[];
   /** For a second look at rows whose warnings the first gives. */
   readonly quiet?: boolean;
@@ -37,23 +34,18 @@ export interface CsvTable {
   readonly sampled: boolean;
 }
 
-const INFER_FROM_ALL_BYTES = 64 * 2 ** 20;
-const SAMPLED_BYTES = 4 * 2 ** 20;
-
-function readLayout(file: InputFile, options: CsvOptions): Promise<Layout> {
-  return withFile(file, async (open) => {
-    for (let size = 2 ** 16; ; size *= 16) {
-      const end = Math.min(size, MAX_ROW_BYTES, file.size);
-      const layout = sniff(file.name, bufferOf(await readRange(open, 0, end)), end === file.size, options);
-      if (layout) return layout;
-      if (end < MAX_ROW_BYTES) continue;
-      const problem = `${printable(file.name)}: the first row is longer than ${MAX_ROW_BYTES / 2 ** 20} MiB, the limit for a row.`;
-      throw new DdfError('LIMIT_EXCEEDED', problem, {
-        file: file.name,
-        remedy: 'Check that the file is CSV, and that every quote in its header closes.',
-      });
-    }
-  });
+async function readLayout(file: InputFile, coding: Coding, options: CsvOptions): Promise<Layout> {
+  for (let size = 2 ** 16; ; size = Math.min(size * 16, MAX_ROW_BYTES)) {
+    const head = await readHead(file, coding, size);
+    const layout = sniff(file.name, head, head.length < size, options);
+    if (layout) return layout;
+    if (size < MAX_ROW_BYTES) continue;
+    const problem = `${printable(file.name)}: the first row is longer than ${MAX_ROW_BYTES / 2 ** 20} MiB, the limit for a row.`;
+    throw new DdfError('LIMIT_EXCEEDED', problem, {
+      file: file.name,
+      remedy: 'Check that the file is CSV, and that every quote in its header closes.',
+    });
+  }
 }
 
 function warnOfGuesses(titled: readonly string[], legacy: readonly string[], warn: Warn): void {
@@ -79,21 +71,20 @@ export function encodingGuessed(file: string, subject = printable(file)): Parame
 }
 
 export async function inspectCsv(inputs: readonly InputFile[], options: CsvOptions, warn: Warn): Promise<CsvTable> {
-  const total = inputs.reduce((sum, file) => sum + file.size, 0);
-  const sampled = options.infer !== 'all' && total > INFER_FROM_ALL_BYTES;
+  const sampler = new Sampler(inputs, options.infer === 'all');
   const files: CsvFile[] = [];
   const profiles = new Map<string, Profile>();
   const titled: string[] = [];
   const legacy: string[] = [];
   for (const file of inputs) {
-    const layout = await readLayout(file, options);
+    const coding = await detectCoding(file, options.encoding);
+    const layout = await readLayout(file, coding, options);
     if (layout.header.length === 0) continue;
-    const known = layout.hasBom ? 'utf-8' : options.encoding;
+    const known = layout.hasBom || coding.wideEncoding ? 'utf-8' : options.encoding;
     const namesIn = (encoding: Encoding): string[] =>
       columnNames(layout.header.map((name) => decodeText(name, encoding)));
     const probes = namesIn(known ?? 'undecided').map((name) => probeFor(name, options));
-    const budget = sampled ? Math.ceil((SAMPLED_BYTES * file.size) / total) : Infinity;
-    const found = await profileFile(file, layout, probes, options, budget);
+    const found = await profileFile({ file, coding, layout }, probes, options, sampler);
     const encoding = known ?? found.votes.result;
     const names = namesIn(known ?? (encoding === LEGACY ? LEGACY : 'undecided'));
     names.forEach((name, i) => {
@@ -101,7 +92,7 @@ export async function inspectCsv(inputs: readonly InputFile[], options: CsvOptio
     });
     if (layout.titleLines > 0) titled.push(file.name);
     if (!known && encoding === LEGACY) legacy.push(file.name);
-    files.push({ file, dialect: layout.dialect, encoding, names, data: layout.data });
+    files.push({ file, coding, size: found.size, dialect: layout.dialect, encoding, names, data: layout.data });
   }
   if (files.length === 0) {
     const { name } = inputs[0]!;
@@ -123,5 +114,5 @@ export async function inspectCsv(inputs: readonly InputFile[], options: CsvOptio
   const decimalComma = options.decimal ? options.decimal === ',' : [...profiles.values()].some(showsDecimalComma);
   const columns = [...profiles].map(([name, profile]) => inferColumn(name, profile, decimalComma, options, warn));
   if (pathColumn !== undefined) columns.push({ name: pathColumn, type: STRING, reading: 0 });
-  return { files, format: { columns, nullValues, onBadRow, pathColumn }, sampled };
+  return { files, format: { columns, nullValues, onBadRow, pathColumn }, sampled: sampler.sampled };
 }

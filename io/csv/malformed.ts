@@ -43,7 +43,7 @@ export function malformedRow(context: Context, row: BadRow): DdfError {
     const mend = `Fields were split at ${quoted(context.dialect.delimiter)}. Mend the row, or pass`;
     const remedy = {
       library: `${mend} onBadRow: 'skip' to leave such rows out, or delimiter or skipRows if the header was misread.`,
-      cli: `${mend} --delimiter or --skip-rows if the header was misread.`,
+      cli: `${mend} --rejects FILE to set such rows aside, or --delimiter or --skip-rows if the header was misread.`,
     };
     return new DdfError('CSV_RAGGED_ROW', problem, { ...place, remedy });
   }

@@ -2,13 +2,13 @@
 import { isUtf8 } from 'node:buffer';
 import { DdfError } from '../errors.js';
 import { signatureOf } from '../store/format.js';
+import type { Cut } from '../text/split.js';
 import { grouped, printable } from '../wording.js';
 import type { Dialect } from './kernel.js';
 import { MAX_COLUMNS } from './limits.js';
 import { malformedRow } from './malformed.js';
 import type { CsvOptions } from './options.js';
 import { type CsvRecord, countLines, readRecord } from './records.js';
-import type { Cut } from './split.js';
 import { findHeader, isBlank } from './titles.js';
 
 export interface Layout {

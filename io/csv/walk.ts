@@ -55,6 +55,12 @@ export class RowWalker {
     return [this.kernel.bytes.readUInt32LE(cell) + 1, this.kernel.bytes.readUInt32LE(cell + 4)];
   }
 
+  /** Takes a row out of the current batch, which has `count`. */
+  dropRow(row: number, count: number): void {
+    const at = this.#cells + row * this.stride;
+    this.kernel.bytes.copyWithin(at, at + this.stride, this.#cells + count * this.stride);
+  }
+
   /** The line of an address in the current batch. */
   lineAt(address: number): number {
     return this.#line + this.kernel.wasm.countLines(this.#counted, address);

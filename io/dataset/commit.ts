@@ -1,10 +1,10 @@
 // Committing a folder takes many renames. The writer first records all that it will do; from that moment the new
 // dataset is the true one. Readers follow the record, and whoever writes next finishes it.
 import { readFile, rename, rm, writeFile } from 'node:fs/promises';
-import { dirname, isAbsolute, join } from 'node:path';
+import { dirname, isAbsolute, join, sep } from 'node:path';
 import { DdfError } from '../errors.js';
 import { printable } from '../wording.js';
-import { flush, ifPresent, makeFolders, removeEmpty } from './disk.js';
+import { flush, ifPresent, makeFolders, removeEmpty, severalAtOnce } from './disk.js';
 
 /** Inside a dataset's folder, or after a single file's name: holds the lock, the staged files and the record. */
 export const CONTROL = '.ddf';
@@ -56,11 +56,13 @@ export async function writeRecord(folder: string, record: CommitRecord): Promise
 export async function applyRecord(folder: string, { moves, removals }: CommitRecord): Promise<void> {
   const parents = (paths: readonly string[]): Set<string> => new Set(paths.map((path) => dirname(join(folder, path))));
   const targets = parents(moves.map(([, final]) => final));
-  for (const target of targets) await makeFolders(target);
-  for (const path of removals) await rm(join(folder, path), { force: true });
-  for (const [staged, final] of moves) await ifPresent(rename(join(folder, staged), join(folder, final)));
-  for (const emptied of parents(removals)) if (emptied !== folder) await removeEmpty(emptied, folder);
-  for (const changed of new Set([...targets, ...parents(removals), folder])) await ifPresent(flush(changed));
+  await severalAtOnce(targets, makeFolders);
+  await severalAtOnce(removals, (path) => rm(join(folder, path), { force: true }));
+  await severalAtOnce(moves, ([staged, final]) => ifPresent(rename(join(folder, staged), join(folder, final))));
+  for (const emptied of parents(removals)) await removeEmpty(emptied, folder + sep);
+  const changed = new Set([folder, ...targets, ...parents(removals)]);
+  for (const path of changed) if (path.length > folder.length) changed.add(dirname(path));
+  await severalAtOnce(changed, (path) => ifPresent(flush(path)));
   await rm(join(folder, CONTROL, RECORD));
   // Were the record to come back after a loss of power, it would be applied to a later write's files.
   await flush(join(folder, CONTROL));

@@ -48,3 +48,16 @@ export function makeFolders(path: string): Promise<string | undefined> {
 export async function writeAll(file: FileHandle, bytes: Uint8Array): Promise<void> {
   for (let done = 0; done < bytes.length; ) done += (await file.write(bytes, done)).bytesWritten;
 }
+
+/** Waiting on the disk for one file at a time would take minutes for a dataset of many. */
+export async function severalAtOnce<T>(items: Iterable<T>, work: (item: T) => Promise<unknown>): Promise<void> {
+  const queue = [...items].values();
+  const lane = async (): Promise<void> => {
+    for (const item of queue) await work(item);
+  };
+  // All are waited for, so that nothing is still being changed when a failure is reported.
+  const failed = (await Promise.allSettled(Array.from({ length: 4 }, lane))).find(
+    (result) => result.status === 'rejected',
+  );
+  if (failed) throw failed.reason;
+}

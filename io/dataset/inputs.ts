@@ -1,7 +1,7 @@
 // From the paths that a user gives to the files to read, in order.
 import type { Stats } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
-import { basename, isAbsolute, join, resolve, sep } from 'node:path';
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { DdfError } from '../errors.js';
 import { type InputFile, ioError, stampOf } from '../store/store.js';
@@ -26,7 +26,7 @@ export function naturalOrder(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
 }
 
-function inputFile(name: string, stats: Stats): InputFile {
+export function inputFile(name: string, stats: Stats): InputFile {
   return { path: resolve(name), name, size: stats.size, stamp: stampOf(stats) };
 }
 
@@ -56,10 +56,10 @@ async function walk(folder: string, visited: Set<string>): Promise<InputFile[]> 
 }
 
 /** Lists until two listings agree, so that a commit running meanwhile cannot give a mixture of old and new. */
-async function listFolder(folder: string, { dev, ino }: Stats): Promise<InputFile[]> {
+async function stableListing(folder: string, list: () => Promise<InputFile[]>): Promise<InputFile[]> {
   let previous: string | undefined;
   for (let attempt = 0; attempt < 50; attempt++) {
-    const files = (await walk(folder, new Set([`${dev}:${ino}`]))).sort((a, b) => naturalOrder(a.name, b.name));
+    const files = (await list()).sort((a, b) => naturalOrder(a.name, b.name));
     const summary = files.map((file) => `${file.name}\0${file.stamp}`).join('\0');
     if (summary === previous) return files;
     previous = summary;
@@ -70,24 +70,48 @@ async function listFolder(folder: string, { dev, ino }: Stats): Promise<InputFil
   });
 }
 
+function listFolder(folder: string, { dev, ino }: Stats): Promise<InputFile[]> {
+  return stableListing(folder, () => walk(folder, new Set([`${dev}:${ino}`])));
+}
+
 async function expandGlob(pattern: string): Promise<InputFile[]> {
   const { glob, isDynamicPattern } = await import('tinyglobby');
   const slashed = pattern.replaceAll(sep, '/');
   if (!isDynamicPattern(slashed)) return [];
-  const names = await glob(slashed, { absolute: isAbsolute(pattern), expandDirectories: false });
-  const wanted = names.filter((name) => !MARKERS.test(basename(name))).sort(naturalOrder);
-  return Promise.all(wanted.map(async (name) => inputFile(name, await stat(name))));
+  const { default: picomatch } = await import('picomatch');
+  const { base, glob: rest } = picomatch.scan(slashed);
+  let dataset = base || '.';
+  while (basename(dataset).includes('=')) dataset = dirname(dataset);
+  const matched = async (): Promise<InputFile[]> => {
+    if (await readRecord(dataset)) {
+      const matches = picomatch(rest);
+      return (await listFolder(dataset, await stat(dataset))).filter((file) =>
+        matches(relative(base, file.name).replaceAll(sep, '/')),
+      );
+    }
+    const names = await glob(slashed, { absolute: isAbsolute(pattern), expandDirectories: false });
+    const found = await Promise.all(
+      names
+        .filter((name) => !MARKERS.test(basename(name)))
+        .map(async (name) => [name, await ifPresent(stat(name))] as const),
+    );
+    return found.flatMap(([name, stats]) => (stats ? [inputFile(name, stats)] : []));
+  };
+  return (await stableListing(pattern, matched)).map((file) => ({ ...file, depth: Infinity }));
 }
 
-async function expand(name: string, kind: FileKind): Promise<InputFile[]> {
+async function expand(name: string, kind: FileKind, alone: boolean): Promise<InputFile[]> {
   const missing = (problem: string, remedy: string): DdfError =>
     new DdfError('INPUT_NOT_FOUND', `${printable(name)}: ${problem}.`, { file: name, remedy });
   const stats = await ifPresent(stat(name));
-  if (stats?.isFile()) return [inputFile(name, stats)];
+  if (stats?.isFile()) return [{ ...inputFile(name, stats), depth: alone ? 0 : Infinity }];
   if (stats?.isDirectory()) {
     const all = await listFolder(name, stats);
     const pattern = kind.patterns.find((pattern) => all.some((file) => pattern.test(file.name)));
-    if (pattern) return all.filter((file) => pattern.test(file.name));
+    if (pattern)
+      return all
+        .filter((file) => pattern.test(file.name))
+        .map((file) => ({ ...file, depth: relative(name, file.name).split(sep).length - 1 }));
     throw missing(`this folder has no ${kind.label} files`, 'Name the files, or use a pattern that matches them.');
   }
   if (stats) throw missing('not a regular file', 'Save the data to a file first.');
@@ -100,16 +124,22 @@ async function expand(name: string, kind: FileKind): Promise<InputFile[]> {
 }
 
 /** Each path is a file, a folder or a glob. A name that exists is never taken for a glob. */
-export async function listInputs(paths: readonly (string | URL)[], kind: FileKind): Promise<InputFile[]> {
+export async function listInputs(paths: readonly (string | URL | InputFile)[], kind: FileKind): Promise<InputFile[]> {
   const lists: InputFile[][] = [];
   for (const path of paths) {
+    if (typeof path === 'object' && 'stamp' in path) {
+      lists.push([path]);
+      continue;
+    }
     const name = String(path).startsWith('file://') ? fileURLToPath(path) : String(path);
     if (/^[a-z][a-z\d+]+:\/\//i.test(name)) {
       throw new DdfError('UNSUPPORTED', 'ddf reads local files only, and an input is a remote URL.', {
         remedy: 'Download it first.',
       });
     }
-    lists.push(await expand(name, kind).catch((error) => Promise.reject(ioError('read', name, error))));
+    lists.push(
+      await expand(name, kind, paths.length === 1).catch((error) => Promise.reject(ioError('read', name, error))),
+    );
   }
   return lists.flat();
 }

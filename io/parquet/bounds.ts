@@ -1,4 +1,6 @@
 // What a row group's statistics say of a column, as far as they can be trusted.
+import { bitAt, bufferOf, type Column } from '../table/column.js';
+import { storedReader } from '../table/scalars.js';
 import { type DataType, isFloat, isNested, isUnsigned } from '../table/types.js';
 import type { RowGroup } from './footer.js';
 import type { ParquetFile } from './inspect.js';
@@ -44,4 +46,14 @@ export function boundsOf({ schema, footer }: ParquetFile, group: RowGroup, posit
     max: maxHolds ? decode(statistics.max, physicalType, type) : undefined,
     nulls: statistics.nulls,
   };
+}
+
+/** For a hive key that is not null. */
+export function boundsOfKey(key: Column): Bounds {
+  const value = key.offsets
+    ? bufferOf(key.values).toString('latin1')
+    : key.type.kind === 'bool'
+      ? Number(bitAt(key.values, 0))
+      : storedReader(key)(0);
+  return Number.isNaN(value) ? { nulls: 0 } : { min: value, max: value, nulls: 0 };
 }

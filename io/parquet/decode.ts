@@ -4,16 +4,23 @@ import * as parquet from 'parquet-wasm/node';
 import { messageOf } from '../errors.js';
 import { type InputFile, withFile } from '../store/store.js';
 import { fromIpc } from '../table/arrow.js';
-import type { Batch } from '../table/column.js';
+import { type Batch, withColumn } from '../table/column.js';
 import { conform } from '../table/convert.js';
-import { concatBatches } from '../table/rearrange.js';
+import { concatBatches, repeatRow } from '../table/rearrange.js';
 import { scratchBytes } from '../table/scratch.js';
-import type { Schema } from '../table/types.js';
+import type { DataType, Schema } from '../table/types.js';
 import { damaged, type FileColumn, MAGIC, moveChunks, type RowGroup, writeFooter } from './footer.js';
+import type { ParquetFile } from './inspect.js';
+import { fromInt96, hasInt96 } from './int96.js';
+import { withInt96AsBytes, withLogicalTimestamps } from './legacy.js';
 
 export interface ParquetPiece {
   readonly file: InputFile;
   readonly columns: readonly FileColumn[];
+  /** The file's own types for them. */
+  readonly types: readonly DataType[];
+  /** The values that its folders give to every row. */
+  readonly keys: ParquetFile['keys'];
   /** With the chunks of `columns` only. */
   readonly rowGroups: readonly RowGroup[];
 }
@@ -31,7 +38,11 @@ async function gather({ file, columns, rowGroups }: ParquetPiece): Promise<Uint8
     }),
   );
   // With no Arrow schema in it, dictionaries, views and large types all come back as their plain forms.
-  const footer = writeFooter({ columns, rowGroups: moved, metadata: new Map() });
+  const footer = writeFooter({
+    columns: columns.map(withLogicalTimestamps).map(withInt96AsBytes),
+    rowGroups: moved,
+    metadata: new Map(),
+  });
   const bytes = scratchBytes(end + footer.length);
   bytes.set(MAGIC);
   bytes.set(footer, end);
@@ -46,7 +57,12 @@ export async function decodeParquet(piece: ParquetPiece, schema: Schema, limit: 
     limit,
     piece.rowGroups.reduce((sum, group) => sum + group.rows, 0),
   );
-  if (piece.columns.length === 0 || length === 0) return conform({ names: [], columns: [], length }, schema);
+  const withKeys = (own: Batch): Batch =>
+    conform(
+      piece.keys.reduce((wider, [name, value]) => withColumn(wider, name, repeatRow(value, length)), own),
+      schema,
+    );
+  if (piece.columns.length === 0 || length === 0) return withKeys({ names: [], columns: [], length });
   const bytes = await gather(piece);
   let batch: Batch;
   try {
@@ -56,5 +72,8 @@ export async function decodeParquet(piece: ParquetPiece, schema: Schema, limit: 
   }
   if (batch.length !== length)
     throw damaged(piece.file, `its footer promises ${length} rows, but its pages hold ${batch.length}`);
-  return conform(batch, schema);
+  const columns = batch.columns.map((column, i) =>
+    hasInt96(piece.columns[i]!) ? fromInt96(column, piece.types[i]!, batch.names[i]!) : column,
+  );
+  return withKeys({ ...batch, columns });
 }

@@ -1,10 +1,14 @@
 // Everything that must be known of a set of Parquet files before any page is read.
-import { DdfError } from '../errors.js';
+import { hiveKeys, inferKeyType } from '../dataset/hive.js';
+import { DdfError, messageOf } from '../errors.js';
 import type { InputFile } from '../store/store.js';
-import { namesOf, type Schema, typeName } from '../table/types.js';
-import { mergeSchemas } from '../table/unify.js';
+import { type Column, nullColumn } from '../table/column.js';
+import { keysFromTexts } from '../table/divisions.js';
+import { type Field, namesOf, parseType, type Schema, type TimeUnit } from '../table/types.js';
+import { schemaOfFiles } from '../table/unify.js';
 import { printable, quoted, unknownColumn } from '../wording.js';
 import { damaged, type Footer, readFooter } from './footer.js';
+import { readNotes } from './notes.js';
 import { parquetSchema } from './schema.js';
 
 export interface ParquetFile {
@@ -12,6 +16,8 @@ export interface ParquetFile {
   readonly footer: Footer;
   /** Its own, in the order of `footer.columns`. */
   readonly schema: Schema;
+  /** The values that its hive folders give to every row, as columns of one row. */
+  readonly keys: readonly (readonly [name: string, value: Column])[];
 }
 
 export interface ParquetTable {
@@ -19,27 +25,79 @@ export interface ParquetTable {
   readonly schema: Schema;
 }
 
-export async function inspectParquet(inputs: readonly InputFile[], columns?: readonly string[]): Promise<ParquetTable> {
+export interface InspectOptions {
+  readonly columns?: readonly string[];
+  readonly int96?: TimeUnit;
+}
+
+type Read = Omit<ParquetFile, 'keys'>;
+
+/** Each file with its keys, and its schema with their columns: where ddf took them from, or else at the end. */
+function withHiveKeys(files: readonly Read[]): { file: ParquetFile; schema: Schema }[] {
+  const found = files.map(({ file, footer, schema }) => {
+    const { hive = [] } = readNotes(footer.metadata, file.name);
+    const keys = hiveKeys(file, Math.max(hive.length, file.depth ?? 0)).filter(
+      ([name]) => !namesOf(schema).includes(name),
+    );
+    return {
+      keys: new Map(keys),
+      noted: new Map(hive.map(([name, type, position]) => [name, { type: parseType(type), position }])),
+    };
+  });
+  const names = new Set(found.flatMap(({ keys }) => [...keys.keys()]));
+  const types = new Map(
+    [...names].map((name) => [
+      name,
+      found.find(({ noted }) => noted.has(name))?.noted.get(name)?.type ??
+        inferKeyType(found.map(({ keys }) => keys.get(name) ?? null)),
+    ]),
+  );
+  return files.map((read, i) => {
+    const { keys, noted } = found[i]!;
+    const schema: Field[] = [...read.schema];
+    const position = (name: string): number => noted.get(name)?.position ?? Number.MAX_SAFE_INTEGER;
+    const values = [...keys].map(([name, text]) => {
+      const type = noted.get(name)?.type ?? types.get(name)!;
+      try {
+        return [name, text === null ? nullColumn(type, 1) : keysFromTexts([text], type)] as const;
+      } catch (cause) {
+        throw new DdfError(
+          'INPUT_INVALID',
+          `${printable(read.file.name)}: its folder is no value of ${quoted(name)} (${messageOf(cause)}).`,
+          { file: read.file.name, cause },
+        );
+      }
+    });
+    for (const [name, { type }] of values.toSorted((a, b) => position(a[0]) - position(b[0])))
+      schema.splice(position(name), 0, { name, type });
+    return { file: { ...read, keys: values }, schema };
+  });
+}
+
+export async function inspectParquet(
+  inputs: readonly InputFile[],
+  { columns, int96 }: InspectOptions = {},
+): Promise<ParquetTable> {
   const cache = new Map<string, Schema>();
-  const files: ParquetFile[] = [];
+  const read: Read[] = [];
   for (const file of inputs) {
     const footer = await readFooter(file);
-    const schema = parquetSchema(file, footer, cache);
-    const repeated = namesOf(schema).find((name, i, names) => names.indexOf(name) < i);
+    const schema = parquetSchema(file, footer, cache, int96);
+    const seen = new Set<string>();
+    const repeated = namesOf(schema).find((name) => seen.size === seen.add(name).size);
     if (repeated !== undefined) throw damaged(file, `it has two columns named ${quoted(repeated)}`);
-    files.push({ file, footer, schema });
+    read.push({ file, footer, schema });
   }
+  const files = withHiveKeys(read);
   const wanted = columns && new Set(columns);
-  const merged = mergeSchemas(files.map(({ schema }) => schema.filter(({ name }) => wanted?.has(name) ?? true)));
-  if ('clash' in merged) {
-    const [a, b] = merged.at.map((at, i) => `${typeName(merged.types[i]!)} in ${printable(files[at]!.file.name)}`);
-    throw new DdfError('SCHEMA_MISMATCH', `Column ${quoted(merged.clash)} is ${a} but ${b}.`, {
-      column: merged.clash,
-      remedy: 'Leave the column out, or read the files apart and cast it.',
-    });
-  }
+  const merged = schemaOfFiles(
+    files.map(({ file, schema }) => ({
+      name: file.file.name,
+      schema: schema.filter(({ name }) => wanted?.has(name) ?? true),
+    })),
+  );
   const fields = new Map(merged.map((field) => [field.name, field]));
   const missing = columns?.find((name) => !fields.has(name));
   if (missing !== undefined) throw unknownColumn(missing, namesOf(files[0]!.schema), 'readParquet');
-  return { files, schema: columns?.map((name) => fields.get(name)!) ?? merged };
+  return { files: files.map(({ file }) => file), schema: columns?.map((name) => fields.get(name)!) ?? merged };
 }

@@ -1,4 +1,5 @@
 // One Parquet file from several that were encoded apart: their pages one after another, and a footer for them all.
+import { DdfError } from '../errors.js';
 import { type Footer, MAGIC, moveChunks, type RowGroup, writeFooter } from './footer.js';
 import { type Notes, withNotes } from './notes.js';
 
@@ -13,26 +14,31 @@ export function fileOf({ bytes, footer }: Pages, notes: Notes): Uint8Array[] {
   return [MAGIC, bytes, writeFooter(withNotes(footer, notes))];
 }
 
-export class JoinedFile {
-  readonly #write: (bytes: Uint8Array) => Promise<void>;
+/** The footer of a file that is being joined. */
+export class JoinedFooter {
   readonly #rowGroups: RowGroup[] = [];
-  #first: Footer | undefined;
-  #shift = 0;
+  #last: Footer | undefined;
 
-  constructor(write: (bytes: Uint8Array) => Promise<void>) {
-    this.#write = write;
+  /** Adds row groups whose pages have been put `shift` bytes further on than `footer` says. */
+  add(footer: Footer, shift: number): void {
+    const layout = ({ columns }: Footer): string =>
+      JSON.stringify(
+        columns.flatMap(({ elements }) => elements.map((e) => [e.field_1, e.field_2, e.field_3, e.field_4, e.field_5])),
+      );
+    if (this.#last && layout(this.#last) !== layout(footer)) {
+      throw new DdfError(
+        'SCHEMA_MISMATCH',
+        'Cannot append to this file: its columns are in another order, or stored in another way than ddf stores them.',
+        {
+          remedy: 'Select the columns in its order, or rewrite it with ddf first, or append to a folder.',
+        },
+      );
+    }
+    this.#last = footer;
+    for (const group of footer.rowGroups) this.#rowGroups.push(moveChunks(group, (chunk) => chunk.start + shift));
   }
 
-  /** Calls must not overlap. */
-  async append({ bytes, footer }: Pages): Promise<void> {
-    if (!this.#first) await this.#write(MAGIC);
-    this.#first ??= footer;
-    await this.#write(bytes);
-    for (const group of footer.rowGroups) this.#rowGroups.push(moveChunks(group, (chunk) => chunk.start + this.#shift));
-    this.#shift += bytes.length;
-  }
-
-  finish(notes: Notes): Promise<void> {
-    return this.#write(writeFooter(withNotes({ ...this.#first!, rowGroups: this.#rowGroups }, notes)));
+  bytes(notes: Notes): Uint8Array {
+    return writeFooter(withNotes({ ...this.#last!, rowGroups: this.#rowGroups }, notes));
   }
 }

@@ -14,6 +14,8 @@ export interface Notes {
   readonly openEnd?: boolean;
   /** The rows in each of this file's partitions, which are runs of whole row groups. */
   readonly partitionRows?: readonly number[];
+  /** The columns that are in the names of the file's folders, with their types and their places among the others. */
+  readonly hive?: readonly (readonly [name: string, type: string, position: number])[];
   /** The fingerprint of the plan that a checkpoint holds, and how many files it has. */
   readonly checkpoint?: { readonly plan: string; readonly files: number };
   /** Columns whose type Parquet has no word for, with that type. */

@@ -4,14 +4,19 @@ import { DdfError, messageOf } from '../errors.js';
 import type { InputFile } from '../store/store.js';
 import { schemaFromIpc } from '../table/arrow.js';
 import { concatBytes } from '../table/rearrange.js';
-import { type DataType, mapLeaves, parseType, type Schema } from '../table/types.js';
+import { type DataType, mapLeaves, parseType, type Schema, type TimeUnit } from '../table/types.js';
 import { damaged, type Footer, MAGIC, writeFooter } from './footer.js';
+import { hasInt96, int96Unit } from './int96.js';
+import { withLogicalTimestamps } from './legacy.js';
 import { readNotes } from './notes.js';
 
 const ARROW_KEY = 'ARROW:schema';
 
 function schemaFrom(footer: Footer, metadata: Map<string, string>): Schema {
-  const file = concatBytes([MAGIC, writeFooter({ columns: footer.columns, rowGroups: [], metadata })]);
+  const file = concatBytes([
+    MAGIC,
+    writeFooter({ columns: footer.columns.map(withLogicalTimestamps), rowGroups: [], metadata }),
+  ]);
   return schemaFromIpc(parquet.readSchema(file).intoIPCStream());
 }
 
@@ -38,14 +43,27 @@ function withZones(schema: Schema, footer: Footer): Schema {
   });
 }
 
+function withInt96(schema: Schema, footer: Footer, unit: TimeUnit): Schema {
+  return schema.map(({ name, type }, i) => {
+    const inUnit = (leaf: DataType): DataType =>
+      leaf.kind === 'timestamp' && leaf.unit === 'ns' ? { ...leaf, unit } : leaf;
+    return { name, type: hasInt96(footer.columns[i]!) ? mapLeaves(type, inUnit) : type };
+  });
+}
+
 /** `cache` spares the files of one dataset from each working out the same schema. */
-export function parquetSchema(file: InputFile, footer: Footer, cache: Map<string, Schema>): Schema {
+export function parquetSchema(
+  file: InputFile,
+  footer: Footer,
+  cache: Map<string, Schema>,
+  unit = int96Unit(footer),
+): Schema {
   const { types } = readNotes(footer.metadata, file.name);
-  const key = JSON.stringify([footer.columns, footer.metadata.get(ARROW_KEY), types]);
+  const key = JSON.stringify([footer.columns, footer.metadata.get(ARROW_KEY), types, unit]);
   try {
     if (!cache.has(key)) {
       const noted = new Map(types);
-      const schema = withZones(schemaFrom(footer, new Map()), footer);
+      const schema = withInt96(withZones(schemaFrom(footer, new Map()), footer), footer, unit);
       cache.set(
         key,
         schema.map(({ name, type }) => ({ name, type: noted.has(name) ? parseType(noted.get(name)!) : type })),

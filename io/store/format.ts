@@ -11,6 +11,7 @@ const SIGNATURES = {
   bzip2: 'BZh91AY',
   'zip or Excel': 'PK\x03\x04',
   Excel: '\xd0\xcf\x11\xe0',
+  'UTF-32': '\xff\xfe\0\0',
   PDF: '%PDF-',
   PNG: '\x89PNG',
   JPEG: '\xff\xd8\xff',
@@ -23,5 +24,7 @@ export function signatureOf(head: Uint8Array): Signature | undefined {
   const start = bufferOf(head).toString('latin1', 0, 16);
   // A CSV header may begin with a column such as PAR1 too; Parquet goes on with a Thrift field.
   if (/^(PAR1|ARROW1)[\t\n\r -~]{4}/.test(start)) return undefined;
+  // A skippable frame, with which parallel compressors begin.
+  if (/^[P-_]\*M/.test(start) && head[3] === 0x18) return 'zstd';
   return (Object.keys(SIGNATURES) as Signature[]).find((name) => start.startsWith(SIGNATURES[name]));
 }

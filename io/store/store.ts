@@ -16,6 +16,8 @@ export interface InputFile {
   readonly stamp: string;
   /** Where an unfinished commit holds it, until that moves it to `path`. */
   readonly stagedPath?: string;
+  /** How many of the folders above it belong to its dataset, and so may be hive folders. */
+  readonly depth?: number;
 }
 
 export interface OpenFile {
@@ -72,7 +74,7 @@ function openUnchanged(file: InputFile): number {
   throw changed(file);
 }
 
-export async function withFile<T>(file: InputFile, use: (open: OpenFile) => Promise<T>): Promise<T> {
+export function openFile(file: InputFile): OpenFile & { close(): void } {
   const fd = openUnchanged(file);
   async function readFully(into: Uint8Array, position: number): Promise<void> {
     for (let done = 0; done < into.length; ) {
@@ -90,10 +92,15 @@ export async function withFile<T>(file: InputFile, use: (open: OpenFile) => Prom
       done += count;
     }
   }
+  return { read: readFully, close: () => closeSync(fd) };
+}
+
+export async function withFile<T>(file: InputFile, use: (open: OpenFile) => Promise<T>): Promise<T> {
+  const open = openFile(file);
   try {
-    return await use({ read: readFully });
+    return await use(open);
   } finally {
-    closeSync(fd);
+    open.close();
   }
 }
 
@@ -114,6 +121,11 @@ export function rangeSource(open: OpenFile, start: number, end: number): ByteSou
     position += count;
     return count;
   };
+}
+
+export function memorySource(bytes: Uint8Array): ByteSource {
+  const open: OpenFile = { read: async (into, position) => into.set(bytes.subarray(position, position + into.length)) };
+  return rangeSource(open, 0, bytes.length);
 }
 
 /** Makes a file. `write` returns the position after its bytes, and `name` is what to call the file if it fails. */

@@ -45,11 +45,19 @@ export async function withScratch<T>(work: () => Promise<T>, onGarbage: (bytes: 
 
 /** Takes back what is lent during `work` as soon as it returns. With `lasting`, lends nothing, so its result may be kept. */
 export function scratchScope<T>(work: () => T, lasting = false): T {
-  const before = lent;
+  const release = scratchMark();
   if (lasting) lent = -1;
   try {
     return work();
   } finally {
-    lent = before;
+    release();
   }
+}
+
+/** Gives a function that takes back what has been lent since now. */
+export function scratchMark(): () => void {
+  const before = lent;
+  return () => {
+    lent = before;
+  };
 }

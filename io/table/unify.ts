@@ -1,4 +1,6 @@
 // The type that holds the values of two others.
+import { DdfError } from '../errors.js';
+import { printable, quoted } from '../wording.js';
 import { widthOf } from './column.js';
 import { nanosPerTick } from './stored.js';
 import {
@@ -11,6 +13,7 @@ import {
   isUnsigned,
   type Schema,
   sameType,
+  typeName,
 } from './types.js';
 
 /** An integer or decimal type's digits before and after the point. */
@@ -73,4 +76,14 @@ export function mergeSchemas(schemas: readonly Schema[]): Schema | Clash {
     }
   }
   return [...merged].map(([name, { type }]) => ({ name, type }));
+}
+
+export function schemaOfFiles(files: readonly { readonly name: string; readonly schema: Schema }[]): Schema {
+  const merged = mergeSchemas(files.map(({ schema }) => schema));
+  if (!('clash' in merged)) return merged;
+  const [a, b] = merged.at.map((at, i) => `${typeName(merged.types[i]!)} in ${printable(files[at]!.name)}`);
+  throw new DdfError('SCHEMA_MISMATCH', `Column ${quoted(merged.clash)} is ${a} but ${b}.`, {
+    column: merged.clash,
+    remedy: 'Leave the column out, or read the files apart and cast it.',
+  });
 }

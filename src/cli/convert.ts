@@ -3,6 +3,7 @@ import { COMPRESSIONS, type Compression } from '../../io/parquet/options.js';
 import { quoted } from '../../io/wording.js';
 import type { DataFrame } from '../frame/dataframe.js';
 import type { Command, CommandLine } from './command.js';
+import { printFacts } from './info.js';
 import { INPUT_DETAILS, INPUT_FLAGS, withInput } from './inputs.js';
 import { SHAPING_FLAGS, shaped } from './shaping.js';
 
@@ -14,7 +15,7 @@ function laidOut(frame: DataFrame, line: CommandLine): DataFrame {
 
 export const convert: Command = {
   name: 'convert',
-  summary: 'Convert CSV to Parquet',
+  summary: 'Convert CSV, JSON Lines, Arrow or Parquet to Parquet',
   operands: '<inputs…> <output>',
   minOperands: 2,
   details: [
@@ -28,6 +29,10 @@ export const convert: Command = {
     Writing: {
       index: { value: 'COLUMN', help: 'Sort by this column, and record which keys each partition holds' },
       npartitions: { value: 'N', help: 'How many partitions, and so how many files in a folder' },
+      'partition-by': { value: 'a,b', help: 'Write hive folders for the values of these columns' },
+      append: { help: 'Add to the output, which must have the same columns' },
+      resume: { help: 'Reuse what an interrupted run finished, and keep what this one does' },
+      'dry-run': { help: 'Print what was detected, and write nothing' },
       overwrite: { help: 'Replace the output if it exists' },
       compression: { value: 'CODEC', help: `${COMPRESSIONS.join(', ')} (default: snappy)` },
       'row-group-size': { value: 'ROWS', help: 'The most rows in a row group' },
@@ -46,15 +51,24 @@ export const convert: Command = {
         'End with a .parquet file or a folder.',
       );
     }
+    if (line.has('overwrite') && line.has('append')) throw invalid('Pass --overwrite or --append, not both.');
+    if (line.has('resume') && line.has('rejects'))
+      throw invalid(
+        '--resume cannot go with --rejects: the bad rows of the partitions that it reuses would be missing.',
+      );
     const options = {
-      mode: line.has('overwrite') ? 'overwrite' : 'error',
+      mode: line.has('overwrite') ? 'overwrite' : line.has('append') ? 'append' : 'error',
+      partitionBy: line.list('partition-by'),
+      resume: line.has('resume'),
       compression: line.text('compression') as Compression | undefined,
       rowGroupSize: line.count('row-group-size', 1),
     } as const;
-    session.engine.warm(1);
-    const result = await withInput(line.operands.slice(0, -1), line, session, ({ frame }) =>
-      laidOut(shaped(frame, line), line).toParquet(output, { ...options, ...session.run }),
-    );
-    session.wrote(output, result);
+    if (!line.has('dry-run')) session.engine.warm(1);
+    await withInput(line.operands.slice(0, -1), line, session, async (input) => {
+      const frame = laidOut(shaped(input.frame, line), line);
+      const write = frame.sinkParquet(output, options);
+      if (line.has('dry-run')) await printFacts(input, session, { result: frame });
+      else session.wrote(output, await write.compute(session.run));
+    });
   },
 };

@@ -1,4 +1,6 @@
+import { Reading } from '../../io/csv/kernel.js';
 import { byteSize, grouped, printable, quoted } from '../../io/wording.js';
+import type { DataFrame } from '../frame/dataframe.js';
 import { jsonText } from '../job/json.js';
 import type { Plan } from '../plan/nodes.js';
 import type { Command } from './command.js';
@@ -17,7 +19,10 @@ function formatFacts(plan: Plan): Record<string, string | number> {
     const { files, sampled } = plan.table;
     return {
       delimiter: distinct(files.map(({ dialect }) => dialect.delimiter)),
-      encoding: distinct(files.map(({ encoding }) => (encoding === 'undecided' ? 'utf-8' : encoding))),
+      encoding: distinct(
+        files.map(({ encoding, coding }) => coding.wideEncoding ?? (encoding === 'undecided' ? 'utf-8' : encoding)),
+      ),
+      compression: distinct(files.map(({ coding }) => coding.compression ?? 'none')),
       firstDataLine: files[0]!.data.line,
       inferredFrom: sampled ? 'samples' : 'every row',
     };
@@ -28,16 +33,35 @@ function formatFacts(plan: Plan): Record<string, string | number> {
   return { rowGroups: groups.length, compression: distinct(codecs) };
 }
 
+/** How each CSV column is read, where that is not the plain way. */
+function readings(plan: Plan): Map<string, string> {
+  const WORDS = {
+    decimalComma: 'decimal comma',
+    groups: 'thousands separators',
+    dayFirst: 'day first',
+    monthFirst: 'month first',
+    given: 'given',
+  };
+  const described = (plan.kind === 'csv' ? plan.table.format.columns : []).map(({ name, reading, format }) => {
+    const words = Object.entries(WORDS).flatMap(([bit, word]) =>
+      reading & Reading[bit as keyof typeof WORDS] ? word : [],
+    );
+    return [name, [...words, ...(format ? [format] : [])].join(', ')] as const;
+  });
+  return new Map(described.filter(([, text]) => text));
+}
+
 function factText(name: string, value: string | number): string {
   if (name === 'bytes') return `${grouped(value as number)} (${byteSize(value as number)})`;
   if (typeof value === 'number') return grouped(value);
   return name === 'delimiter' ? quoted(value) : printable(value);
 }
 
+/** The columns are those of `result`, if the input has been shaped. */
 export async function printFacts(
   { frame, format, files }: Input,
-  rows: number | undefined,
   session: Session,
+  { rows, result = frame }: { rows?: number; result?: DataFrame },
 ): Promise<void> {
   const facts = {
     format,
@@ -49,15 +73,17 @@ export async function printFacts(
     ...formatFacts(frame.plan),
   };
   if (session.json) {
-    console.log(jsonText({ ...facts, columns: frame.columns, schema: typesOf(frame) }));
+    console.log(jsonText({ ...facts, columns: result.columns, schema: typesOf(result), readAs: readings(frame.plan) }));
     return;
   }
   const spaced = (name: string): string => name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
-  const lines = Object.entries({ ...facts, columns: frame.columns.length }).map(([name, value]) => [
+  const lines = Object.entries({ ...facts, columns: result.columns.length }).map(([name, value]) => [
     spaced(name),
     factText(name, value),
   ]);
-  console.log([...alignedLines(lines), ...schemaLines(frame).map((line) => `  ${line}`)].join('\n'));
+  console.log(
+    [...alignedLines(lines), ...schemaLines(result, readings(frame.plan)).map((line) => `  ${line}`)].join('\n'),
+  );
 }
 
 export const info: Command = {
@@ -70,6 +96,6 @@ export const info: Command = {
   examples: ['ddf info trips.csv', 'ddf info trips_parquet --json'],
   run: (line, session) =>
     withInput(line.operands, line, session, async (input) =>
-      printFacts(input, await input.frame.count(session.run), session),
+      printFacts(input, session, { rows: await input.frame.count(session.run) }),
     ),
 };

@@ -1,15 +1,18 @@
 // A command's inputs as a frame, whatever their format.
+import { stat } from 'node:fs/promises';
 import { invalid } from '../../io/errors.js';
+import { stampOf } from '../../io/store/store.js';
 import { printable } from '../../io/wording.js';
 import type { DataFrame } from '../frame/dataframe.js';
-import type { CsvReadOptions } from '../frame/readers.js';
+import { type CsvReadOptions, type Format, READERS } from '../frame/readers.js';
 import { type Found, findInputs } from '../job/formats.js';
 import { readJsonFile } from '../job/json.js';
 import { type CommandLine, type Flags, splitPair } from './command.js';
 import type { Session } from './session.js';
+import { spooled } from './stdin.js';
 import { withWidening } from './widening.js';
 
-const CSV_FLAGS: Flags = {
+const TEXT_FLAGS: Flags = {
   types: { value: 'a=int64,b=string', help: 'Types for some columns, in place of inferred ones' },
   schema: { value: 'FILE', help: 'The same from a file, as "ddf schema --json" prints it' },
   infer: { value: 'sample|all', help: 'Infer the types of inputs over 64 MB from samples (default) or every row' },
@@ -21,14 +24,17 @@ const CSV_FLAGS: Flags = {
   decimal: { value: 'CHAR', help: 'The mark that begins a fraction, . or , (default: detected)' },
   'date-format': { value: 'FORMAT', help: 'A strftime format such as %d/%m/%Y, or column=FORMAT; repeatable' },
   null: { value: 'TEXT', help: 'What spells null, in every column; repeatable' },
+  rejects: { value: 'FILE', help: 'Skip bad rows, and keep each in this file with its place and the reason' },
 };
 
 export const INPUT_FLAGS: Flags = {
-  ...CSV_FLAGS,
+  ...TEXT_FLAGS,
+  int96: { value: 'us|ns', help: "The unit for Parquet's old INT96 timestamps (default: us from Spark, else ns)" },
   'block-size': { value: 'SIZE', help: 'The size of a partition, such as 64MB' },
 };
 
-export const INPUT_DETAILS = 'An input is a CSV, TSV or Parquet file, a folder of them, or a glob.';
+export const INPUT_DETAILS =
+  'An input is a CSV, TSV, JSON Lines, Arrow or Parquet file, a folder or a glob; - is standard input.\nText may be compressed with gzip or zstd.';
 
 export interface Input extends Found {
   readonly frame: DataFrame;
@@ -49,11 +55,9 @@ function dateFormatFrom(line: CommandLine): CsvReadOptions['dateFormat'] {
   return new Map(formats.map((item) => splitPair('A repeated --date-format', item)));
 }
 
-async function csvOptions(line: CommandLine): Promise<CsvReadOptions> {
+function csvOptions(line: CommandLine): CsvReadOptions {
   const [delimiter, quote] = [line.text('delimiter'), line.text('quote')];
   return {
-    types: await typesFrom(line),
-    infer: line.text('infer') as CsvReadOptions['infer'],
     delimiter: delimiter === 'tab' || delimiter === '\\t' ? '\t' : delimiter,
     quote: quote === 'none' ? null : quote,
     header: !line.has('no-header'),
@@ -62,8 +66,36 @@ async function csvOptions(line: CommandLine): Promise<CsvReadOptions> {
     decimal: line.text('decimal') as CsvReadOptions['decimal'],
     dateFormat: dateFormatFrom(line),
     nullValues: line.all('null'),
-    blockSize: line.text('block-size'),
   };
+}
+
+/** The flags that each format has a use for, besides --block-size. */
+const APPLICABLE: Record<Format, readonly string[]> = {
+  csv: Object.keys(TEXT_FLAGS),
+  jsonl: ['types', 'schema', 'infer', 'rejects'],
+  parquet: ['int96'],
+  arrow: [],
+};
+
+async function optionsFor({ format, files }: Found, line: CommandLine): Promise<object> {
+  const flag = Object.keys(INPUT_FLAGS).find(
+    (name) => line.has(name) && name !== 'block-size' && !APPLICABLE[format].includes(name),
+  );
+  if (flag)
+    throw invalid(
+      `--${flag} does not apply to ${printable(files[0]!.name)}, which is ${READERS[format].kind.label}.`,
+      flag === 'types' ? "Use --assign 'a=cast(a as TYPE)'." : undefined,
+    );
+  const blockSize = line.text('block-size');
+  if (format === 'parquet' || format === 'arrow')
+    return { blockSize, ...(line.has('int96') && { int96: line.text('int96') }) };
+  const text = {
+    blockSize,
+    types: await typesFrom(line),
+    infer: line.text('infer'),
+    onBadRow: line.has('rejects') ? 'skip' : 'error',
+  };
+  return format === 'csv' ? { ...text, ...csvOptions(line) } : text;
 }
 
 export async function withInput<T>(
@@ -72,9 +104,15 @@ export async function withInput<T>(
   session: Session,
   job: (input: Input) => Promise<T>,
 ): Promise<T> {
-  const found = await findInputs(paths);
-  const flag = found.format === 'csv' ? undefined : Object.keys(CSV_FLAGS).find((name) => line.has(name));
-  if (flag) throw invalid(`--${flag} is for CSV, and ${printable(found.files[0]!.name)} is not.`);
-  const options = found.format === 'csv' ? await csvOptions(line) : { blockSize: line.text('block-size') };
-  return withWidening(session, async (read) => job({ ...found, frame: await read(found, options) }));
+  const found = await findInputs(
+    await session.unlessInterrupted(Promise.all(paths.map((path) => spooled(path, session.engine.tempDir)))),
+  );
+  const options = await optionsFor(found, line);
+  const rejects = line.text('rejects');
+  const stamp = rejects === undefined ? undefined : await stat(rejects).then(stampOf, () => undefined);
+  if (found.files.some((file) => file.stamp === stamp))
+    throw invalid('--rejects names one of the inputs.', 'Give it a file of its own.');
+  return session.keepingRejects(line.has('dry-run') ? undefined : rejects, () =>
+    withWidening(session, async (read) => job({ ...found, frame: await read(found, options) })),
+  );
 }

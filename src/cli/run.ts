@@ -1,7 +1,9 @@
 import { dirname } from 'node:path';
 import { invalid } from '../../io/errors.js';
+import { parquetGoal, TEXT_EXTENSIONS, textGoal } from '../frame/writers.js';
 import { findInputs } from '../job/formats.js';
 import { buildFrame, fromFolder, loadJob, pathAndOptions } from '../job/job.js';
+import { executeOne } from '../lower/execute.js';
 import type { Command, Flags } from './command.js';
 import { printRows } from './table.js';
 import { withWidening } from './widening.js';
@@ -30,7 +32,11 @@ export const run: Command = {
       );
       if (!write) return printRows(frame, session);
       const output = fromFolder(dirname(path), write.paths[0]!);
-      session.wrote(output, await frame.sinkParquet(output, write.options).compute(session.run));
+      const kind = (['csv', 'jsonl'] as const).find((text) => TEXT_EXTENSIONS[text].test(output));
+      const goal = kind
+        ? textGoal(kind, frame.plan, output, write.options, [])
+        : parquetGoal('write', frame.plan, output, write.options, []);
+      session.wrote(output, await executeOne(goal, session.run));
     });
   },
 };

@@ -10,8 +10,8 @@ export function typesOf({ plan }: DataFrame): Map<string, string> {
   return new Map(plan.schema.map(({ name, type }) => [name, typeName(type)]));
 }
 
-export function schemaLines(frame: DataFrame): string[] {
-  return alignedLines([...typesOf(frame)].map((pair) => pair.map(printable)));
+export function schemaLines(frame: DataFrame, notes?: ReadonlyMap<string, string>): string[] {
+  return alignedLines([...typesOf(frame)].map(([name, type]) => [name, type, notes?.get(name) ?? ''].map(printable)));
 }
 
 export const schema: Command = {

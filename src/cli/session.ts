@@ -4,11 +4,13 @@ import { plural, printable } from '../../io/wording.js';
 import type { WriteResult } from '../lower/write.js';
 import { configure, type Engine, type RunOptions } from '../runtime/engine.js';
 import type { CommandLine } from './command.js';
+import { Rejects } from './rejects.js';
 
 export class Session {
   readonly json: boolean;
   readonly engine: Engine;
   readonly run: RunOptions;
+  rejects: Rejects | undefined;
   readonly #quiet: boolean;
   readonly #said = new Set<string>();
 
@@ -38,6 +40,14 @@ export class Session {
     });
   }
 
+  async keepingRejects<T>(path: string | undefined, job: () => Promise<T>): Promise<T> {
+    this.rejects = path === undefined ? undefined : new Rejects(path);
+    const result = await job().finally(() => this.rejects?.close());
+    if (this.rejects?.count)
+      this.warn(`Skipped ${plural(this.rejects.count, 'bad row')}. See ${printable(this.rejects.path)}.`);
+    return result;
+  }
+
   warn(message: string): void {
     if (!this.#quiet && !this.#said.has(message)) console.error(`warning: ${message}`);
     this.#said.add(message);
@@ -47,11 +57,13 @@ export class Session {
   wrote(output: string, result: WriteResult): void {
     const seconds = Math.round(performance.now()) / 1000;
     const summary = `Wrote ${plural(result.rows, 'row')} to ${printable(output)} (${plural(result.files.length, 'file')}) in ${seconds.toFixed(1)} s.`;
-    if (this.json) console.log(JSON.stringify({ ...result, seconds }));
+    if (this.json) console.log(JSON.stringify({ ...result, rejected: this.rejects?.count, seconds }));
     else if (!this.#quiet && process.stderr.isTTY) console.error(summary);
   }
 
   #warning(warning: Warning): void {
-    this.warn(warning.cliMessage ?? warning.message);
+    if (warning.code !== 'BAD_ROW') this.warn(warning.cliMessage ?? warning.message);
+    else if (this.rejects) this.rejects.add(warning);
+    else if (!this.#quiet) console.error(`warning: ${warning.message}`);
   }
 }

@@ -11,16 +11,18 @@ export type Read = (found: Found, options: object) => Promise<DataFrame>;
 export async function withWidening<T>(session: Session, job: (read: Read) => Promise<T>): Promise<T> {
   const sampled: DataFrame[] = [];
   try {
+    session.rejects?.start();
     return await job(
       async (found, options) => sampled[sampled.push(await session.unlessInterrupted(readFound(found, options))) - 1]!,
     );
   } catch (error) {
-    if (codeOf(error) !== 'CSV_TYPE_TOO_NARROW') throw error;
+    if (codeOf(error) !== 'TYPE_TOO_NARROW') throw error;
     session.warn(`${(error as DdfError).message.split('\n')[0]} Starting again, with types from every row.`);
   }
+  session.rejects?.start();
   return job(async (found, options) => {
     const frame = await session.unlessInterrupted(
-      readFound(found, found.format === 'parquet' ? options : { ...options, infer: 'all' }),
+      readFound(found, ['csv', 'jsonl'].includes(found.format) ? { ...options, infer: 'all' } : options),
     );
     const [before, after] = [sampled.shift()?.schema ?? {}, frame.schema];
     for (const name of frame.columns)

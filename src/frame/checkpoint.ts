@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { listInputs } from '../../io/dataset/inputs.js';
 import { codeOf } from '../../io/errors.js';
 import { type Notes, readNotes } from '../../io/parquet/notes.js';
@@ -27,7 +28,8 @@ async function notesAt(path: string): Promise<(Notes['checkpoint'] | null)[]> {
 
 export async function checkpoint(plan: Plan, target: string | URL, options: RunOptions): Promise<Plan> {
   const path = checkOutputPath('checkpoint', target);
-  const [{ hash, unknown }, notes] = await Promise.all([fingerprint(plan), notesAt(path)]);
+  const [{ unknown, ...known }, notes] = await Promise.all([fingerprint(plan), notesAt(path)]);
+  const hash = unknown ? randomUUID() : known.hash;
   if (unknown) {
     const warn = options.onWarning ?? engineFor(options).warn;
     warn({

@@ -1,10 +1,16 @@
 // Frames from files. A reader looks at the files to learn their schema, and decodes nothing yet.
+
+import type { ArrowFile } from '../../io/arrow/ipc.js';
 import { inspectCsv } from '../../io/csv/inspect.js';
 import { type CsvOptions, checkDateFormat, checkEncoding, checkMark } from '../../io/csv/options.js';
 import { type FileKind, listInputs } from '../../io/dataset/inputs.js';
 import { invalid, type Warning } from '../../io/errors.js';
 import type { InputFile } from '../../io/store/store.js';
-import { parseType } from '../../io/table/types.js';
+import { namesOf, parseType } from '../../io/table/types.js';
+import { schemaOfFiles } from '../../io/table/unify.js';
+import { printable } from '../../io/wording.js';
+import { checkDistinct } from '../plan/columns.js';
+import type { Plan } from '../plan/nodes.js';
 import {
   type ByName,
   checkChoice,
@@ -21,6 +27,7 @@ import {
 import { engineFor } from '../runtime/engine.js';
 import { DataFrame } from './dataframe.js';
 import { PARQUET_FILES, parquetPlan } from './parquet-plan.js';
+import type { AnyRow } from './types.js';
 
 /** A file, folder or glob, or a list of them. */
 export type Paths = string | URL | readonly (string | URL)[];
@@ -56,13 +63,15 @@ export interface CsvReadOptions extends ReadOptions {
   readonly pathColumn?: string;
 }
 
+export type JsonlReadOptions = Pick<CsvReadOptions, keyof ReadOptions | 'types' | 'infer' | 'onBadRow'>;
+
 export interface ParquetReadOptions extends ReadOptions {
+  /** The unit for old INT96 timestamps. By default `us` for Spark's files, and `ns` for others. */
+  readonly int96?: 'us' | 'ns';
   readonly columns?: readonly string[];
   /** A column to make the index. By default, the one that ddf wrote the data with. */
   readonly index?: string;
 }
-
-export const CSV_FILES: FileKind = { label: 'CSV', patterns: [/\.(csv|tsv|tab|psv)$/i, /\.txt$/i] };
 
 const CSV_OPTIONS = [
   'types',
@@ -80,12 +89,6 @@ const CSV_OPTIONS = [
   'pathColumn',
   'onWarning',
 ] as const;
-
-function listPaths(method: string, paths: Paths, kind: FileKind): Promise<InputFile[]> {
-  const list = [paths].flat().map((path) => (path instanceof URL ? path : checkText(`${method}: a path`, path)));
-  if (list.length === 0) throw invalid(`${method}: the list of paths is empty.`);
-  return listInputs(list, kind);
-}
 
 function mapByName<T>(option: string, map: ByName<string>, check: (text: string) => T): Map<string, T> {
   return new Map(entriesOf(option, map).map(([name, text]) => [name, check(checkText(option, text))]));
@@ -117,35 +120,102 @@ function csvOptions(options: CsvReadOptions): CsvOptions {
 const blockSizeOf = (options: ReadOptions): number | undefined =>
   optional(options.blockSize, (size) => checkSize('blockSize', size));
 
-export async function readCsv<Row extends object = Record<string, unknown>>(
-  paths: Paths,
-  options: CsvReadOptions = {},
-): Promise<DataFrame<Row>> {
-  const checked = csvOptions(options);
-  const blockSize = blockSizeOf(options);
-  const table = await inspectCsv(
-    await listPaths('readCsv', paths, CSV_FILES),
-    checked,
-    options.onWarning ?? engineFor().warn,
-  );
-  return new DataFrame({
+/** Called once the options have been checked. */
+type List = () => Promise<readonly InputFile[]>;
+
+async function csvPlan(list: List, options: CsvReadOptions): Promise<Plan> {
+  const [checked, blockSize] = [csvOptions(options), blockSizeOf(options)];
+  const table = await inspectCsv(await list(), checked, options.onWarning ?? engineFor().warn);
+  return {
     kind: 'csv',
     inputs: [],
     table,
     blockSize,
     schema: table.format.columns.map(({ name, type }) => ({ name, type })),
-  });
+  };
 }
 
-export async function readParquet<Row extends object = Record<string, unknown>>(
+async function jsonlPlan(list: List, options: JsonlReadOptions): Promise<Plan> {
+  checkOptions('readJsonl', options, ['types', 'blockSize', 'infer', 'onBadRow', 'onWarning']);
+  const [checked, blockSize] = [csvOptions(options), blockSizeOf(options)];
+  const table = await (await import('../../io/jsonl/inspect.js')).inspectJsonl(await list(), checked);
+  return { kind: 'jsonl', inputs: [], table, blockSize, schema: table.format.all };
+}
+
+async function arrowPlan(list: List, options: ReadOptions): Promise<Plan> {
+  checkOptions('readArrow', options, ['blockSize', 'onWarning']);
+  const blockSize = blockSizeOf(options);
+  const { inspectArrow } = await import('../../io/arrow/ipc.js');
+  const files: ArrowFile[] = [];
+  for (const file of await list()) files.push(await inspectArrow(file));
+  for (const { file, schema } of files) checkDistinct(namesOf(schema), printable(file.name));
+  return {
+    kind: 'arrow',
+    inputs: [],
+    files,
+    blockSize,
+    schema: schemaOfFiles(files.map(({ file, schema }) => ({ name: file.name, schema }))),
+  };
+}
+
+async function checkedParquetPlan(list: List, options: ParquetReadOptions): Promise<Plan> {
+  checkOptions('readParquet', options, ['columns', 'index', 'blockSize', 'int96', 'onWarning']);
+  const checked = {
+    columns: optional(options.columns, (names) => [...new Set(checkTexts('columns', names))]),
+    index: optional(options.index, (name) => checkText('index', name)),
+    int96: optional(options.int96, (unit) => checkChoice('int96', unit, ['us', 'ns'] as const)),
+    blockSize: blockSizeOf(options),
+  };
+  return parquetPlan(await list(), checked);
+}
+
+const textFiles = (label: string, ...tiers: string[]): FileKind => ({
+  label,
+  patterns: tiers.map((tier) => new RegExp(`\\.(${tier})(\\.(gz|zstd?))?$`, 'i')),
+});
+
+export const READERS = {
+  csv: { kind: textFiles('CSV', 'csv|tsv|tab|psv', 'txt'), plan: csvPlan },
+  jsonl: { kind: textFiles('JSON Lines', 'jsonl|ndjson', 'json'), plan: jsonlPlan },
+  arrow: { kind: { label: 'Arrow', patterns: [/\.(arrows?|feather|ipc)$/i] } as FileKind, plan: arrowPlan },
+  parquet: { kind: PARQUET_FILES, plan: checkedParquetPlan },
+};
+
+export type Format = keyof typeof READERS;
+
+async function read<Row extends object>(format: Format, paths: Paths, options: object): Promise<DataFrame<Row>> {
+  const { kind, plan } = READERS[format];
+  const list = [paths].flat().map((path) => (path instanceof URL ? path : checkText('A path', path)));
+  if (list.length === 0) throw invalid('The list of paths is empty.');
+  return new DataFrame(await plan(() => listInputs(list, kind), options));
+}
+
+export function readCsv<Row extends object = AnyRow>(
+  paths: Paths,
+  options: CsvReadOptions = {},
+): Promise<DataFrame<Row>> {
+  return read('csv', paths, options);
+}
+
+/** One JSON object on each line. */
+export function readJsonl<Row extends object = AnyRow>(
+  paths: Paths,
+  options: JsonlReadOptions = {},
+): Promise<DataFrame<Row>> {
+  return read('jsonl', paths, options);
+}
+
+/** Arrow IPC files (Feather) and streams. */
+export function readArrow<Row extends object = AnyRow>(
+  paths: Paths,
+  options: ReadOptions = {},
+): Promise<DataFrame<Row>> {
+  return read('arrow', paths, options);
+}
+
+export function readParquet<Row extends object = AnyRow>(
   paths: Paths,
   options: ParquetReadOptions = {},
 ): Promise<DataFrame<Row>> {
-  checkOptions('readParquet', options, ['columns', 'index', 'blockSize', 'onWarning']);
-  const columns = optional(options.columns, (names) => [...new Set(checkTexts('columns', names))]);
-  const blockSize = blockSizeOf(options);
-  const index = optional(options.index, (name) => checkText('index', name));
-  return new DataFrame(
-    await parquetPlan(await listPaths('readParquet', paths, PARQUET_FILES), { columns, blockSize, index }),
-  );
+  return read('parquet', paths, options);
 }

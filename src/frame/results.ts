@@ -15,8 +15,14 @@ import type { Plan } from '../plan/nodes.js';
 import { limit, select } from '../plan/rowwise.js';
 import { checkCount, checkFlag, checkOptions } from '../runtime/arguments.js';
 import { engineFor, RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
-import type { Formula, ValueOf } from './types.js';
-import { type ParquetWriteOptions, parquetGoal } from './writers.js';
+import type { Formula, Name, ValueOf } from './types.js';
+import {
+  type CsvWriteOptions,
+  type JsonlWriteOptions,
+  type ParquetWriteOptions,
+  parquetGoal,
+  textGoal,
+} from './writers.js';
 
 export interface RowOptions extends RunOptions {
   /** Give 64-bit integers as bigints. Otherwise they are numbers, and one beyond 2^53 is an error. */
@@ -116,12 +122,22 @@ export abstract class FrameResults<Row extends object> {
   }
 
   /** Writes one file if `path` ends in .parquet, else a folder of parts. Nothing appears until all is written. */
-  async toParquet(path: string | URL, options: ParquetWriteOptions & RunOptions = {}): Promise<WriteResult> {
+  async toParquet(path: string | URL, options: ParquetWriteOptions<Name<Row>> & RunOptions = {}): Promise<WriteResult> {
     return executeOne(parquetGoal('toParquet', this.plan, path, options, RUN_OPTIONS), options);
   }
 
+  /** Writes one file if `path` ends in .csv, .tsv or .txt, perhaps with .gz, else a folder of parts. */
+  async toCsv(path: string | URL, options: CsvWriteOptions & RunOptions = {}): Promise<WriteResult> {
+    return executeOne(textGoal('csv', this.plan, path, options, RUN_OPTIONS), options);
+  }
+
+  /** Writes one file if `path` ends in .jsonl, .ndjson or .json, perhaps with .gz, else a folder of parts. */
+  async toJsonl(path: string | URL, options: JsonlWriteOptions & RunOptions = {}): Promise<WriteResult> {
+    return executeOne(textGoal('jsonl', this.plan, path, options, RUN_OPTIONS), options);
+  }
+
   /** A `toParquet` that has not run, for `compute` to run in one pass with others. */
-  sinkParquet(path: string | URL, options: ParquetWriteOptions = {}): Delayed<WriteResult> {
+  sinkParquet(path: string | URL, options: ParquetWriteOptions<Name<Row>> = {}): Delayed<WriteResult> {
     return new Delayed(parquetGoal('sinkParquet', this.plan, path, options, []));
   }
 

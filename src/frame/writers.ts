@@ -1,20 +1,39 @@
 // The writers' options, checked.
 import { fileURLToPath } from 'node:url';
-import { destination, WRITE_MODES, type WriteMode } from '../../io/dataset/output.js';
+import { checkMark } from '../../io/csv/options.js';
+import { destination, WRITE_MODES, type WriteMode } from '../../io/dataset/destination.js';
 import { DdfError, invalid } from '../../io/errors.js';
 import { COMPRESSIONS, type Compression } from '../../io/parquet/options.js';
+import { isNested, typeName } from '../../io/table/types.js';
+import { quoted } from '../../io/wording.js';
 import type { Goal } from '../lower/goal.js';
-import { type WriteResult, writeParquet } from '../lower/write.js';
+import { type WriteResult, writeGoal } from '../lower/write.js';
+import { checkDistinct } from '../plan/columns.js';
+import { orderable } from '../plan/layout.js';
 import type { Plan } from '../plan/nodes.js';
-import { checkChoice, checkCount, checkOptions, checkText } from '../runtime/arguments.js';
+import { checkChoice, checkCount, checkFlag, checkOptions, checkText, checkTexts } from '../runtime/arguments.js';
 
-export interface ParquetWriteOptions {
+export interface ParquetWriteOptions<Name extends string = string> {
   /** What to do if there is data at the path. By default, `error`. */
   readonly mode?: WriteMode;
   /** By default, `snappy`. */
   readonly compression?: Compression | 'uncompressed';
   /** The most rows in a row group. One never spans two partitions. */
   readonly rowGroupSize?: number;
+  /** Columns whose values name hive folders. */
+  readonly partitionBy?: Name | readonly Name[];
+  /** Reuse the partitions that an interrupted run of this job finished, and keep this run's if it fails. */
+  readonly resume?: boolean;
+}
+
+export interface JsonlWriteOptions {
+  readonly mode?: 'error' | 'overwrite';
+}
+
+export interface CsvWriteOptions extends JsonlWriteOptions {
+  /** By default a comma, or a tab if the path ends in .tsv. */
+  readonly delimiter?: string;
+  readonly header?: boolean;
 }
 
 const DEFAULT_ROW_GROUP_SIZE = 2 ** 20;
@@ -27,24 +46,91 @@ export function checkOutputPath(method: string, path: string | URL): string {
   throw new DdfError('UNSUPPORTED', 'ddf writes local files only, and the output is a remote URL.');
 }
 
+/** `otherOptions` are the caller's to check. */
 export function parquetGoal(
   method: string,
   plan: Plan,
   path: string | URL,
   options: ParquetWriteOptions,
   otherOptions: readonly string[],
-  fingerprint?: string,
+  checkpoint?: string,
 ): Goal<WriteResult> {
-  checkOptions(method, options, ['mode', 'compression', 'rowGroupSize', ...(otherOptions as never[])]);
-  if (plan.schema.length === 0) throw invalid(`${method}: a Parquet file needs at least one column.`);
-  const { mode = 'error', compression = 'snappy', rowGroupSize = DEFAULT_ROW_GROUP_SIZE } = options;
-  return writeParquet(
-    plan,
-    destination(checkOutputPath(method, path), '.parquet', checkChoice('mode', mode, WRITE_MODES)),
-    {
-      compression: checkChoice('compression', compression === 'uncompressed' ? 'none' : compression, COMPRESSIONS),
-      rowGroupSize: checkCount('rowGroupSize', rowGroupSize, 1, 2 ** 31 - 1),
-    },
-    fingerprint,
+  checkOptions(method, options, [
+    'mode',
+    'compression',
+    'rowGroupSize',
+    'partitionBy',
+    'resume',
+    ...(otherOptions as never[]),
+  ]);
+  const { mode = 'error', compression = 'snappy', rowGroupSize = DEFAULT_ROW_GROUP_SIZE, resume = false } = options;
+  const to = destination(checkOutputPath(method, path), '.parquet', checkChoice('mode', mode, WRITE_MODES));
+  const partitionBy = checkTexts('partitionBy', options.partitionBy ?? []).map(
+    (name) => orderable(plan.schema, name, 'partitionBy').name,
   );
+  checkDistinct(partitionBy, 'partitionBy');
+  if (plan.schema.length === partitionBy.length)
+    throw invalid(
+      `${method}: a Parquet file needs a column${partitionBy.length > 0 ? ' besides those of partitionBy' : ''}.`,
+    );
+  if (to.single && partitionBy.length > 0)
+    throw invalid(
+      'partitionBy writes folders, and a path that ends in .parquet is one file.',
+      'Give the path of a folder.',
+    );
+  const format = {
+    kind: 'parquet',
+    compression: checkChoice('compression', compression === 'uncompressed' ? 'none' : compression, COMPRESSIONS),
+    rowGroupSize: checkCount('rowGroupSize', rowGroupSize, 1, 2 ** 31 - 1),
+  } as const;
+  return writeGoal({ plan, to: { ...to, resume: checkFlag('resume', resume) }, format, partitionBy, checkpoint });
+}
+
+export const TEXT_EXTENSIONS = { csv: /\.(csv|tsv|txt)(\.gz)?$/i, jsonl: /\.(jsonl|ndjson|json)(\.gz)?$/i };
+
+export function textGoal(
+  kind: 'csv' | 'jsonl',
+  plan: Plan,
+  path: string | URL,
+  options: CsvWriteOptions,
+  otherOptions: readonly string[],
+): Goal<WriteResult> {
+  const method = kind === 'csv' ? 'toCsv' : 'toJsonl';
+  checkOptions(method, options, [
+    'mode',
+    ...(kind === 'csv' ? (['delimiter', 'header'] as const) : []),
+    ...(otherOptions as never[]),
+  ]);
+  const name = checkOutputPath(method, path);
+  const extension = TEXT_EXTENSIONS[kind].exec(name)?.[0].toLowerCase() ?? `.${kind}`;
+  const to = destination(
+    name,
+    extension,
+    checkChoice('mode', options.mode ?? 'error', ['error', 'overwrite'] as const),
+  );
+  const gzip = extension.endsWith('.gz');
+  if (plan.schema.length === 0) throw invalid(`${method}: the frame has no columns.`);
+  if (kind === 'jsonl') return writeGoal({ plan, to, format: { kind, gzip }, partitionBy: [] });
+  const odd = plan.schema.find(({ type }) => isNested(type) || type.kind === 'binary');
+  if (odd) {
+    throw new DdfError(
+      'UNSUPPORTED',
+      `toCsv: column ${quoted(odd.name)} is ${typeName(odd.type)}, which would not read back from CSV.`,
+      {
+        column: odd.name,
+        remedy: 'Drop it, or use toJsonl or toParquet.',
+      },
+    );
+  }
+  const delimiter = checkMark(
+    'delimiter',
+    checkText('delimiter', options.delimiter ?? (extension.startsWith('.tsv') ? '\t' : ',')),
+  );
+  if (delimiter === '"') throw invalid('The delimiter and the quote must differ.');
+  return writeGoal({
+    plan,
+    to,
+    format: { kind, gzip, delimiter, header: checkFlag('header', options.header ?? true) },
+    partitionBy: [],
+  });
 }

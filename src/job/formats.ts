@@ -2,41 +2,30 @@
 import { type FileKind, listInputs } from '../../io/dataset/inputs.js';
 import { invalid } from '../../io/errors.js';
 import { signatureOf } from '../../io/store/format.js';
-import { type InputFile, readRange, withFile } from '../../io/store/store.js';
+import type { InputFile } from '../../io/store/store.js';
+import { detectCoding, readHead } from '../../io/text/stream.js';
 import { printable } from '../../io/wording.js';
-import type { DataFrame } from '../frame/dataframe.js';
-import { PARQUET_FILES } from '../frame/parquet-plan.js';
-import { CSV_FILES, readCsv, readParquet } from '../frame/readers.js';
-
-export type Format = 'csv' | 'parquet';
+import { DataFrame } from '../frame/dataframe.js';
+import { type Format, READERS } from '../frame/readers.js';
 
 export interface Found {
-  readonly paths: readonly string[];
   readonly format: Format;
   readonly files: readonly InputFile[];
 }
 
-const FORMATS: Record<
-  Format,
-  { kind: FileKind; read: (paths: readonly string[], options: object) => Promise<DataFrame> }
-> = {
-  csv: { kind: CSV_FILES, read: readCsv },
-  parquet: { kind: PARQUET_FILES, read: readParquet },
-};
-const NAMES = Object.keys(FORMATS) as Format[];
+const FORMATS = Object.keys(READERS) as Format[];
 
 const ANY_FILES: FileKind = {
   label: 'data',
   patterns: [0, 1].map(
-    (tier) => new RegExp(NAMES.flatMap((name) => FORMATS[name].kind.patterns[tier]?.source ?? []).join('|'), 'i'),
+    (tier) => new RegExp(FORMATS.flatMap((format) => READERS[format].kind.patterns[tier]?.source ?? []).join('|'), 'i'),
   ),
 };
 
-/** By the first file's contents, or else by the files' extensions. */
-export async function findInputs(paths: readonly string[]): Promise<Found> {
-  const files = await listInputs(paths, ANY_FILES);
-  const named = NAMES.flatMap((format) => {
-    const file = files.find(({ name }) => FORMATS[format].kind.patterns[0]!.test(name));
+/** Parquet and Arrow show in the first file's contents. Text goes by the files' extensions, or else by its first character. */
+async function formatOf(files: readonly InputFile[]): Promise<Format> {
+  const named = FORMATS.flatMap((format) => {
+    const file = files.find(({ name }) => READERS[format].kind.patterns[0]!.test(name));
     return file ? [{ format, file }] : [];
   });
   if (named.length > 1)
@@ -45,10 +34,19 @@ export async function findInputs(paths: readonly string[]): Promise<Found> {
       'Name files of one format.',
     );
   const first = files[0]!;
-  const signature = signatureOf(await withFile(first, (open) => readRange(open, 0, Math.min(16, first.size))));
-  return { paths, files, format: signature === 'Parquet' ? 'parquet' : (named[0]?.format ?? 'csv') };
+  const signature = signatureOf(await readHead(first, {}, 16));
+  if (signature === 'Parquet') return 'parquet';
+  if (signature?.startsWith('Arrow')) return 'arrow';
+  if (named[0]) return named[0].format;
+  const start = (await readHead(first, await detectCoding(first), 256)).toString();
+  return /^\s*\{\s*["}]/.test(start) || READERS.jsonl.kind.patterns[1]!.test(first.name) ? 'jsonl' : 'csv';
 }
 
-export function readFound({ paths, format }: Found, options: object): Promise<DataFrame> {
-  return FORMATS[format].read(paths, options);
+export async function findInputs(paths: readonly (string | InputFile)[]): Promise<Found> {
+  const files = await listInputs(paths, ANY_FILES);
+  return { files, format: await formatOf(files) };
+}
+
+export async function readFound({ files, format }: Found, options: object): Promise<DataFrame> {
+  return new DataFrame(await READERS[format].plan(async () => files, options));
 }

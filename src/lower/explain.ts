@@ -3,7 +3,7 @@ import { namesOf } from '../../io/table/types.js';
 import { grouped, plural, printable } from '../../io/wording.js';
 import { exprText, nameText } from '../expr/print.js';
 import { withoutFreed } from '../plan/memory.js';
-import type { CsvScan, ParquetScan, Plan } from '../plan/nodes.js';
+import type { Plan, Scan } from '../plan/nodes.js';
 import { optimize } from '../plan/optimize/index.js';
 import { nodesOf, usesOf } from '../plan/walk.js';
 import { keyText } from '../worker/ordered.js';
@@ -11,7 +11,7 @@ import { aggregateText } from './aggregate.js';
 import { includesIndex } from './layout.js';
 import { chooseStrategy, strategyText } from './merge-strategy.js';
 import { computedOutputs, outputsText } from './rowwise.js';
-import { lowerCsv, lowerParquet } from './scans.js';
+import { scanChains } from './scans.js';
 import { placementOf } from './user/map.js';
 
 /** Steps that are fused into one task for each partition. */
@@ -22,9 +22,9 @@ interface Stage {
 
 const namesText = (names: readonly string[]): string => names.map(nameText).join(', ') || 'none';
 
-function scanStage(scan: CsvScan | ParquetScan, blockSize: number): Stage {
-  const files = scan.kind === 'csv' ? scan.table.files : scan.files;
-  const parts = scan.kind === 'csv' ? lowerCsv(scan, blockSize) : lowerParquet(scan, blockSize);
+function scanStage(scan: Scan, blockSize: number): Stage {
+  const files = 'table' in scan ? scan.table.files : scan.files;
+  const parts = scanChains(scan, blockSize);
   const subject = files.length === 1 ? printable(files[0]!.file.name) : plural(files.length, 'file');
   const lines = [`${parts[0]!.labels[0]} ${subject}, columns: ${namesText(namesOf(scan.schema))}`];
   if (scan.kind === 'parquet' && scan.conditions.length > 0) {
@@ -112,6 +112,8 @@ class Explanation {
         return step(`${text}, from ${this.end(small!)}`, false, large);
       }
       case 'csv':
+      case 'jsonl':
+      case 'arrow':
       case 'parquet':
         return scanStage(node, this.blockSize);
       case 'memory':

@@ -1,5 +1,5 @@
 // A hash of a plan and of the state of its inputs: equal only if computing it would give the same rows.
-import { createHash, randomUUID } from 'node:crypto';
+import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { bytesOf } from '../../io/table/column.js';
 import { VERSION } from '../../io/version.js';
@@ -9,7 +9,7 @@ import { nodesOf } from '../plan/walk.js';
 
 export interface Fingerprint {
   readonly hash: string;
-  /** What the plan depends on that cannot be seen. The hash then matches nothing. */
+  /** What the plan depends on that cannot be seen, and so is not in the hash. */
   readonly unknown?: string;
 }
 
@@ -24,14 +24,14 @@ function plain(key: string, value: unknown): unknown {
 }
 
 async function codeOf({ user, args, label }: UserMap): Promise<{ code: string; unknown?: string }> {
-  if (args && 'obstacle' in args.sendable)
-    return { code: '', unknown: `the args of ${label} hold ${args.sendable.obstacle}` };
+  const unsent =
+    args && 'obstacle' in args.sendable ? `the args of ${label} hold ${args.sendable.obstacle}` : undefined;
   if (user.kind === 'module')
-    return { code: user.name + user.url + digest(await readFile(new URL(user.url)).catch(() => '')) };
+    return { code: user.name + user.url + digest(await readFile(new URL(user.url)).catch(() => '')), unknown: unsent };
   const { source, captured, onlyWrites } = (await import('./user/capture.js')).analyzeFunction(user.fn);
   return {
     code: source,
-    unknown: onlyWrites ? undefined : `the function of ${label} uses ${listed(captured)} from outside itself`,
+    unknown: onlyWrites ? unsent : `the function of ${label} uses ${listed(captured)} from outside itself`,
   };
 }
 
@@ -53,5 +53,5 @@ export async function fingerprint(plan: Plan): Promise<Fingerprint> {
         ),
     );
   }
-  return { hash: unknown ? randomUUID() : hashes.get(plan)!, unknown };
+  return { hash: hashes.get(plan)!, unknown };
 }

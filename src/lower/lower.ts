@@ -1,5 +1,5 @@
 // From each kind of plan node to its partitions.
-import type { CsvScan, ParquetScan } from '../plan/nodes.js';
+import type { Scan } from '../plan/nodes.js';
 import { lowerAggregate, lowerDistinct } from './aggregate.js';
 import type { GraphBuilder, LowerNode } from './builder.js';
 import type { Layout } from './layout.js';
@@ -8,24 +8,26 @@ import { lowerLimit } from './limit.js';
 import { lowerMerge } from './merge.js';
 import { lowerFillPeriods, lowerLoc, lowerPartitions, lowerRepartition } from './repartition.js';
 import { lowerAttach, lowerConcat, lowerFilter, lowerMemory, lowerProject, lowerSample } from './rowwise.js';
-import { lowerCsv, lowerParquet } from './scans.js';
+import { scanChains } from './scans.js';
 import { lowerSetIndex } from './set-index.js';
 import { lowerSort } from './sort.js';
 import { lowerMap } from './user/map.js';
 import { lowerWindow } from './windows.js';
 
-function lowerScan(scan: CsvScan | ParquetScan, { computation }: GraphBuilder): Layout {
+function lowerScan(scan: Scan, { computation }: GraphBuilder): Layout {
   const { blockSize } = computation.budget;
   computation.expectPartitions(scan.blockSize ?? blockSize);
   return {
-    parts: scan.kind === 'csv' ? lowerCsv(scan, blockSize) : lowerParquet(scan, blockSize),
-    divisions: scan.kind === 'csv' ? undefined : scan.index?.divisions,
+    parts: scanChains(scan, blockSize, computation.ended),
+    divisions: scan.kind === 'parquet' ? scan.index?.divisions : undefined,
   };
 }
 
 export const lowerNode: LowerNode = async (plan, graph) => {
   switch (plan.kind) {
     case 'csv':
+    case 'jsonl':
+    case 'arrow':
     case 'parquet':
       return lowerScan(plan, graph);
     case 'memory':

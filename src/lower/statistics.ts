@@ -1,7 +1,8 @@
 // Whether a row group can hold a row that meets a condition. Any doubt means that it can.
-import { type Bound, type Bounds, boundsOf } from '../../io/parquet/bounds.js';
+import { type Bound, type Bounds, boundsOf, boundsOfKey } from '../../io/parquet/bounds.js';
 import type { RowGroup } from '../../io/parquet/footer.js';
 import type { ParquetFile } from '../../io/parquet/inspect.js';
+import { isValid } from '../../io/table/column.js';
 import { isInteger, sameType } from '../../io/table/types.js';
 import type { Typed } from '../expr/tree.js';
 
@@ -30,6 +31,8 @@ export function mayMatch(condition: Typed, file: ParquetFile, group: RowGroup): 
     if (node?.kind === 'cast' && isInteger(node.type) && isInteger(node.args[0].type)) return boundsFor(node.args[0]);
     if (node?.kind !== 'column') return undefined;
     const position = file.schema.findIndex(({ name }) => name === node.name);
+    const key = file.keys.find(([name]) => name === node.name)?.[1];
+    if (key && isValid(key, 0)) return sameType(key.type, node.type) ? boundsOfKey(key) : undefined;
     if (position < 0) return { nulls: group.rows };
     const { type } = file.schema[position]!;
     return sameType(type, node.type) || (isInteger(type) && isInteger(node.type))

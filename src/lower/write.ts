@@ -1,129 +1,171 @@
-// Writing a frame: a file for each partition, or every partition's pages in one file.
-import { type FileHandle, open } from 'node:fs/promises';
-import { writeAll } from '../../io/dataset/disk.js';
-import { type Destination, Output } from '../../io/dataset/output.js';
-import type { Footer } from '../../io/parquet/footer.js';
+// Writing a frame: files for each partition, or every partition's bytes in one file.
+import { randomUUID } from 'node:crypto';
+import type { Destination } from '../../io/dataset/destination.js';
+import { listInputs } from '../../io/dataset/inputs.js';
+import type { Finished, StagedFile } from '../../io/dataset/journal.js';
+import { Output } from '../../io/dataset/output.js';
+import { codeOf } from '../../io/errors.js';
+import type { ParquetTable } from '../../io/parquet/inspect.js';
 import type { Notes } from '../../io/parquet/notes.js';
-import type { EncodeOptions } from '../../io/parquet/options.js';
-import { ioError } from '../../io/store/store.js';
 import { keyTexts } from '../../io/table/divisions.js';
 import { sliceColumn } from '../../io/table/rearrange.js';
-import { local, type Parcel, type Task } from '../graph/task.js';
+import { local } from '../graph/task.js';
 import { indexOf } from '../plan/index-of.js';
 import type { Plan } from '../plan/nodes.js';
-import { bodyOf } from '../runtime/body.js';
+import { nodesOf } from '../plan/walk.js';
+import type { FileFormat } from '../worker/ops.js';
 import type { GraphBuilder } from './builder.js';
+import { fingerprint } from './fingerprint.js';
 import { type Goal, knownDivisions, type Pending } from './goal.js';
 import type { Layout } from './layout.js';
+import { SingleFile } from './write-single.js';
 
 export interface WriteResult {
-  /** The paths written, in row order. */
+  /** The paths written. Without `partitionBy`, they are in row order. */
   readonly files: string[];
   readonly rows: number;
 }
 
-class ParquetWrite {
-  #file: FileHandle | undefined;
-
-  constructor(
-    private readonly output: Output,
-    private readonly to: Destination,
-    private readonly options: EncodeOptions,
-    private readonly plan: Plan,
-    private readonly fingerprint: string | undefined,
-  ) {}
-
-  /** For a file of the partitions [first, end), which is one of `files`. */
-  #notes(layout: Layout, first: number, end: number, files: number): Notes {
-    const divisions = knownDivisions(this.plan, layout);
-    return {
-      index: indexOf(this.plan) ?? undefined,
-      divisions: divisions && keyTexts(sliceColumn(divisions, first, end + 1)),
-      openEnd: (divisions && end < layout.parts.length) || undefined,
-      checkpoint: this.fingerprint === undefined ? undefined : { plan: this.fingerprint, files },
-    };
-  }
-
-  folder(layout: Layout, graph: GraphBuilder): Pending<WriteResult> {
-    const { output, options } = this;
-    const { parts } = layout;
-    // An empty partition has a file only if it has divisions to keep, or a checkpoint has counted it.
-    const keepAll = knownDivisions(this.plan, layout) !== undefined || this.fingerprint !== undefined;
-    // The first partition is always staged, so that a frame with no rows still leaves its schema.
-    const tasks = parts.map((chain, i) => {
-      const sink = {
-        kind: 'parquetFile',
-        options,
-        path: output.staged(i),
-        name: this.to.name,
-        evenEmpty: i === 0 || keepAll,
-        notes: this.#notes(layout, i, i + 1, parts.length),
-      } as const;
-      const op = local(([written]) => {
-        if (written!.rows) output.flushSoon(i);
-        return { value: written!.rows };
-      });
-      return graph.add({ step: 'flush', partition: i, op, deps: [graph.seal(chain, i, sink, 'toParquet')] });
-    });
-    async function finish(parcels: readonly Parcel[]): Promise<WriteResult> {
-      const counts = parcels.map(({ value }) => value as number);
-      const filled = counts.flatMap((rows, i) => (rows > 0 || keepAll ? [i] : []));
-      return {
-        files: await output.commit(filled.length > 0 ? filled : [0]),
-        rows: counts.reduce((sum, rows) => sum + rows, 0),
-      };
-    }
-    return { tasks, finish };
-  }
-
-  async single(layout: Layout, graph: GraphBuilder): Promise<Pending<WriteResult>> {
-    const { parts } = layout;
-    const { JoinedFile } = await import('../../io/parquet/join.js');
-    const failed = (error: unknown): Promise<never> => Promise.reject(ioError('write', this.to.name, error));
-    const file = await open(this.output.staged(0), 'w').catch(failed);
-    this.#file = file;
-    const joined = new JoinedFile((bytes) => writeAll(file, bytes).catch(failed));
-    const counts: number[] = [];
-    const append = local(async (inputs) => {
-      const pages = inputs.at(-1)!;
-      await joined.append({ bytes: await bodyOf(pages), footer: pages.value as Footer });
-      this.output.flushSoon(0);
-      counts.push(pages.rows!);
-      return {};
-    });
-    let last: Task[] = [];
-    for (const [partition, chain] of parts.entries()) {
-      const pages = graph.seal(chain, partition, { kind: 'parquetPages', options: this.options }, 'toParquet');
-      last = [graph.add({ step: 'append', partition, op: append, deps: [...last, pages], role: 'serial' })];
-    }
-    const finish = async (): Promise<WriteResult> => {
-      const notes = this.#notes(layout, 0, parts.length, 1);
-      await joined.finish(notes.index === undefined ? notes : { ...notes, partitionRows: counts });
-      await file.close().catch(failed);
-      return { files: await this.output.commit([0]), rows: counts.reduce((sum, rows) => sum + rows, 0) };
-    };
-    return { tasks: last, finish };
-  }
-
-  async close(): Promise<void> {
-    await this.#file?.close().catch(() => {});
-    await this.output.close();
-  }
+export interface Write {
+  readonly plan: Plan;
+  readonly to: Destination;
+  readonly format: FileFormat;
+  readonly partitionBy: readonly string[];
+  /** The hash of the plan, if it is a checkpoint. */
+  readonly checkpoint?: string;
 }
 
-export function writeParquet(
-  plan: Plan,
-  to: Destination,
-  options: EncodeOptions,
-  fingerprint?: string,
-): Goal<WriteResult> {
+/** Hashing more data than this is not worth it on the chance that a later run asks to resume. */
+const MAX_HASHED_BYTES = 16 * 2 ** 20;
+
+/** Everything that decides which rows each partition has, and how they are written. */
+async function jobOf(
+  { plan, to, format, partitionBy }: Write,
+  { parts }: Layout,
+  existing: ParquetTable | undefined,
+  graph: GraphBuilder,
+): Promise<string> {
+  const held = nodesOf([plan]).flatMap((node) => (node.kind === 'memory' ? node.parts : []));
+  if (!to.resume && held.reduce((sum, { size = 0 }) => sum + size, 0) > MAX_HASHED_BYTES) return randomUUID();
+  const base = to.single ? existing?.files[0]?.file.stamp : undefined;
+  return JSON.stringify([
+    (await fingerprint(plan)).hash,
+    format,
+    partitionBy,
+    parts.length,
+    graph.computation.budget.blockSize,
+    base,
+  ]);
+}
+
+/** For a file of the partitions [first, end), which is one of `files`. */
+function notesFor(
+  { plan, partitionBy, checkpoint }: Write,
+  layout: Layout,
+  first: number,
+  end: number,
+  files: number,
+): Notes {
+  if (partitionBy.length > 0) return {};
+  const divisions = knownDivisions(plan, layout);
   return {
-    plan,
+    index: indexOf(plan) ?? undefined,
+    divisions: divisions && keyTexts(sliceColumn(divisions, first, end + 1)),
+    openEnd: (divisions && end < layout.parts.length) || undefined,
+    checkpoint: checkpoint === undefined ? undefined : { plan: checkpoint, files },
+  };
+}
+
+const stepOf = ({ kind }: FileFormat): string => `to${kind[0]!.toUpperCase()}${kind.slice(1)}`;
+
+function writeFolder(
+  write: Write,
+  output: Output,
+  layout: Layout,
+  done: readonly Finished[],
+  hasData: boolean,
+  graph: GraphBuilder,
+): Pending<WriteResult> {
+  const { format, partitionBy, to } = write;
+  const { parts } = layout;
+  const finished = new Map(done.map((entry) => [entry.partition, entry]));
+  // An empty partition has a file only if it has divisions to keep, or a checkpoint has counted it.
+  const keepAll =
+    (format.kind === 'parquet' && notesFor(write, layout, 0, 1, 1).divisions !== undefined) ||
+    write.checkpoint !== undefined;
+  const tasks = parts.flatMap((chain, partition) => {
+    if (finished.has(partition)) {
+      graph.discard(chain);
+      return [];
+    }
+    const notes = notesFor(write, layout, partition, partition + 1, parts.length);
+    // The first partition is always staged, so that a frame with no rows still leaves its schema.
+    const sink = {
+      kind: 'files',
+      format,
+      partitionBy,
+      staging: output.staging,
+      partition,
+      name: to.name,
+      evenEmpty: partition === 0 || keepAll,
+      notes,
+    } as const;
+    const op = local(([written]) => {
+      finished.set(partition, { partition, rows: written!.rows!, files: written!.value as StagedFile[] });
+      output.save(finished.get(partition)!);
+      return {};
+    });
+    return graph.add({ step: 'save', partition, op, deps: [graph.seal(chain, partition, sink, stepOf(format))] });
+  });
+  async function finish(): Promise<WriteResult> {
+    const entries = parts.map((_, partition) => finished.get(partition)!);
+    const kept = entries.filter(({ rows }) => rows > 0 || keepAll);
+    const files = await output.commit(
+      (kept.length > 0 || hasData ? kept : entries.slice(0, 1)).flatMap((entry) => entry.files),
+    );
+    return { files, rows: entries.reduce((sum, { rows }) => sum + rows, 0) };
+  }
+  return { tasks, finish };
+}
+
+/** The dataset that an append adds to, once it is known to agree. */
+async function appendedTo({ to, plan, partitionBy }: Write): Promise<ParquetTable | undefined> {
+  const listing = listInputs([to.name], { label: 'Parquet', patterns: [/\.parquet$/i] });
+  const files = (
+    await listing.catch((error) => (codeOf(error) === 'INPUT_NOT_FOUND' ? [] : Promise.reject(error)))
+  ).filter(({ size }) => size > 0);
+  return files.length > 0
+    ? (await import('../../io/parquet/append.js')).checkAppend(to.name, files, plan.schema, partitionBy)
+    : undefined;
+}
+
+export function writeGoal(write: Write): Goal<WriteResult> {
+  const { to, format } = write;
+  return {
+    plan: write.plan,
     async open() {
-      const write = new ParquetWrite(await Output.open(to), to, options, plan, fingerprint);
+      const output = await Output.open(to);
+      const existing =
+        to.mode === 'append'
+          ? await appendedTo(write).catch((error) => output.close().then(() => Promise.reject(error)))
+          : undefined;
+      const single = to.single ? new SingleFile(output, to, format, existing?.files[0]) : undefined;
       return {
-        lower: (layout, graph) => (to.single ? write.single(layout, graph) : write.folder(layout, graph)),
-        close: () => write.close(),
+        async lower(layout, graph) {
+          const done = await output.start(await jobOf(write, layout, existing, graph));
+          if (!single) return writeFolder(write, output, layout, done, existing !== undefined, graph);
+          return single.lower(
+            layout.parts,
+            done,
+            existing ? {} : notesFor(write, layout, 0, layout.parts.length, 1),
+            stepOf(format),
+            graph,
+          );
+        },
+        async close() {
+          await single?.close();
+          await output.close();
+        },
       };
     },
   };

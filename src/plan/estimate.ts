@@ -29,9 +29,11 @@ function bytesOf(node: Plan, inputs: readonly Estimate[]): number {
   const given = total(inputs.map(({ bytes }) => bytes));
   switch (node.kind) {
     case 'csv':
-      return (
-        (total(node.table.files.map(({ file }) => file.size)) * node.schema.length) / node.table.format.columns.length
-      );
+      return (total(node.table.files.map(({ size }) => size)) * node.schema.length) / node.table.format.columns.length;
+    case 'jsonl':
+      return (total(node.table.files.map(({ size }) => size)) * node.schema.length) / node.table.format.all.length;
+    case 'arrow':
+      return total(node.files.map(({ file }) => file.size));
     case 'parquet': {
       const wanted = new Set(namesOf(node.schema));
       return total(

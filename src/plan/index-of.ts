@@ -38,6 +38,8 @@ function derive(node: Plan, inherited: string | null): string | null | undefined
     case 'fillPeriods':
       return inherited;
     case 'csv':
+    case 'jsonl':
+    case 'arrow':
     case 'aggregate':
     case 'distinct':
     case 'userSql':

@@ -1,5 +1,8 @@
 // The logical plan: what a frame is, with no word of how it will be computed. A node used twice is one object.
+
+import type { ArrowFile } from '../../io/arrow/ipc.js';
 import type { CsvTable } from '../../io/csv/inspect.js';
+import type { JsonlTable } from '../../io/jsonl/inspect.js';
 import type { StoredIndex } from '../../io/parquet/indexes.js';
 import type { ParquetFile } from '../../io/parquet/inspect.js';
 import type { Column } from '../../io/table/column.js';
@@ -25,6 +28,20 @@ export interface CsvScan extends Node<readonly []> {
   readonly table: CsvTable;
   readonly blockSize?: number;
 }
+
+export interface JsonlScan extends Node<readonly []> {
+  readonly kind: 'jsonl';
+  readonly table: JsonlTable;
+  readonly blockSize?: number;
+}
+
+export interface ArrowScan extends Node<readonly []> {
+  readonly kind: 'arrow';
+  readonly files: readonly ArrowFile[];
+  readonly blockSize?: number;
+}
+
+export type Scan = CsvScan | JsonlScan | ArrowScan | ParquetScan;
 
 export interface ParquetScan extends Node<readonly []> {
   readonly kind: 'parquet';
@@ -220,8 +237,7 @@ export interface FillPeriods extends Node {
 }
 
 export type Plan =
-  | CsvScan
-  | ParquetScan
+  | Scan
   | Memory
   | Project
   | Filter

@@ -1,9 +1,9 @@
 // A worker thread's entry point: runs one task.
 import { move, transferableSymbol, valueSymbol } from 'piscina';
-import { nextCut } from '../../io/csv/split.js';
 import type { Warning } from '../../io/errors.js';
 import { freshBytes, sharedBytes } from '../../io/table/column.js';
 import { withScratch } from '../../io/table/scratch.js';
+import { nextCut } from '../../io/text/split.js';
 import type { Parcel } from '../graph/task.js';
 import { packError, type Reply, type Request } from '../runtime/protocol.js';
 import { reclaim } from '../runtime/reclaim.js';

@@ -1,7 +1,9 @@
 // Everything that a worker can be asked to do. All of it is plain data. An `input` is a position among a task's inputs.
+
+import type { ArrowPiece } from '../../io/arrow/ipc.js';
 import type { CsvFile, CsvFormat } from '../../io/csv/inspect.js';
 import type { Dialect } from '../../io/csv/kernel.js';
-import type { Cut } from '../../io/csv/split.js';
+import type { JsonlFormat } from '../../io/jsonl/inspect.js';
 import type { ParquetPiece } from '../../io/parquet/decode.js';
 import type { Notes } from '../../io/parquet/notes.js';
 import type { EncodeOptions } from '../../io/parquet/options.js';
@@ -9,6 +11,8 @@ import type { InputFile } from '../../io/store/store.js';
 import type { Column } from '../../io/table/column.js';
 import type { SortKey } from '../../io/table/sort.js';
 import type { DataType, Field, Schema } from '../../io/table/types.js';
+import type { TextFormat } from '../../io/text/encode.js';
+import type { Cut, TextFile } from '../../io/text/split.js';
 
 /** A cut that is known, or the input that finds it. */
 export type CutRef = Cut | number;
@@ -21,11 +25,11 @@ export interface CutOp {
   readonly target: number;
 }
 
-export interface CsvPiece {
-  readonly csv: CsvFile;
-  readonly from: CutRef;
-  readonly to: CutRef;
-}
+/** Rows of a file: those between two cuts, or the body of an input whose value is their first line. */
+export type TextPiece<File = TextFile> = { readonly text: File } & (
+  | { readonly from: CutRef; readonly to: CutRef }
+  | { readonly block: number }
+);
 
 /** The value of the task that ends a shuffle's writing. */
 export interface ShuffleIndex {
@@ -60,7 +64,19 @@ export type RowCut =
   { readonly kind: 'slice'; readonly start: number; readonly end: number } | ({ readonly kind: 'range' } & KeyRange);
 
 export type Source =
-  | { readonly kind: 'csv'; readonly format: CsvFormat; readonly pieces: readonly CsvPiece[] }
+  | {
+      readonly kind: 'csv';
+      readonly format: CsvFormat;
+      readonly schema: Schema;
+      readonly pieces: readonly TextPiece<CsvFile>[];
+    }
+  | {
+      readonly kind: 'jsonl';
+      readonly format: JsonlFormat;
+      readonly schema: Schema;
+      readonly pieces: readonly TextPiece[];
+    }
+  | { readonly kind: 'arrow'; readonly schema: Schema; readonly pieces: readonly ArrowPiece[] }
   | { readonly kind: 'parquet'; readonly schema: Schema; readonly pieces: readonly ParquetPiece[] }
   /** The batches of the task's first `count` inputs, one after another. One with no body has no rows. */
   | { readonly kind: 'inputs'; readonly schema: Schema; readonly count: number; readonly cuts?: readonly RowCut[] }
@@ -191,6 +207,20 @@ export interface ShuffleWrite {
   readonly keepUpTo?: number;
 }
 
+export type FileFormat = ({ readonly kind: 'parquet' } & EncodeOptions) | TextFormat;
+
+export interface FilesSink {
+  readonly kind: 'files';
+  readonly format: FileFormat;
+  readonly partitionBy: readonly string[];
+  readonly staging: string;
+  readonly partition: number;
+  /** What to call the output if writing fails. */
+  readonly name: string;
+  readonly evenEmpty: boolean;
+  readonly notes: Notes;
+}
+
 export type Sink =
   /** The batch, packed, as the result's body. */
   | { readonly kind: 'batch' }
@@ -200,17 +230,10 @@ export type Sink =
   | { readonly kind: 'survey'; readonly by: readonly SortKey[]; readonly sample: number; readonly partition: number }
   /** The value is the size of each bucket. */
   | ShuffleWrite
-  /** A whole file. With no rows it is written only if `evenEmpty`. */
-  | {
-      readonly kind: 'parquetFile';
-      readonly options: EncodeOptions;
-      readonly path: string;
-      readonly name: string;
-      readonly evenEmpty: boolean;
-      readonly notes: Notes;
-    }
-  /** Pages as the body and their footer as the value, for the calling thread to join. */
-  | { readonly kind: 'parquetPages'; readonly options: EncodeOptions };
+  /** The value lists the staged files. */
+  | FilesSink
+  /** Bytes as the body, and for Parquet their footer as the value, for the calling thread to join. */
+  | { readonly kind: 'pages'; readonly format: FileFormat; readonly first: boolean };
 
 /** A partition from where it comes to where it goes, without leaving the worker. */
 export interface PipelineOp {

@@ -86,8 +86,8 @@ export async function runPipeline({ source, steps, sink }: PipelineOp, context: 
   const slice = steps.find((step) => step.kind !== 'select');
   let { batch, bytesRead } = await readSource(source, slice?.kind === 'slice' ? slice.end : Infinity, context);
   let largest = batchBytes(batch);
-  // The others are read into scratch memory.
-  if (source.kind === 'parquet' || source.kind === 'inputs') context.used(largest);
+  // These two are read into scratch memory.
+  if (source.kind !== 'csv' && source.kind !== 'shuffle') context.used(largest);
   for (const step of steps) {
     batch = await runStep(step, batch, context);
     if (['select', 'slice', 'range', 'check', 'trim', 'tail'].includes(step.kind)) continue;

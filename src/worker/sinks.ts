@@ -1,12 +1,11 @@
 // Where a task's partition goes.
 import { encodeParquet } from '../../io/parquet/encode.js';
-import { fileOf } from '../../io/parquet/join.js';
-import { writeParts } from '../../io/store/store.js';
 import { type Batch, schemaOf } from '../../io/table/column.js';
 import { packBatch } from '../../io/table/pack.js';
-import { scratchBytes } from '../../io/table/scratch.js';
+import { encodeText } from '../../io/text/encode.js';
 import type { Parcel } from '../graph/task.js';
 import type { TaskContext } from './context.js';
+import { writeFiles } from './files.js';
 import type { Sink } from './ops.js';
 import { writeShuffle } from './shuffle.js';
 import { survey } from './survey.js';
@@ -25,19 +24,11 @@ export async function writeSink(sink: Sink, batch: Batch, context: TaskContext):
       const body = packBatch(batch, context.allocate);
       return { body, size: body.length };
     }
-    case 'parquetFile': {
-      if (batch.length === 0 && !sink.evenEmpty) return {};
-      const pages = await encodeParquet(batch, sink.options, scratchBytes);
-      writeParts(
-        sink.path,
-        sink.name,
-        fileOf(pages, sink.notes.index === undefined ? sink.notes : { ...sink.notes, partitionRows: [batch.length] }),
-      );
-      context.used(pages.bytes.length);
-      return {};
-    }
-    case 'parquetPages': {
-      const { bytes, footer } = await encodeParquet(batch, sink.options, context.allocate);
+    case 'files':
+      return { value: await writeFiles(batch, sink, context) };
+    case 'pages': {
+      if (sink.format.kind !== 'parquet') return { body: encodeText(batch, sink.format, sink.first, context.allocate) };
+      const { bytes, footer } = await encodeParquet(batch, sink.format, context.allocate);
       return { body: bytes, value: footer };
     }
   }

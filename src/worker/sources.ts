@@ -1,12 +1,15 @@
 // Where a task's partition comes from.
 import { decodeCsv } from '../../io/csv/decode.js';
-import type { Cut } from '../../io/csv/split.js';
-import { rangeSource, withFile } from '../../io/store/store.js';
+import type { Warn } from '../../io/errors.js';
+import { type ByteSource, memorySource } from '../../io/store/store.js';
 import { type Batch, emptyBatch } from '../../io/table/column.js';
 import { concatBatches } from '../../io/table/rearrange.js';
 import type { Schema } from '../../io/table/types.js';
+import type { Cut } from '../../io/text/split.js';
+import { withText } from '../../io/text/stream.js';
+import { bodyOf } from '../runtime/body.js';
 import { batchOf, type TaskContext } from './context.js';
-import type { CutRef, Source } from './ops.js';
+import type { CutRef, Source, TextPiece } from './ops.js';
 import { cutRows } from './ordered.js';
 import { readShuffle } from './shuffle.js';
 
@@ -38,20 +41,59 @@ async function readPieces<T>(
   return { batch: concatBatches(batches), bytesRead };
 }
 
+const warnFor = ({ quiet }: { quiet?: boolean }, context: TaskContext): Warn => (quiet ? () => {} : context.warn);
+
+async function readText(
+  piece: TextPiece,
+  context: TaskContext,
+  decode: (range: { source: ByteSource; size: number; line: number }) => Promise<Batch>,
+): Promise<Read> {
+  if ('block' in piece) {
+    const block = context.inputs[piece.block]!;
+    const bytes = await bodyOf(block);
+    context.used(bytes.length);
+    return {
+      batch: await decode({ source: memorySource(bytes), size: bytes.length, line: block.value as number }),
+      bytesRead: bytes.length,
+    };
+  }
+  const [{ offset, line }, end] = [cutOf(piece.from, context), cutOf(piece.to, context).offset];
+  const batch = await withText(piece.text.file, piece.text.coding, offset, end, (source) =>
+    decode({ source, size: end - offset, line }),
+  );
+  return { batch, bytesRead: end - offset };
+}
+
 /** It may stop once it has `limit` rows. */
 export async function readSource(source: Source, limit: number, context: TaskContext): Promise<Read> {
   switch (source.kind) {
     case 'csv':
-      return readPieces(source.pieces, source.format.columns, limit, ({ csv, from, to }, most) =>
-        withFile(csv.file, async (open) => {
-          const [{ offset, line }, end] = [cutOf(from, context), cutOf(to, context).offset];
-          const range = { csv, source: rangeSource(open, offset, end), size: end - offset, line };
-          return {
-            batch: await decodeCsv(range, source.format, most, source.format.quiet ? () => {} : context.warn),
-            bytesRead: range.size,
-          };
-        }),
+      return readPieces(source.pieces, source.schema, limit, (piece, most) =>
+        readText(piece, context, (range) =>
+          decodeCsv({ ...range, csv: piece.text }, source.format, source.schema, most, warnFor(source.format, context)),
+        ),
       );
+    case 'jsonl': {
+      const { decodeJsonl } = await import('../../io/jsonl/decode.js');
+      return readPieces(source.pieces, source.schema, limit, (piece, most) =>
+        readText(piece, context, (range) =>
+          decodeJsonl(
+            { ...range, name: piece.text.file.name },
+            source.format,
+            source.schema,
+            most,
+            warnFor(source.format, context),
+          ),
+        ),
+      );
+    }
+    case 'arrow': {
+      const { decodeArrow } = await import('../../io/arrow/ipc.js');
+      return readPieces(source.pieces, source.schema, limit, async (piece) => ({
+        batch: await decodeArrow(piece, source.schema),
+        bytesRead: piece.spans.reduce((sum, [start, end]) => sum + end - start, 0),
+      }));
+    }
     case 'parquet':
       return readPieces(source.pieces, source.schema, limit, async (piece, most) => {
         const { decodeParquet } = await import('../../io/parquet/decode.js');

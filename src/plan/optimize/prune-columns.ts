@@ -30,6 +30,8 @@ function narrow(node: Plan, wanted: ReadonlySet<string>): Narrowed {
   };
   switch (node.kind) {
     case 'csv':
+    case 'jsonl':
+    case 'arrow':
     case 'limit':
     case 'sample':
     case 'resetIndex':

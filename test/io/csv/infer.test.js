@@ -121,7 +121,7 @@ test.each([
 ])('a given %s takes what it can hold exactly, and nothing else', async (type, texts, values, misfit) => {
   expect(await column(texts, { types: { x: type } })).toEqual({ type, values, warnings: [] });
   const error = await failure(column([...texts, misfit], { types: { x: type } }));
-  expect(error).toMatchObject({ code: 'CSV_BAD_VALUE', line: texts.length + 2, column: 'x' });
+  expect(error).toMatchObject({ code: 'BAD_VALUE', line: texts.length + 2, column: 'x' });
   expect(error.message).toContain(misfit);
 });
 

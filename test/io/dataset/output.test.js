@@ -1,7 +1,8 @@
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { destination, Output } from '../../../io/dataset/output.ts';
+import { destination } from '../../../io/dataset/destination.ts';
+import { Output } from '../../../io/dataset/output.ts';
 import { readCsv, readParquet } from '../../../src/index.ts';
 import { file, folder, lines, tree } from '../../support/files.js';
 import { failure } from '../../support/frames.js';

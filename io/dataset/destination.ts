@@ -1,0 +1,67 @@
+// Where a write goes, and whether what is there allows it.
+import { readdir, stat } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { DdfError, type Remedy } from '../errors.js';
+import { printable, quoted } from '../wording.js';
+import { CONTROL, MARKERS } from './commit.js';
+import { ifPresent } from './disk.js';
+
+export const WRITE_MODES = ['error', 'overwrite', 'append'] as const;
+export type WriteMode = (typeof WRITE_MODES)[number];
+
+export interface Destination {
+  /** As the user wrote it. */
+  readonly name: string;
+  readonly path: string;
+  /** Of the data files, with its dot. */
+  readonly extension: string;
+  readonly single: boolean;
+  readonly mode: WriteMode;
+  /** Go on from what an earlier run staged, and leave what this one stages if it fails. */
+  readonly resume?: boolean;
+}
+
+export function destination(name: string, extension: string, mode: WriteMode): Destination {
+  return { name, path: resolve(name), extension, single: name.toLowerCase().endsWith(extension), mode };
+}
+
+const OVERWRITE: Remedy = {
+  library: "Pass mode: 'overwrite' to replace it, or choose another path.",
+  cli: 'Pass --overwrite to replace it or --append to add to it, or choose another path.',
+};
+
+function refuse({ name }: Destination, problem: string, remedy: Remedy): DdfError {
+  return new DdfError('OUTPUT_EXISTS', `${printable(name)} ${problem}.`, { file: name, remedy });
+}
+
+export async function checkKind(to: Destination): Promise<void> {
+  const found = await ifPresent(stat(to.path));
+  if (!found || (to.single ? found.isFile() : found.isDirectory())) return;
+  const remedy = `A path that ends in ${to.extension} is written as one file, and any other as a folder of parts. Choose another path.`;
+  throw refuse(to, `already exists, and is not a ${to.single ? 'file' : 'folder'}`, remedy);
+}
+
+/** The data files that are there, from the path on, and other tools' markers. Fails if the mode allows none. */
+export async function existingFiles(to: Destination): Promise<{ data: string[]; markers: string[] }> {
+  const found = { data: [] as string[], markers: [] as string[] };
+  if (to.single && (await ifPresent(stat(to.path)))?.size) found.data.push('');
+  const folders = to.single ? [] : [''];
+  for (const folder of folders) {
+    for (const entry of await readdir(join(to.path, folder), { withFileTypes: true })) {
+      const name = join(folder, entry.name);
+      const isFolder = entry.isDirectory();
+      if (isFolder && entry.name.includes('=')) folders.push(name);
+      else if (!isFolder && MARKERS.test(entry.name)) found.markers.push(name);
+      else if (name === CONTROL || (!isFolder && entry.name.startsWith('.'))) continue;
+      else if (!isFolder && entry.name.toLowerCase().endsWith(to.extension)) found.data.push(name);
+      else {
+        const remedy =
+          'ddf writes only to a folder that holds nothing but data files. Choose another path, or move that away.';
+        throw refuse(to, `already exists and holds ${quoted(name)}, which is not part of a dataset`, remedy);
+      }
+    }
+  }
+  if (to.mode === 'error' && found.data.length > 0)
+    throw refuse(to, to.single ? 'already exists' : 'already exists and holds data', OVERWRITE);
+  return found;
+}

@@ -1,0 +1,50 @@
+// What an unfinished write has safely on disk, so that a later run can go on from there. It is JSON Lines: first what
+// the job is, then a line for each finished partition. A crash leaves this in users' folders: keep reading version 1.
+import { appendFile, readFile, writeFile } from 'node:fs/promises';
+import { ifPresent } from './disk.js';
+
+export interface StagedFile {
+  /** Its name in the staging folder. */
+  readonly id: string;
+  /** The hive folders that it goes in, or ''. */
+  readonly folder: string;
+  /** For a file that every partition is added to, how far it reached. */
+  readonly size: number;
+}
+
+export interface Finished {
+  readonly partition: number;
+  readonly rows: number;
+  readonly files: readonly StagedFile[];
+  /** What the format needs to end a joined file. */
+  readonly details?: unknown;
+}
+
+const headerOf = (job: string): string => `${JSON.stringify({ version: 1, job })}\n`;
+
+/** Nothing, unless the journal is of this very job. */
+export async function readJournal(path: string, job: string): Promise<Finished[]> {
+  const text = (await ifPresent(readFile(path, 'utf8'))) ?? '';
+  if (!text.startsWith(headerOf(job))) return [];
+  // After a crash the last lines may be torn.
+  return text
+    .split('\n')
+    .slice(1, -1)
+    .flatMap((line) => {
+      try {
+        return [JSON.parse(line) as Finished];
+      } catch {
+        return [];
+      }
+    });
+}
+
+const linesOf = (entries: readonly Finished[]): string => entries.map((entry) => `${JSON.stringify(entry)}\n`).join('');
+
+export function startJournal(path: string, job: string, entries: readonly Finished[]): Promise<void> {
+  return writeFile(path, headerOf(job) + linesOf(entries));
+}
+
+export function addToJournal(path: string, entries: readonly Finished[]): Promise<void> {
+  return appendFile(path, linesOf(entries));
+}

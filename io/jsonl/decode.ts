@@ -1,0 +1,194 @@
+// A run of JSON lines to a batch.
+import { DdfError, type DdfErrorCode, type Remedy, type Warn } from '../errors.js';
+import type { ByteSource } from '../store/store.js';
+import { type Batch, emptyBatch } from '../table/column.js';
+import { columnFromValues, isRecord } from '../table/from-values.js';
+import { concatBatches } from '../table/rearrange.js';
+import {
+  childTypes,
+  type DataType,
+  isFloat,
+  isInteger,
+  MAX_TYPE_DEPTH,
+  namesOf,
+  type Schema,
+  sameType,
+  typeName,
+} from '../table/types.js';
+import { placeText, quoted } from '../wording.js';
+import type { JsonlFormat } from './inspect.js';
+import { type Line, sourceOf, walkLines, writtenNumber } from './lines.js';
+import { kindOf, TAKES, tooNested } from './shape.js';
+
+const SKIP: Remedy = {
+  library: "JSON Lines has one object on each line. Mend it, or pass onBadRow: 'skip'.",
+  cli: 'JSON Lines has one object on each line. Mend it, or pass --rejects FILE.',
+};
+
+export function badLine(
+  file: string,
+  { number, text }: Line,
+  problem: string,
+  code: DdfErrorCode = 'INPUT_INVALID',
+  remedy = SKIP,
+): DdfError {
+  const place = { file, line: number || undefined };
+  return new DdfError(code, `${placeText(place)}: ${problem}: ${quoted(text, 60)}`, { ...place, remedy });
+}
+
+function checkDepth(value: unknown, depth: number): void {
+  if (depth > MAX_TYPE_DEPTH) throw tooNested();
+  if (typeof value === 'object' && value !== null) for (const item of Object.values(value)) checkDepth(item, depth + 1);
+}
+
+/** Stands for a value that the inferred type does not take. No column can hold it. */
+const MISFIT = Symbol('misfit');
+
+/** Makes a parsed value into what `columnFromValues` takes for the type. */
+function adapterFor(type: DataType, given: boolean): (value: unknown) => unknown {
+  const inner = childTypes(type).map((child) => adapterFor(child, given));
+  const fields = new Map(type.kind === 'struct' ? type.fields.map(({ name }, i) => [name, inner[i]!]) : []);
+  const takes = given ? -1 : (TAKES.find(([inferred]) => sameType(inferred, type))?.[1] ?? -1);
+  return (value) => {
+    if (value === null || value === undefined) return null;
+    if (takes !== -1 && !(kindOf(value) & takes)) return MISFIT;
+    const number = writtenNumber(value);
+    if (type.kind === 'string') {
+      checkDepth(value, 1);
+      return typeof value === 'string' ? (number ?? value) : sourceOf(value);
+    }
+    if (isFloat(type))
+      return number !== undefined || /^(NaN|-?Infinity)$/.test(typeof value === 'string' ? value : '')
+        ? Number(number ?? value)
+        : value;
+    if (number !== undefined)
+      return isInteger(type) && /^-?\d{1,20}$/.test(number)
+        ? BigInt(number)
+        : type.kind === 'decimal'
+          ? number
+          : MISFIT;
+    if (type.kind === 'binary')
+      return typeof value === 'string' && /^[\w+/]*={0,2}$/.test(value) ? Buffer.from(value, 'base64') : MISFIT;
+    if (type.kind === 'list') return Array.isArray(value) ? value.map(inner[0]!) : MISFIT;
+    if (type.kind === 'struct')
+      return isRecord(value)
+        ? Object.fromEntries(Object.entries(value).map(([key, item]) => [key, fields.get(key)?.(item)]))
+        : MISFIT;
+    if (type.kind !== 'map') return value;
+    const entries = (
+      isRecord(value) ? Object.entries(value).map(([key, item]) => ({ key, value: item })) : [value].flat()
+    ).map(inner[0]!);
+    return entries.every(isRecord) ? new Map(entries.map((entry) => [entry.key, entry.value])) : MISFIT;
+  };
+}
+
+class LineDecoder {
+  readonly #known: Set<string>;
+  readonly #adapters: Map<string, (value: unknown) => unknown>;
+
+  constructor(
+    private readonly file: string,
+    private readonly format: JsonlFormat,
+    private readonly schema: Schema,
+    private readonly warn: Warn,
+  ) {
+    this.#known = new Set(namesOf(format.all));
+    this.#adapters = new Map(format.all.map(({ name, type }) => [name, adapterFor(type, format.given.includes(name))]));
+  }
+
+  decode(all: readonly Line[]): Batch {
+    const { given, onBadRow } = this.format;
+    // Which rows are skipped must not depend on which columns are being read.
+    const checked = onBadRow === 'skip' ? this.format.all.filter(({ name }) => given.includes(name)) : [];
+    const suspects = checked.filter(
+      (field) =>
+        !this.#column(
+          field,
+          all.filter(({ record }) => record),
+        ),
+    );
+    const lines = all.filter((line) => this.#isRecord(line) && suspects.every((field) => this.#fits(field, line)));
+    const columns = this.schema.map(
+      (field) => this.#column(field, lines) ?? (lines.find((line) => !this.#fits(field, line)) as never),
+    );
+    return { names: namesOf(this.schema), columns, length: lines.length };
+  }
+
+  #column({ name, type }: Schema[number], lines: readonly Line[]): Batch['columns'][number] | undefined {
+    const adapt = this.#adapters.get(name)!;
+    try {
+      return columnFromValues(
+        lines.map(({ record }) => (Object.hasOwn(record!, name) ? adapt(record![name]) : null)),
+        type,
+        name,
+      );
+    } catch (error) {
+      if (!(error instanceof DdfError) || (error.code !== 'TYPE_MISMATCH' && lines.length === 1))
+        throw badLine(this.file, lines[0]!, (error as Error).message, 'LIMIT_EXCEEDED');
+      return undefined;
+    }
+  }
+
+  /** False if the line is skipped. */
+  #refuse(line: Line, reason: string, code?: DdfErrorCode, remedy?: Remedy): false {
+    if (this.format.onBadRow !== 'skip') throw badLine(this.file, line, reason, code, remedy);
+    const place = { file: this.file, line: line.number };
+    this.warn({
+      code: 'BAD_ROW',
+      message: `${placeText(place)}: skipped a row: ${reason}.`,
+      ...place,
+      reason,
+      text: line.text,
+    });
+    return false;
+  }
+
+  #tooNarrow(line: Line, problem: string): never {
+    throw badLine(
+      this.file,
+      line,
+      problem,
+      'TYPE_TOO_NARROW',
+      "The columns came from a sample. Pass types, or infer: 'all'.",
+    );
+  }
+
+  #isRecord(line: Line): boolean {
+    if (!line.record) return this.#refuse(line, line.problem!);
+    for (const key in line.record) if (!this.#known.has(key)) this.#tooNarrow(line, `the key ${quoted(key)} is new`);
+    return true;
+  }
+
+  #fits(field: Schema[number], line: Line): boolean {
+    if (this.#column(field, [line])) return true;
+    const problem = `column ${quoted(field.name)} has a value that ${typeName(field.type)} cannot hold exactly`;
+    if (!this.format.given.includes(field.name) && field.type.kind !== 'string') this.#tooNarrow(line, problem);
+    if (!this.format.given.includes(field.name))
+      throw badLine(this.file, line, problem, 'BAD_VALUE', 'Text must be well-formed Unicode.');
+    return this.#refuse(
+      line,
+      problem,
+      'BAD_VALUE',
+      'The type was given, so it is not widened. Mend the value, or give another type.',
+    );
+  }
+}
+
+/** It may stop once it has `limit` rows. */
+export async function decodeJsonl(
+  range: { name: string; source: ByteSource; line: number },
+  format: JsonlFormat,
+  schema: Schema,
+  limit: number,
+  warn: Warn,
+): Promise<Batch> {
+  const decoder = new LineDecoder(range.name, format, schema, warn);
+  const batches = [emptyBatch(schema)];
+  let rows = 0;
+  await walkLines(range.name, range.source, range.line, (parse) => {
+    batches.push(decoder.decode(parse()));
+    rows += batches.at(-1)!.length;
+    return rows >= limit;
+  });
+  return concatBatches(batches);
+}

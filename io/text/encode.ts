@@ -1,0 +1,94 @@
+// Batches as CSV and as JSON Lines, spelled so that they read back to the same values.
+import { gzipSync } from 'node:zlib';
+import { type Batch, type Column, isValid } from '../table/column.js';
+import { concatBytes } from '../table/rearrange.js';
+import { valueReader } from '../table/rows.js';
+import { isFloat, isInteger } from '../table/types.js';
+
+export type TextFormat = { readonly gzip: boolean } & (
+  | { readonly kind: 'csv'; readonly delimiter: string; readonly header: boolean }
+  | { readonly kind: 'jsonl' }
+);
+
+type Speller = (row: number) => string;
+
+const ROWS_AT_ONCE = 2048;
+
+/** A whole float keeps a point or an exponent, so that it is not read back as an integer. */
+function floatText(value: number): string {
+  if (!Number.isInteger(value)) return String(value);
+  return Math.abs(value) >= 2 ** 53 ? value.toExponential() : `${Object.is(value, -0) ? '-0' : value}.0`;
+}
+
+/** Quoted if it has any delimiter that a reader might detect, or padding that one might take off. */
+function csvField(text: string, delimiter: string): string {
+  return /^$|[",;|\t\r\n]|^[\s\ufeff]|\s$|^sep=/.test(text) || text.includes(delimiter)
+    ? `"${text.replaceAll('"', '""')}"`
+    : text;
+}
+
+function csvSpeller(column: Column, name: string, delimiter: string): Speller {
+  const read = valueReader(column, name, 'exact');
+  const spell = isFloat(column.type) ? (floatText as (value: unknown) => string) : String;
+  const plain = column.type.kind !== 'string' && ',;|\t'.includes(delimiter);
+  return (row) => (!isValid(column, row) ? '' : plain ? spell(read(row)) : csvField(spell(read(row)), delimiter));
+}
+
+function objectSpeller(names: readonly string[], columns: readonly Column[]): Speller {
+  const members = columns.map((column, i) => [`${JSON.stringify(names[i])}:`, jsonSpeller(column, names[i]!)] as const);
+  return (row) => `{${members.map(([key, spell]) => key + spell(row)).join(',')}}`;
+}
+
+function presentSpeller(column: Column, name: string): Speller {
+  const { type, offsets, children } = column;
+  if (type.kind === 'struct')
+    return objectSpeller(
+      type.fields.map((field) => field.name),
+      children,
+    );
+  if (children[0]) {
+    const asObject = type.kind === 'map' && type.key.kind === 'string';
+    const parts = (asObject ? children[0].children : children).map((child) => jsonSpeller(child, name));
+    const items = (row: number): string[] =>
+      Array.from({ length: offsets![row + 1]! - offsets![row]! }, (_, i) =>
+        parts.map((spell) => spell(offsets![row]! + i)).join(':'),
+      );
+    return (row) => (asObject ? `{${items(row)}}` : `[${items(row)}]`);
+  }
+  const read = valueReader(column, name, 'exact');
+  if (isInteger(type)) return (row) => String(read(row));
+  if (isFloat(type)) return (row) => (Number.isFinite(read(row)) ? floatText(read(row) as number) : `"${read(row)}"`);
+  return type.kind === 'binary'
+    ? (row) => `"${Buffer.from(read(row) as Uint8Array).toString('base64')}"`
+    : (row) => JSON.stringify(read(row));
+}
+
+function jsonSpeller(column: Column, name: string): Speller {
+  const spell = presentSpeller(column, name);
+  return (row) => (isValid(column, row) ? spell(row) : 'null');
+}
+
+/** `first` says that it begins a file. Gzip members may follow one another, so the results can be joined as they are. */
+export function encodeText(
+  { names, columns, length }: Batch,
+  format: TextFormat,
+  first: boolean,
+  allocate: (size: number) => Uint8Array,
+): Uint8Array {
+  const parts: Uint8Array[] = [];
+  let line: Speller;
+  if (format.kind === 'jsonl') line = objectSpeller(names, columns);
+  else {
+    const { delimiter } = format;
+    const fields = columns.map((column, i) => csvSpeller(column, names[i]!, delimiter));
+    line = (row) => fields.map((spell) => spell(row)).join(delimiter);
+    if (first && format.header)
+      parts.push(Buffer.from(`${names.map((name) => csvField(name, delimiter)).join(delimiter)}\n`));
+  }
+  for (let start = 0; start < length; start += ROWS_AT_ONCE) {
+    let text = '';
+    for (let row = start; row < Math.min(start + ROWS_AT_ONCE, length); row++) text += `${line(row)}\n`;
+    parts.push(Buffer.from(text));
+  }
+  return concatBytes(format.gzip ? [gzipSync(concatBytes(parts))] : parts, allocate);
+}

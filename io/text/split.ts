@@ -1,0 +1,127 @@
+// Finds where rows start, so that byte ranges can be decoded independently. A line end may lie inside quotes, and
+// only the bytes before it can tell, so each cut is found by scanning on from the one before.
+
+import { type Dialect, withKernel } from '../csv/kernel.js';
+import { MAX_ROW_BYTES } from '../csv/limits.js';
+import { type InputFile, rangeSource, withFile } from '../store/store.js';
+import { concatBytes } from '../table/rearrange.js';
+import { type Coding, TextStream } from './stream.js';
+
+/** The start of a row, or the end of the file. */
+export interface Cut {
+  readonly offset: number;
+  readonly line: number;
+}
+
+const STRETCH = 2 ** 18;
+
+/** The first cut at or after `target`. */
+export async function nextCut(file: InputFile, dialect: Dialect, from: Cut, target: number): Promise<Cut> {
+  if (from.offset >= target) return from;
+  return withKernel(dialect, (kernel) =>
+    withFile(file, async (open) => {
+      const { wasm } = kernel;
+      // Past this the row is too long, which the decoder reports.
+      const end = Math.min(file.size, target + MAX_ROW_BYTES);
+      const source = rangeSource(open, from.offset, end);
+      const size = Math.min(STRETCH, Math.ceil((target - from.offset) / 4096) * 4096);
+      const window = kernel.reserve(size);
+      wasm.resetScan();
+      for (let offset = from.offset; offset < end; offset += size) {
+        const count = await source(kernel.bytes.subarray(window, window + size));
+        const found = wasm.cut(window, window + count, window + Math.max(0, Math.min(size, target - 1 - offset)));
+        if (found) return { offset: offset + found - window, line: from.line + wasm.lines.value };
+      }
+      return { offset: file.size, line: from.line + wasm.lines.value };
+    }),
+  );
+}
+
+/** A file of rows, with what it takes to split it. */
+export interface TextFile {
+  readonly file: InputFile;
+  readonly coding: Coding;
+  /** Of the text, rather than of the file. */
+  readonly size: number;
+  readonly dialect: Dialect;
+  /** Where its rows begin. */
+  readonly data: Cut;
+}
+
+/** Whole rows, and the line of the first. */
+export interface Block {
+  readonly bytes: Uint8Array;
+  readonly line: number;
+}
+
+/** Cuts a text that can only be read from its start into blocks, each ending at the first cut at or after its target. */
+export class BlockReader {
+  #stream: TextStream | undefined;
+  #next = 0;
+  #line = 0;
+  #queue: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly text: TextFile,
+    private readonly targets: readonly number[],
+    private readonly allocate: (size: number) => Uint8Array,
+  ) {}
+
+  /** Blocks are best asked for in order: going back means starting again. */
+  block(index: number): Promise<Block> {
+    return this.#inTurn(async () => {
+      if (!this.#stream || index < this.#next) {
+        await this.#stream?.close();
+        this.#stream = new TextStream(this.text.file, this.text.coding);
+        [this.#next, this.#line] = [0, this.text.data.line];
+        await this.#stream.skipTo(this.text.data.offset);
+      }
+      while (this.#next < index) await this.#read(this.#stream);
+      const block = await this.#read(this.#stream);
+      if (this.#next === this.targets.length) await this.#drop();
+      return block;
+    });
+  }
+
+  close(): Promise<void> {
+    return this.#inTurn(() => this.#drop());
+  }
+
+  async #drop(): Promise<void> {
+    await this.#stream?.close();
+    this.#stream = undefined;
+  }
+
+  #inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.#queue.then(work);
+    this.#queue = result.catch(() => {});
+    return result;
+  }
+
+  #read(stream: TextStream): Promise<Block> {
+    const [wanted, line] = [this.targets[this.#next++]! - stream.position, this.#line];
+    return withKernel(this.text.dialect, async (kernel) => {
+      const { wasm } = kernel;
+      const window = kernel.reserve(STRETCH);
+      // With room for the rest of an ordinary row.
+      let bytes = this.allocate(Math.max(0, wanted) + 2 ** 12);
+      let length = 0;
+      wasm.resetScan();
+      for (
+        let found = 0, count = STRETCH;
+        wanted > 0 && !found && count === STRETCH && length < wanted + MAX_ROW_BYTES;
+      ) {
+        count = await stream.read(kernel.bytes.subarray(window, window + STRETCH));
+        found = wasm.cut(window, window + count, window + Math.max(0, Math.min(STRETCH, wanted - 1 - length)));
+        const taken = kernel.bytes.subarray(window, found || window + count);
+        if (length + taken.length > bytes.length)
+          bytes = concatBytes([bytes], () => this.allocate(2 * (length + taken.length)));
+        bytes.set(taken, length);
+        length += taken.length;
+        if (found) stream.unread(kernel.bytes.subarray(found, window + count));
+      }
+      this.#line += wasm.lines.value;
+      return { bytes: bytes.subarray(0, length), line };
+    });
+  }
+}

@@ -1,0 +1,58 @@
+// The file in which --rejects keeps bad rows: CSV or, by its name, JSON Lines.
+import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
+import type { Warning } from '../../io/errors.js';
+import { ioError } from '../../io/store/store.js';
+import { TEXT_EXTENSIONS } from '../frame/writers.js';
+
+const FIELDS = ['file', 'line', 'reason', 'text'] as const;
+
+export class Rejects {
+  count = 0;
+  #fd: number | undefined;
+  readonly #isJson: boolean;
+
+  constructor(readonly path: string) {
+    this.#isJson = TEXT_EXTENSIONS.jsonl.test(path);
+  }
+
+  /** Empties the file, since a job that starts again reports its rows again. */
+  start(): void {
+    this.close();
+    this.count = 0;
+    this.#attempt(() => {
+      this.#fd = openSync(this.path, 'w');
+      if (!this.#isJson) writeFileSync(this.#fd, `${FIELDS}\n`);
+    });
+  }
+
+  /** Written at once, so that a row is in this file before the output without it is committed. */
+  add(warning: Warning): void {
+    const quoted = (value: unknown): string =>
+      typeof value === 'number' ? String(value) : `"${String(value).replaceAll('"', '""')}"`;
+    const line = this.#isJson
+      ? JSON.stringify(warning, [...FIELDS])
+      : FIELDS.map((field) => quoted(warning[field])).join();
+    this.#attempt(() => writeFileSync(this.#fd!, `${line}\n`));
+    this.count++;
+  }
+
+  close(): void {
+    const fd = this.#fd;
+    this.#fd = undefined;
+    if (fd === undefined) return;
+    try {
+      fsyncSync(fd);
+    } catch {
+      // It may be a pipe or a terminal.
+    }
+    closeSync(fd);
+  }
+
+  #attempt(work: () => void): void {
+    try {
+      work();
+    } catch (error) {
+      throw ioError('write', this.path, error);
+    }
+  }
+}

@@ -1,0 +1,28 @@
+/** Up to this many files each get partitions of their own, as users expect. More are packed together. */
+const FEW_FILES = 32;
+const MAX_PACKED_FILES = 512;
+
+/** Groups neighbours while their sizes add up to no more than `most`. */
+export function pack<T>(items: readonly T[], sizeOf: (item: T) => number, most: number): T[][] {
+  const groups: T[][] = [];
+  let size = Infinity;
+  for (const item of items) {
+    size += sizeOf(item);
+    if (size <= most) groups.at(-1)!.push(item);
+    else {
+      groups.push([item]);
+      size = sizeOf(item);
+    }
+  }
+  return groups;
+}
+
+export function packFiles<T>(
+  pieces: readonly T[],
+  files: number,
+  sizeOf: (piece: T) => number,
+  blockSize: number,
+): T[][] {
+  if (files <= FEW_FILES) return pieces.map((piece) => [piece]);
+  return pack(pieces, (piece) => Math.max(sizeOf(piece), blockSize / MAX_PACKED_FILES), blockSize);
+}

@@ -1,0 +1,81 @@
+// CSV and JSON Lines to partitions.
+import { sharedBytes } from '../../io/table/column.js';
+import { BlockReader, type Cut, type TextFile } from '../../io/text/split.js';
+import { isSeekable } from '../../io/text/stream.js';
+import { local, type Task, task } from '../graph/task.js';
+import type { CsvScan, JsonlScan } from '../plan/nodes.js';
+import type { CutOp, CutRef, Source, TextPiece } from '../worker/ops.js';
+import { type Chain, chainFrom } from './chain.js';
+import { packFiles } from './packing.js';
+
+/** Bytes of a file between two cuts, or a block that a task takes from a stream. */
+type Range = { readonly text: TextFile; readonly size: number } & (
+  | { readonly from: Cut | Task; readonly to: Cut | Task }
+  | { readonly block: Task }
+);
+
+function refer(cut: Cut | Task, deps: Task[]): CutRef {
+  return 'key' in cut ? deps.push(cut) - 1 : cut;
+}
+
+/** Each cut is a small task that scans on from the last, just ahead of the reads, so the disk is read only once. */
+function cutRanges(text: TextFile, targets: readonly number[], size: number): Range[] {
+  const { file, dialect } = text;
+  let from: Cut | Task = text.data;
+  return targets.map((target, i) => {
+    const deps: Task[] = [];
+    const op: CutOp = { kind: 'cut', file, dialect, from: refer(from, deps), target };
+    const to =
+      i === targets.length - 1
+        ? { offset: text.size, line: 0 }
+        : task({ step: 'split', partition: i, op, deps, role: 'read' });
+    const range = { text, size, from, to };
+    from = to;
+    return range;
+  });
+}
+
+/** A stream can only be unpacked in order, which the calling thread does while the workers decode its blocks. */
+function streamRanges(
+  text: TextFile,
+  targets: readonly number[],
+  size: number,
+  ended: Promise<void> | undefined,
+): Range[] {
+  const reader = new BlockReader(text, targets, sharedBytes);
+  void ended?.then(() => reader.close());
+  return targets.map((_, partition) => {
+    const op = local(async () => {
+      const { bytes, line } = await reader.block(partition);
+      return { body: bytes, value: line };
+    });
+    return { text, size, block: task({ step: 'unpack', partition, op, deps: [], role: 'read' }) };
+  });
+}
+
+/** `ended` says when open streams can be closed. */
+export function lowerText(scan: CsvScan | JsonlScan, defaultSize: number, ended?: Promise<void>): Chain[] {
+  const { table, schema, blockSize = defaultSize } = scan;
+  const ranges = table.files.flatMap((text) => {
+    const count = Math.max(1, Math.ceil((text.size - text.data.offset) / blockSize));
+    const size = (text.size - text.data.offset) / count;
+    const targets = Array.from({ length: count }, (_, i) => text.data.offset + Math.round(size * (i + 1)));
+    return count === 1 || isSeekable(text.coding)
+      ? cutRanges(text, targets, size)
+      : streamRanges(text, targets, size, ended);
+  });
+  return packFiles(ranges, table.files.length, (range) => range.size, blockSize).map((group) => {
+    const deps: Task[] = [];
+    const pieces = group.map(
+      (range): TextPiece =>
+        'block' in range
+          ? { text: range.text, block: deps.push(range.block) - 1 }
+          : { text: range.text, from: refer(range.from, deps), to: refer(range.to, deps) },
+    );
+    const source = { kind: scan.kind, format: table.format, schema, pieces } as Source;
+    return {
+      ...chainFrom(source, scan.kind === 'csv' ? 'readCsv' : 'readJsonl', deps),
+      reads: !('block' in group[0]!),
+    };
+  });
+}

@@ -1,0 +1,71 @@
+// A partition as staged files: one, or one for each value of the hive keys.
+import { join } from 'node:path';
+import { hiveFolder } from '../../io/dataset/hive.js';
+import type { StagedFile } from '../../io/dataset/journal.js';
+import { encodeParquet } from '../../io/parquet/encode.js';
+import { fileOf } from '../../io/parquet/join.js';
+import type { Notes } from '../../io/parquet/notes.js';
+import { writeParts } from '../../io/store/store.js';
+import { type Batch, columnNamed, isValid, selectColumns } from '../../io/table/column.js';
+import { keyTexts } from '../../io/table/divisions.js';
+import { bucketRows } from '../../io/table/groups.js';
+import { takeBatch } from '../../io/table/rearrange.js';
+import { scratchBytes, scratchMark } from '../../io/table/scratch.js';
+import { typeName } from '../../io/table/types.js';
+import { encodeText } from '../../io/text/encode.js';
+import type { TaskContext } from './context.js';
+import type { FilesSink } from './ops.js';
+import { groupsOf } from './rows.js';
+
+export async function writeFiles(batch: Batch, sink: FilesSink, context: TaskContext): Promise<StagedFile[]> {
+  const { format, partitionBy, partition } = sink;
+  async function write(rows: Batch, id: string, folder: string, notes: Notes): Promise<StagedFile> {
+    const parts =
+      format.kind === 'parquet'
+        ? fileOf(await encodeParquet(rows, format, scratchBytes), notes)
+        : [encodeText(rows, format, true, scratchBytes)];
+    const size = parts.reduce((sum, part) => sum + part.length, 0);
+    writeParts(join(sink.staging, id), sink.name, parts);
+    context.used(size);
+    return { id, folder, size };
+  }
+
+  if (batch.length === 0 && !sink.evenEmpty) return [];
+  if (batch.length === 0 || partitionBy.length === 0) {
+    return [
+      await write(
+        batch,
+        String(partition),
+        '',
+        sink.notes.index === undefined ? sink.notes : { ...sink.notes, partitionRows: [batch.length] },
+      ),
+    ];
+  }
+  const { ids, firstRows } = groupsOf(batch, partitionBy);
+  const { rows, starts } = bucketRows(ids, firstRows.length);
+  const keys = takeBatch(selectColumns(batch, partitionBy), firstRows).columns.map((column) => ({
+    column,
+    texts: keyTexts(column),
+  }));
+  const others = selectColumns(
+    batch,
+    batch.names.filter((name) => !partitionBy.includes(name)),
+  );
+  const hive = partitionBy.map(
+    (name) => [name, typeName(columnNamed(batch, name).type), batch.names.indexOf(name)] as const,
+  );
+  const files: StagedFile[] = [];
+  for (let group = 0; group < firstRows.length; group++) {
+    const folder = join(
+      ...keys.map(({ column, texts }, i) => hiveFolder(partitionBy[i]!, isValid(column, group) ? texts[group]! : null)),
+    );
+    const release = scratchMark();
+    files.push(
+      await write(takeBatch(others, rows.subarray(starts[group], starts[group + 1])), `${partition}-${group}`, folder, {
+        hive,
+      }),
+    );
+    release();
+  }
+  return files;
+}
