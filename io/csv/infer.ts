@@ -135,6 +135,7 @@ export function inferColumn(
   const text = { name, type: STRING, reading: 0 };
   if (!(seen & Seen.value)) return text;
   if (fits & Fits.bool) return { ...text, type: BOOL };
+  if (seen & Seen.groups && !(seen & Seen.noAddress) && !options.decimal && !(fits & DATES)) return text;
   const inexact = seen & Seen.nanos || (seen & Seen.zone && seen & Seen.noZone);
   const choice =
     (inexact ? undefined : chooseMoment(profile, formatOf(name, options))) ?? chooseNumber(profile, decimalComma);

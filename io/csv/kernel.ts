@@ -31,6 +31,7 @@ export const Seen = {
   noZone: 128,
   order: 256,
   nanos: 512,
+  noAddress: 1024,
 } as const;
 
 type Global = { readonly value: number };

@@ -49,7 +49,7 @@ export function findHeader(records: readonly CsvRecord[], width: number, text: s
     filled(records[candidate - 1]!) === 0 && !(records[candidate + 1] && isBlank(records[candidate + 1]!));
   const lone = titles.every((title) => filled(title) === 1 && title.fields[0]);
   if (!couldBeNames(header)) return setApart && lone && standsOut(header, body) ? candidate : first;
-  if (setApart || standsOut(header, body)) return candidate;
+  if (setApart || (standsOut(header, body) && (lone || body.length > 1))) return candidate;
   // A one-word line over lines that split in two may as well be the header of a single column.
   return lone &&
     !isProse(header) &&

@@ -61,6 +61,8 @@ function adapterFor(type: DataType, given: boolean): (value: unknown) => unknown
       return number !== undefined || /^(NaN|-?Infinity)$/.test(typeof value === 'string' ? value : '')
         ? Number(number ?? value)
         : value;
+    // A double holds these few digits exactly enough to give them back.
+    if (number !== undefined && /^-?[\d.]{1,15}(e[-+]?\d\d?)?$/i.test(number)) return Number(number);
     if (number !== undefined)
       return isInteger(type) && /^-?\d{1,20}$/.test(number)
         ? BigInt(number)

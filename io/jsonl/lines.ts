@@ -7,13 +7,14 @@ import type { ByteSource } from '../store/store.js';
 import { isRecord } from '../table/from-values.js';
 import { printable } from '../wording.js';
 
-/** Starts a string that stands for a number with more digits than JSON.parse would keep. No input can know it. */
+/** Starts a string that stands for a number whose digits JSON.parse would not keep. No input can know it. */
 const MARK = `\0${randomUUID()}`;
 const MARK_IN_JSON = JSON.stringify(MARK).slice(0, -1);
-const NEEDS_CARE = /[\d.]{16}|[eE][-+]?\d{3}|NaN|Infinity/;
+/** Finds every number that JavaScript would print in another way, and a few others. */
+const NEEDS_CARE = /[\d.]{16}|(?:\.\d*0|\d[eE][-+]?\d+|-0)\s*(?:[,\]}]|$)|\.0{6}|NaN|Infinity/;
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?|-?Infinity|NaN/g;
 
-/** The text of a long number, or of NaN or an infinity, which Python writes bare. */
+/** The text of such a number, or of NaN or an infinity, which Python writes bare. */
 export function writtenNumber(value: unknown): string | undefined {
   return typeof value === 'string' && value.startsWith(MARK) ? value.slice(MARK.length) : undefined;
 }

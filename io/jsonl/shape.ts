@@ -39,7 +39,7 @@ export function kindOf(value: unknown): number {
   const number = writtenNumber(value);
   if (number !== undefined) {
     const double = Number(number);
-    if (!/^-?\d+$/.test(number))
+    if (!/^-?\d+$/.test(number) || number === '-0')
       return /\d/.test(number) && (!Number.isFinite(double) || (double === 0 && /^[^e]*[1-9]/i.test(number)))
         ? KIND.text
         : KIND.float;

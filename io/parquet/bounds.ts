@@ -38,6 +38,8 @@ export function boundsOf({ schema, footer }: ParquetFile, group: RowGroup, posit
   const { type } = schema[position]!;
   const { statistics, physicalType } = group.chunks[position]![0] ?? {};
   if (!statistics || physicalType === undefined || isNested(type)) return {};
+  // Writers disagree on the order of these.
+  if ('holds' in type) return { nulls: statistics.nulls };
   // Seconds are stored as milliseconds.
   if ('unit' in type && type.unit === 's') return { nulls: statistics.nulls };
   const maxHolds = !isFloat(type) || MINDS_NAN.test(footer.createdBy ?? '');

@@ -12,7 +12,7 @@ import type { DataType, Schema } from '../table/types.js';
 import { damaged, type FileColumn, MAGIC, moveChunks, type RowGroup, writeFooter } from './footer.js';
 import type { ParquetFile } from './inspect.js';
 import { fromInt96, hasInt96 } from './int96.js';
-import { withInt96AsBytes, withLogicalTimestamps } from './legacy.js';
+import { withInt96AsBytes, withoutOldTypes } from './legacy.js';
 
 export interface ParquetPiece {
   readonly file: InputFile;
@@ -39,7 +39,7 @@ async function gather({ file, columns, rowGroups }: ParquetPiece): Promise<Uint8
   );
   // With no Arrow schema in it, dictionaries, views and large types all come back as their plain forms.
   const footer = writeFooter({
-    columns: columns.map(withLogicalTimestamps).map(withInt96AsBytes),
+    columns: columns.map(withoutOldTypes).map(withInt96AsBytes),
     rowGroups: moved,
     metadata: new Map(),
   });

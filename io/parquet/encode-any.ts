@@ -5,6 +5,7 @@ import type { Batch, Column } from '../table/column.js';
 import { storedReader } from '../table/scalars.js';
 import { isFloat } from '../table/types.js';
 import { chooseEncoding } from './encodings.js';
+import { atFixedWidth, fixedWidth, withLabels } from './fixed.js';
 import { type Footer, MAGIC, parseFooter } from './footer.js';
 import type { Pages } from './join.js';
 import type { EncodeOptions } from './options.js';
@@ -52,8 +53,16 @@ function withoutNanBounds(footer: Footer, batch: Batch): Footer {
 
 export function encodeAny(batch: Batch, options: EncodeOptions): Pages {
   // writeParquet consumes the table and the properties, so neither is freed here.
-  const file = parquet.writeParquet(parquet.Table.fromIPCStream(toIpc(batch)), properties(batch, options));
-  const footer = withoutNanBounds(parseFooter(file), batch);
+  const stream = toIpc(
+    { ...batch, columns: batch.columns.map((column, i) => atFixedWidth(column, batch.names[i]!)) },
+    fixedWidth,
+  );
+  const file = parquet.writeParquet(parquet.Table.fromIPCStream(stream), properties(batch, options));
+  const written = withoutNanBounds(parseFooter(file), batch);
+  const footer = {
+    ...written,
+    columns: written.columns.map((column, i) => withLabels(column, batch.columns[i]!.type)),
+  };
   const last = footer.rowGroups.at(-1)?.chunks.flat().at(-1);
   return { bytes: file.subarray(MAGIC.length, last ? last.start + last.size : MAGIC.length), footer };
 }

@@ -28,6 +28,7 @@ const UNITS = { ms: { field_1: {} }, us: { field_2: {} }, ns: { field_3: {} } };
 const MAX_COLUMN_BYTES = 2 ** 28;
 
 function elementOf(type: DataType): Element | undefined {
+  if ('holds' in type) return undefined;
   if (type.kind !== 'timestamp') return ELEMENTS[type.kind];
   if (type.unit === 's' || (type.zone ?? 'UTC') !== 'UTC') return undefined;
   const instant = type.zone !== null;

@@ -60,7 +60,7 @@ export interface Footer {
 
 const text = (bytes: Uint8Array): string => bufferOf(bytes).toString();
 const binary = (bytes?: Uint8Array): string | undefined => bytes && bufferOf(bytes).toString('latin1');
-const isLeaf = (element: Thrift): boolean => !element.field_5 && element.field_1 !== undefined;
+export const isLeaf = (element: Thrift): boolean => !element.field_5 && element.field_1 !== undefined;
 
 /** Bytes in a decoded struct are views of the whole footer, which would be cloned along with them. */
 function detached(struct: Thrift): Thrift {

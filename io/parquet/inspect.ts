@@ -10,12 +10,15 @@ import { printable, quoted, unknownColumn } from '../wording.js';
 import { damaged, type Footer, readFooter } from './footer.js';
 import { readNotes } from './notes.js';
 import { parquetSchema } from './schema.js';
+import { textWidths } from './widths.js';
 
 export interface ParquetFile {
   readonly file: InputFile;
   readonly footer: Footer;
   /** Its own, in the order of `footer.columns`. */
   readonly schema: Schema;
+  /** About how many bytes a row of each has, where its pages do not show it. */
+  readonly widths: readonly number[];
   /** The values that its hive folders give to every row, as columns of one row. */
   readonly keys: readonly (readonly [name: string, value: Column])[];
 }
@@ -86,7 +89,7 @@ export async function inspectParquet(
     const seen = new Set<string>();
     const repeated = namesOf(schema).find((name) => seen.size === seen.add(name).size);
     if (repeated !== undefined) throw damaged(file, `it has two columns named ${quoted(repeated)}`);
-    read.push({ file, footer, schema });
+    read.push({ file, footer, schema, widths: await textWidths(file, footer) });
   }
   const files = withHiveKeys(read);
   const wanted = columns && new Set(columns);

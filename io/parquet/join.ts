@@ -28,9 +28,9 @@ export class JoinedFooter {
     if (this.#last && layout(this.#last) !== layout(footer)) {
       throw new DdfError(
         'SCHEMA_MISMATCH',
-        'Cannot append to this file: its columns are in another order, or stored in another way than ddf stores them.',
+        'Cannot append to this file: its columns are stored in another way than ddf stores them.',
         {
-          remedy: 'Select the columns in its order, or rewrite it with ddf first, or append to a folder.',
+          remedy: 'Rewrite it with ddf first, or append to a folder.',
         },
       );
     }

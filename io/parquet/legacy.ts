@@ -1,4 +1,6 @@
 // Old spellings in a file's schema, restated so that parquet-wasm reads them as ddf means to.
+
+import { INTERVAL } from './fixed.js';
 import type { FileColumn } from './footer.js';
 import { INT96 } from './int96.js';
 
@@ -17,9 +19,10 @@ function restated(column: FileColumn, change: (element: Element) => Element): Fi
   return { ...column, elements: column.elements.map((element) => inOrder(change(element))) };
 }
 
-/** A timestamp from before Parquet could tell instants from local times has no zone, as in DuckDB and PyArrow. */
-export function withLogicalTimestamps(column: FileColumn): FileColumn {
+/** Intervals are bytes. A timestamp with no logical type has no zone, as in DuckDB and PyArrow. */
+export function withoutOldTypes(column: FileColumn): FileColumn {
   return restated(column, (element) => {
+    if (element.field_6 === INTERVAL) return { ...element, field_6: undefined };
     const unit = UNITS.get(element.field_6);
     return unit && !element.field_10
       ? { ...element, field_10: { field_8: { field_1: false, field_2: { [unit]: {} } } } }

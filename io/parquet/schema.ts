@@ -5,9 +5,10 @@ import type { InputFile } from '../store/store.js';
 import { schemaFromIpc } from '../table/arrow.js';
 import { concatBytes } from '../table/rearrange.js';
 import { type DataType, mapLeaves, parseType, type Schema, type TimeUnit } from '../table/types.js';
+import { withHolds } from './fixed.js';
 import { damaged, type Footer, MAGIC, writeFooter } from './footer.js';
 import { hasInt96, int96Unit } from './int96.js';
-import { withLogicalTimestamps } from './legacy.js';
+import { withoutOldTypes } from './legacy.js';
 import { readNotes } from './notes.js';
 
 const ARROW_KEY = 'ARROW:schema';
@@ -15,7 +16,7 @@ const ARROW_KEY = 'ARROW:schema';
 function schemaFrom(footer: Footer, metadata: Map<string, string>): Schema {
   const file = concatBytes([
     MAGIC,
-    writeFooter({ columns: footer.columns.map(withLogicalTimestamps), rowGroups: [], metadata }),
+    writeFooter({ columns: footer.columns.map(withoutOldTypes), rowGroups: [], metadata }),
   ]);
   return schemaFromIpc(parquet.readSchema(file).intoIPCStream());
 }
@@ -66,7 +67,10 @@ export function parquetSchema(
       const schema = withInt96(withZones(schemaFrom(footer, new Map()), footer), footer, unit);
       cache.set(
         key,
-        schema.map(({ name, type }) => ({ name, type: noted.has(name) ? parseType(noted.get(name)!) : type })),
+        schema.map(({ name, type }, i) => ({
+          name,
+          type: noted.has(name) ? parseType(noted.get(name)!) : withHolds(type, footer.columns[i]!),
+        })),
       );
     }
     return cache.get(key)!;

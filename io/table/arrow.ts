@@ -31,11 +31,13 @@ const PLAIN = {
   date: arrow.DateDay,
 };
 
-function field(name: string, type: DataType, nullable = true): arrow.Field {
-  return new arrow.Field(name, typeToArrow(type), nullable);
-}
+/** For a type whose columns are laid out as fixed-size binary, their width. Otherwise 0. */
+type FixedWidth = (type: DataType) => number;
 
-function typeToArrow(type: DataType): arrow.DataType {
+function typeToArrow(type: DataType, fixedWidth?: FixedWidth): arrow.DataType {
+  const field = (name: string, inner: DataType, nullable = true): arrow.Field =>
+    new arrow.Field(name, typeToArrow(inner, fixedWidth), nullable);
+  if (fixedWidth?.(type)) return new arrow.FixedSizeBinary(fixedWidth(type));
   switch (type.kind) {
     case 'decimal':
       return new arrow.Decimal(type.scale, type.precision, widthOf(type) * 8);
@@ -66,8 +68,10 @@ function dataOf(column: Column, type: arrow.DataType): arrow.Data {
 }
 
 /** The table shares the batches' memory. */
-export function toArrow(batches: readonly Batch[]): arrow.Table {
-  const fields = schemaOf(batches[0]!).map(({ name, type }) => field(name, type));
+export function toArrow(batches: readonly Batch[], fixedWidth?: FixedWidth): arrow.Table {
+  const fields = schemaOf(batches[0]!).map(
+    ({ name, type }) => new arrow.Field(name, typeToArrow(type, fixedWidth), true),
+  );
   const schema = new arrow.Schema(fields);
   const filled = batches.filter((batch) => batch.length > 0);
   const recordBatches = (filled.length > 0 ? filled : [batches[0]!]).map(({ columns, length }) => {
@@ -87,9 +91,9 @@ class Chunks extends arrow.AsyncByteQueue {
 }
 
 /** The stream format, in scratch memory. */
-export function toIpc(batch: Batch): Uint8Array {
+export function toIpc(batch: Batch, fixedWidth?: FixedWidth): Uint8Array {
   const chunks = new Chunks();
-  new arrow.RecordBatchStreamWriter().reset(chunks).writeAll(toArrow([batch]));
+  new arrow.RecordBatchStreamWriter().reset(chunks).writeAll(toArrow([batch], fixedWidth));
   return concatBytes(chunks.parts, scratchBytes);
 }
 

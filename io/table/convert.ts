@@ -44,7 +44,7 @@ export function convertColumn(column: Column, type: DataType, name: string, orNu
   if (sameType(from, type)) return column;
   if (nullCount(column) === length) return nullColumn(type, length);
   if (from.kind === 'timestamp' && type.kind === 'timestamp' && from.unit === type.unit) return { ...column, type };
-  if (from.kind === 'string' && type.kind === 'binary') return { ...column, type };
+  if ((from.kind === 'string' || from.kind === 'binary') && type.kind === 'binary') return { ...column, type };
   if (from.kind === 'struct' && type.kind === 'struct') {
     const names = namesOf(from.fields);
     if (names.some((field) => !namesOf(type.fields).includes(field))) throw mismatch(name, typeName(from), type);

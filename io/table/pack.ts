@@ -9,6 +9,7 @@ import {
   layoutOf,
   makeColumn,
   NO_BYTES,
+  schemaOf,
   viewOf,
 } from './column.js';
 import { childTypes, type DataType, namesOf, type Schema } from './types.js';
@@ -58,4 +59,8 @@ export function unpackBatch(packed: Uint8Array, schema: Schema): Batch {
     });
   };
   return { names: namesOf(schema), columns: schema.map(({ type }) => read(type)), length: header[1]! };
+}
+
+export function copyBatch(batch: Batch): Batch {
+  return unpackBatch(packBatch(batch), schemaOf(batch));
 }

@@ -10,7 +10,9 @@ export const TICKS_PER_SECOND = { s: 1, ms: 1e3, us: 1e6, ns: 1e9 } as const;
 export type TimeUnit = keyof typeof TICKS_PER_SECOND;
 
 export type DataType =
-  | { readonly kind: (typeof PLAIN_KINDS)[number] }
+  | { readonly kind: Exclude<(typeof PLAIN_KINDS)[number], 'binary'> }
+  /** `holds` is what Parquet says the bytes are, kept so that a write says it again. */
+  | { readonly kind: 'binary'; readonly holds?: 'uuid' | 'interval' }
   | { readonly kind: 'decimal'; readonly precision: number; readonly scale: number }
   | { readonly kind: 'time'; readonly unit: TimeUnit }
   | { readonly kind: 'timestamp'; readonly unit: TimeUnit; readonly zone: string | null }
@@ -69,6 +71,8 @@ export function typeName(type: DataType): string {
   switch (type.kind) {
     case 'decimal':
       return `decimal(${type.precision},${type.scale})`;
+    case 'binary':
+      return type.holds ? `binary(${type.holds})` : 'binary';
     case 'time':
       return type.unit === 'us' ? 'time' : `time(${type.unit})`;
     case 'timestamp': {
@@ -108,6 +112,8 @@ export function parseType(text: string): DataType {
     if (depth > MAX_TYPE_DEPTH) fail(`Types nest at most ${MAX_TYPE_DEPTH} deep.`);
     const word = take(/^\w*/)![0].toLowerCase();
     const plain = PLAIN_KINDS.find((kind) => kind === word);
+    const holds = plain === 'binary' && take(/^\((uuid|interval)\)/)?.[1];
+    if (holds) return { kind: 'binary', holds: holds as 'uuid' | 'interval' };
     if (plain) return { kind: plain };
     switch (word) {
       case 'decimal': {

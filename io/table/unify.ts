@@ -40,6 +40,7 @@ function commonNumber(a: DataType, b: DataType): DataType | undefined {
 export function commonType(a: DataType, b: DataType): DataType | undefined {
   if (sameType(a, b)) return a;
   if (isNumeric(a) && isNumeric(b)) return commonNumber(a, b);
+  if (a.kind === 'binary' && b.kind === 'binary') return { kind: 'binary' };
   if ((isMoment(a) && isMoment(b)) || (a.kind === 'time' && b.kind === 'time')) {
     if (a.kind === 'timestamp' && b.kind === 'timestamp' && (a.zone === null) !== (b.zone === null)) return undefined;
     return nanosPerTick(a) <= nanosPerTick(b) ? a : b;

@@ -58,7 +58,7 @@ function betweenMoments(x: string, from: DataType, to: DataType): Conversion {
 }
 
 const CLOCK = '(\\d\\d?:\\d\\d(?::\\d\\d)?)(?:\\.(\\d{1,9}))?';
-const MOMENT = `(\\d{4}-\\d\\d-\\d\\d)(?:[T ]${CLOCK} ?(?:Z|UTC|([-+]\\d\\d):?(\\d\\d)?)?)?`;
+const MOMENT = `(\\d{4}-\\d\\d-\\d\\d)(?:[T ]${CLOCK} ?(?:Z|UTC|([-+](?:[01]\\d|2[0-3])):?([0-5]\\d)?)?)?`;
 
 function readMoment(x: string, to: DataType): Conversion {
   const pattern = to.kind === 'time' ? `()${CLOCK}()()` : MOMENT;
@@ -77,6 +77,8 @@ function readMoment(x: string, to: DataType): Conversion {
 
 function fromText(x: string, to: DataType): Conversion | undefined {
   const value = attempt(x, to);
+  if (to.kind === 'binary' && to.holds === 'uuid')
+    return { value: `unhex(replace(cast(try_cast(${x} as uuid) as varchar), '-', ''))`, ok: 'true' };
   if (to.kind === 'binary') return { value: `encode(${x})` };
   if (to.kind === 'bool') return { value: `lower(trim(${x})) = 'true'`, ok: matches(x, 'true|false') };
   if (isFloat(to)) {
@@ -91,14 +93,15 @@ function fromText(x: string, to: DataType): Conversion | undefined {
 function toText(x: string, from: DataType): string | undefined {
   if (isNested(from)) return undefined;
   if (isFloat(from)) return `replace(cast(${x} as varchar), '-nan', 'nan')`;
-  if (from.kind === 'binary') return `decode(${x})`;
+  if (from.kind === 'binary')
+    return from.holds === 'uuid' ? `cast(cast(hex(${x}) as uuid) as varchar)` : `decode(${x})`;
   if (from.kind === 'time') return `substring(cast(make_timestamp_ns(${rescale(x, from, NANOS)}) as varchar), 12)`;
   if (from.kind !== 'timestamp') return `cast(${from.kind === 'date' ? momentSql(x, from) : x} as varchar)`;
   return `(cast(${from.unit === 'ns' ? `make_timestamp_ns(${x})` : momentSql(x, from)} as varchar) || '${from.zone ? '+00' : ''}')`;
 }
 
 function conversion(x: string, from: DataType, to: DataType): Conversion | undefined {
-  if (sameType(from, to)) return { value: x };
+  if (sameType(from, to) || (from.kind === 'binary' && to.kind === 'binary')) return { value: x };
   if (to.kind === 'float16' || widthOf(to) > 16) return undefined;
   if (from.kind === 'string') return fromText(x, to);
   if (to.kind === 'string') {

@@ -89,9 +89,7 @@ export function unify(nodes: readonly Typed[]): { args: Typed[]; type: DataType 
   const computed = given.filter((node) => node.kind !== 'literal').map((node) => node.type);
   const literals = given.filter((node) => node.kind === 'literal');
   const moment = [...computed, ...literals.map(({ type }) => type)].find(isMoment);
-  const types = computed.map((type) =>
-    moment && type.kind === 'string' ? (moment.kind === 'date' ? moment : TIMESTAMP) : type,
-  );
+  const types = computed.map((type) => (moment && type.kind === 'string' ? TIMESTAMP : type));
   const first = types[0] ?? moment ?? literals[0]?.type ?? nodes[0]!.type;
   let type = literals.reduce(widenedFor, types.reduce(common, first));
   // 1 and 2.0 alone are floats, whichever comes first.

@@ -99,6 +99,12 @@ export function retype(from: Literal, type: DataType): Literal | undefined {
     const number =
       typeof value === 'string' || from.type.kind === 'decimal' ? decimalOf(from) : (value as number | bigint);
     stored = number === undefined ? undefined : storeNumber(number, type);
-  } else if (typeof value === 'string' && type.kind === 'binary') return literal(Buffer.from(value), type);
+  } else if (typeof value === 'string' && type.kind === 'binary') {
+    if (!type.holds) return literal(Buffer.from(value), type);
+    const digits = value.replaceAll('-', '');
+    return type.holds === 'uuid' && /^[\da-f]{32}$/i.test(digits)
+      ? literal(Buffer.from(digits, 'hex'), type)
+      : undefined;
+  }
   return stored === undefined ? undefined : literal(isFloat(type) ? stored : BigInt(stored), type);
 }

@@ -1,5 +1,7 @@
 // The half of a frame that looks at data.
 import type { Table } from 'apache-arrow';
+import type { Batch } from '../../io/table/column.js';
+import { copyBatch } from '../../io/table/pack.js';
 import { toObjects, valueReader } from '../../io/table/rows.js';
 import { namesOf, typeName } from '../../io/table/types.js';
 import { Delayed } from '../delayed/delayed.js';
@@ -13,6 +15,7 @@ import { aggregate } from '../plan/expressions.js';
 import { indexOf } from '../plan/index-of.js';
 import type { Plan } from '../plan/nodes.js';
 import { limit, select } from '../plan/rowwise.js';
+import { nodesOf } from '../plan/walk.js';
 import { checkCount, checkFlag, checkOptions } from '../runtime/arguments.js';
 import { engineFor, RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
 import type { Formula, Name, ValueOf } from './types.js';
@@ -30,6 +33,11 @@ export interface RowOptions extends RunOptions {
 }
 
 const loadArrow = () => import('../../io/table/arrow.js');
+
+/** The user may change a table in place, so it must not share memory with a frame that is kept in memory. */
+function handOver(plan: Plan): (batch: Batch) => Batch {
+  return nodesOf([plan]).some(({ kind }) => kind === 'memory') ? copyBatch : (batch) => batch;
+}
 
 function rowsOf<Row>(method: string, plan: Plan, options: RowOptions): Promise<Row[]> {
   checkOptions(method, options, [...RUN_OPTIONS, 'bigint']);
@@ -86,11 +94,7 @@ export abstract class FrameResults<Row extends object> {
 
   /** @internal */
   [TO_GOAL](): Goal<Table> {
-    return collect(
-      this.plan,
-      (batch) => batch,
-      async (batches) => (await loadArrow()).toArrow(batches),
-    );
+    return collect(this.plan, handOver(this.plan), async (batches) => (await loadArrow()).toArrow(batches));
   }
 
   /** Every row, as an apache-arrow `Table`. */
@@ -118,7 +122,8 @@ export abstract class FrameResults<Row extends object> {
   async *stream(options: RunOptions = {}): AsyncGenerator<Table, void, undefined> {
     checkOptions('stream', options, RUN_OPTIONS);
     const { toArrow } = await loadArrow();
-    for await (const batch of streamBatches(this.plan, options)) yield toArrow([batch]);
+    const own = handOver(this.plan);
+    for await (const batch of streamBatches(this.plan, options)) yield toArrow([own(batch)]);
   }
 
   /** Writes one file if `path` ends in .parquet, else a folder of parts. Nothing appears until all is written. */

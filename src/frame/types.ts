@@ -62,7 +62,7 @@ type RowValue<Type> = Type extends 'bool'
       ? Date
       : Type extends 'string' | `${'decimal' | 'time'}${string}`
         ? string
-        : Type extends 'binary'
+        : Type extends `binary${string}`
           ? Uint8Array
           : Type extends `list<${infer Item}>`
             ? (RowValue<Item> | null)[]

@@ -43,7 +43,11 @@ export const lowerNode: LowerNode = async (plan, graph) => {
     case 'concat':
       return lowerConcat(plan, graph);
     case 'explode':
-      return withStep(await graph.lower(plan.inputs[0]), 'explode', { kind: 'explode', name: plan.name });
+      return withStep(await graph.lower(plan.inputs[0]), 'explode', {
+        kind: 'explode',
+        name: plan.name,
+        room: graph.computation.budget.limit / 3,
+      });
     case 'limit':
       return lowerLimit(plan, graph);
     case 'aggregate':

@@ -67,11 +67,13 @@ function lowerArrow({ files, schema, ...scan }: ArrowScan, defaultSize: number):
   const sizeOf = (spans: ArrowPiece['spans']): number => spans.reduce((sum, [start, end]) => sum + end - start, 0);
   const pieces = files.flatMap(({ file, head, messages }): ArrowPiece[] => {
     const dictionaries: ArrowPiece['spans'][number][] = [];
-    return (messages.length > 0 ? pack(messages, ({ span }) => sizeOf([span]), blockSize) : [[]]).map((run) => {
-      const spans = [...dictionaries, ...run.map(({ span }) => span)];
-      for (const { span, dictionary } of run) if (dictionary) dictionaries.push(span);
-      return { file, head, spans };
-    });
+    return (messages.length > 0 ? pack(messages, ({ span }) => sizeOf([span]), blockSize) : [[]])
+      .map((run) => {
+        const spans = [...dictionaries, ...run.map(({ span }) => span)];
+        for (const { span, dictionary } of run) if (dictionary) dictionaries.push(span);
+        return { file, head, spans: run.every(({ dictionary }) => dictionary) ? [] : spans };
+      })
+      .filter(({ spans }, i, all) => spans.length > 0 || i === all.length - 1);
   });
   return packFiles(pieces, files.length, ({ spans }) => sizeOf(spans), blockSize).map((group) =>
     chainFrom({ kind: 'arrow', schema, pieces: group }, 'readArrow'),

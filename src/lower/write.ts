@@ -9,6 +9,7 @@ import type { ParquetTable } from '../../io/parquet/inspect.js';
 import type { Notes } from '../../io/parquet/notes.js';
 import { keyTexts } from '../../io/table/divisions.js';
 import { sliceColumn } from '../../io/table/rearrange.js';
+import { namesOf } from '../../io/table/types.js';
 import { local } from '../graph/task.js';
 import { indexOf } from '../plan/index-of.js';
 import type { Plan } from '../plan/nodes.js';
@@ -17,7 +18,7 @@ import type { FileFormat } from '../worker/ops.js';
 import type { GraphBuilder } from './builder.js';
 import { fingerprint } from './fingerprint.js';
 import { type Goal, knownDivisions, type Pending } from './goal.js';
-import type { Layout } from './layout.js';
+import { type Layout, withStep } from './layout.js';
 import { SingleFile } from './write-single.js';
 
 export interface WriteResult {
@@ -151,7 +152,9 @@ export function writeGoal(write: Write): Goal<WriteResult> {
           : undefined;
       const single = to.single ? new SingleFile(output, to, format, existing?.files[0]) : undefined;
       return {
-        async lower(layout, graph) {
+        async lower(given, graph) {
+          const names = existing && namesOf(existing.schema);
+          const layout = names ? withStep(given, '', { kind: 'select', from: names, to: names }) : given;
           const done = await output.start(await jobOf(write, layout, existing, graph));
           if (!single) return writeFolder(write, output, layout, done, existing !== undefined, graph);
           return single.lower(

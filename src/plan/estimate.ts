@@ -15,12 +15,16 @@ export interface Estimate {
 const TYPICAL_VALUE = 16;
 
 /** About what a row group takes in memory. A dictionary's pages say little of that, so the types set a floor. */
-export function decodedSize({ schema }: ParquetFile, { rows, chunks }: RowGroup, wanted?: ReadonlySet<string>): number {
+export function decodedSize(
+  { schema, widths }: ParquetFile,
+  { rows, chunks }: RowGroup,
+  wanted?: ReadonlySet<string>,
+): number {
   return schema.reduce((sum, { name, type }, i) => {
     const stored = chunks[i]!.reduce((bytes, chunk) => bytes + chunk.uncompressedSize, 0);
     return wanted && !wanted.has(name)
       ? sum
-      : sum + Math.max(stored, rows * (type.kind === 'bool' ? 1 : widthOf(type) || 12));
+      : sum + Math.max(stored, rows * Math.max(widths[i] ?? 0, type.kind === 'bool' ? 1 : widthOf(type) || 12));
   }, 0);
 }
 

@@ -1,5 +1,6 @@
 // Workers as piscina threads. Each has a pool to itself, so that the scheduler can name, warm and stop one.
 import { createRequire } from 'node:module';
+import { SHARE_ENV } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import type { Executor } from './executor.js';
 import type { Reply, Request } from './protocol.js';
@@ -27,6 +28,7 @@ export class ThreadExecutor implements Executor {
         // Waiting on Atomics would freeze the thread's timers and console output between tasks.
         atomics: 'disabled',
         recordTiming: false,
+        env: SHARE_ENV,
         execArgv: workerFlags(process.execArgv),
       });
       // A thread that fails while idle is replaced; one that cannot start fails its first task.

@@ -170,7 +170,7 @@ export type Step =
   | { readonly kind: 'conform'; readonly schema: Schema }
   /** Adds the columns of an input that has one row. */
   | { readonly kind: 'attach'; readonly input: number; readonly schema: Schema }
-  | { readonly kind: 'explode'; readonly name: string }
+  | { readonly kind: 'explode'; readonly name: string; readonly room: number }
   /** `input` has the number of rows before this partition. */
   | { readonly kind: 'sample'; readonly fraction: number; readonly seed: number; readonly input?: number }
   /** Adds each row's place in the frame. */

@@ -67,7 +67,7 @@ async function runStep(step: Step, batch: Batch, context: TaskContext): Promise<
       return columns.reduce((wider, column, i) => withColumn(wider, names[i]!, repeatRow(column, batch.length)), batch);
     }
     case 'explode':
-      return explode(batch, step.name);
+      return explode(batch, step.name, step.room);
     case 'sample':
       return sample(
         batch,

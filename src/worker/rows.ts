@@ -1,8 +1,11 @@
 // Steps that choose or repeat rows without looking at more than their keys.
+import { DdfError } from '../../io/errors.js';
 import {
   type Batch,
+  batchBytes,
   bytesOf,
   type Column,
+  columnBytes,
   columnNamed,
   isValid,
   makeColumn,
@@ -13,6 +16,7 @@ import { Groups } from '../../io/table/groups.js';
 import { scramble } from '../../io/table/keys.js';
 import { takeBatch, takeColumn } from '../../io/table/rearrange.js';
 import { INT64 } from '../../io/table/types.js';
+import { byteSize, grouped } from '../../io/wording.js';
 
 /** Grows along the frame: the partition is the high half, and the row within it the low. */
 export function orderColumn(partition: number, length: number): Column {
@@ -55,7 +59,7 @@ export function sample(batch: Batch, fraction: number, seed: number, rowsBefore:
 }
 
 /** A null or empty list gives one row with a null, so that no row is lost. */
-export function explode(batch: Batch, name: string): Batch {
+export function explode(batch: Batch, name: string, room: number): Batch {
   const lists = columnNamed(batch, name);
   const offsets = lists.offsets!;
   const [rows, items] = [0, 1].map(() => new Int32Array(batch.length + offsets[batch.length]!)) as [
@@ -69,6 +73,14 @@ export function explode(batch: Batch, name: string): Batch {
       rows[length] = row;
       items[length++] = size > 0 ? offsets[row]! + i : -1;
     }
+  }
+  const bytes = (length * (batchBytes(batch) - columnBytes(lists))) / batch.length;
+  if (length > batch.length && bytes > room) {
+    throw new DdfError(
+      'MEMORY_LIMIT',
+      `explode: one partition would have ${grouped(length)} rows, and its other columns would take ${byteSize(bytes)}.`,
+      { remedy: 'Drop the columns that need not repeat, read with a smaller blockSize, or raise memoryLimit.' },
+    );
   }
   const columns = batch.columns.map((column, i) =>
     batch.names[i] === name

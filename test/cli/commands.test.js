@@ -2,7 +2,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { readParquet } from '../../src/index.ts';
+import { readCsv, readParquet } from '../../src/index.ts';
 import { folder, lines, tree } from '../support/files.js';
 import { ddf, script } from '../support/process.js';
 
@@ -72,12 +72,35 @@ test('a late value widens its column', async () => {
   expect([df.schema.n, await df.count()]).toEqual(['string', 1_033_001]);
 });
 
-test('Ctrl-C exits with 130 and leaves nothing', async () => {
-  const dir = folder({ 'a.csv': `n\n${lines(100_000, (i) => i)}` });
-  const running = ddf(['convert', 'a.csv', 'out', '--block-size', '100'], dir);
+test('from standard input too, and each bad row is kept once with its place', async () => {
+  const block = lines(1000, (i) => `${i},${'x'.repeat(64)}`);
+  const [dir, input] = [folder(), `n,text\n1,"2",3\n${block.repeat(333)}0.5,x\n${block.repeat(700)}last\n`];
+  const { code, stderr } = await ddf(['convert', '-', 'out', '--rejects', 'bad.csv'], dir, { input });
+  expect([code, stderr]).toEqual([0, expect.stringMatching(/Widened "n" from int64 to float64.*2 bad rows/s)]);
+  for (const part of tree(join(dir, 'out')))
+    expect((await readParquet(join(dir, 'out', part))).schema.n).toBe('float64');
+  expect(await (await readCsv(join(dir, 'bad.csv'))).sort('line').toRows()).toEqual([
+    { file: 'stdin', line: 2, reason: expect.stringContaining('3 fields'), text: '1,"2",3' },
+    { file: 'stdin', line: 1_033_004, reason: expect.stringContaining('1 field'), text: 'last' },
+  ]);
+});
+
+test('--dry-run prints what was detected, and writes nothing', async () => {
+  const dir = folder({ 'a.csv': Buffer.from('Umsatz\n\nTag;Größe\n31.01.2024;1,5\n', 'latin1') });
+  const { stdout } = await ddf(['convert', 'a.csv', 'out', '--dry-run'], dir);
+  for (const fact of [/windows-1252/i, /delimiter.*;/, /Tag +date/, /Größe +float64/]) expect(stdout).toMatch(fact);
+  expect(tree(dir)).toEqual(['a.csv']);
+});
+
+test('Ctrl-C exits with 130 and leaves the old data', async () => {
+  const dir = folder({ 'a.csv': `n\n${lines(100_000, (i) => i)}`, 'old.csv': 'n\n1\n' });
+  await ddf(['convert', 'old.csv', 'out'], dir);
+  const before = tree(dir);
+  const running = ddf(['convert', 'a.csv', 'out', '--block-size', '100', '--overwrite'], dir);
   while (!existsSync(join(dir, 'out/.ddf/staged/3'))) await sleep(10);
   running.child.kill('SIGINT');
-  expect([(await running).code, tree(dir)]).toEqual([130, ['a.csv']]);
+  expect([(await running).code, tree(dir)]).toEqual([130, before]);
+  expect(await (await readParquet(join(dir, 'out'))).toRows()).toEqual([{ n: 1 }]);
 });
 
 test('a program exits by itself, with its workers still warm', async () => {

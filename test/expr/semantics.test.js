@@ -157,3 +157,21 @@ test('a filter keeps bad rows from the steps after it', async () => {
   const df = fromColumns({ s: ['1', 'x', '30'] }).filter("matches(s, '^[0-9]+$')");
   await expectRows(df.filter('cast(s as int64) > 5').assign({ n: 'cast(s as int64)' }), [{ s: '30', n: 30 }]);
 });
+
+test('a text column beside a date keeps its time of day', async () => {
+  const df = fromColumns({ s: ['2020-01-01 23:00:00'], d: [new Date('2020-01-01')] }, { types: { d: 'date' } });
+  expect(await df.assign({ later: 's > d', same: 's = d' }).toRows()).toMatchObject([{ later: true, same: false }]);
+});
+
+test.each([
+  ['infinity', "parseDate(s, '%d/%m/%y')"],
+  ['epoch', "parseDate(s, '%d/%m/%Y')"],
+  ['13/01/20', "parseDate(s, '%d/%m/%Y')"],
+  ['2020-01-01 10:00+99:99', 'cast(s as timestamp)'],
+])('%s is no date for %s', async (s, text) => {
+  await expect(
+    fromColumns({ s: [s] })
+      .assign({ d: text })
+      .toRows(),
+  ).rejects.toThrow(s);
+});

@@ -1,6 +1,6 @@
 import { Table } from 'apache-arrow';
 import { expect, test } from 'vitest';
-import { createEngine, readCsv } from '../../src/index.ts';
+import { createEngine, fromColumns, readCsv } from '../../src/index.ts';
 import { file } from '../support/files.js';
 import { failure } from '../support/frames.js';
 
@@ -33,4 +33,11 @@ test('a mistyped option, column or type is refused with the nearest one', async 
   expect((await failure(readCsv(path, { types: { fare: 'flaot64' } }))).message).toContain('Did you mean "float64"?');
   expect((await failure(readCsv(path, { blockSize: '1 furlong' }))).message).toContain('blockSize');
   expect((await failure(() => createEngine({ workers: 0 }))).message).toContain('workers');
+});
+
+test('changing a result in place leaves its frame alone', async () => {
+  const df = fromColumns({ a: [3, 1, 2] });
+  (await df.compute()).getChild('a').toArray().sort();
+  for await (const table of df.stream()) table.getChild('a').toArray().sort();
+  expect(await df.toRows()).toEqual([{ a: 3 }, { a: 1 }, { a: 2 }]);
 });

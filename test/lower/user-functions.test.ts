@@ -162,3 +162,23 @@ test('under tsx, a module in TypeScript loads on a worker', async () => {
   });
   expect(await node([TSX, 'main.mts'], { cwd })).toMatchObject({ stdout: '[ { n: 7 } ]\n', stderr: '' });
 });
+
+test("a variable with a global's name is captured, and the global itself is not", async () => {
+  const warnings = [];
+  const run = (fn) =>
+    fromColumns({ s: [''] })
+      .mapPartitions(fn)
+      .toRows({ onWarning: ({ message }) => warnings.push(message) });
+  const [URL, Buffer] = ['prefix', globalThis.Buffer];
+  expect(await run(() => [{ s: Buffer.from('a').toString('hex') }])).toEqual([{ s: '61' }]);
+  expect(warnings).toEqual([]);
+  expect(await run(() => [{ s: `${URL}/x` }])).toEqual([{ s: 'prefix/x' }]);
+  expect(warnings).toEqual([expect.stringContaining('URL')]);
+});
+
+test('a worker sees the environment as it is now', async () => {
+  const df = fromColumns({ s: [''] }).mapPartitions(() => [{ s: process.env.DDF_TEST_LATE }]);
+  expect(await df.toRows()).toEqual([{ s: null }]);
+  process.env.DDF_TEST_LATE = 'yes';
+  expect(await df.toRows()).toEqual([{ s: 'yes' }]);
+});

@@ -69,3 +69,9 @@ test.each(['SIGINT', 'SIGKILL'])('temporary files do not outlast a process that 
   }
   expect(tree(tempDir)).toEqual([]);
 });
+
+test('an explode that cannot fit says so before it takes the memory', async () => {
+  const { engine } = watchedEngine({ memoryLimit: '400MB', workers: 1 });
+  const df = fromColumns({ body: ['x'.repeat(1e6)], l: [Array(1000).fill(1)] }).explode('l');
+  expect((await failure(df.toRows({ engine }))).code).toBe('MEMORY_LIMIT');
+});

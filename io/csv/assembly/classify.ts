@@ -24,13 +24,28 @@ const SEEN_ZONE = 64;
 const SEEN_NO_ZONE = 128;
 const SEEN_ORDER = 256;
 const SEEN_NANOS = 512;
+const SEEN_NO_ADDRESS = 1024;
 
 /** What the values of the last `classify` showed. */
 export let seen = 0;
 
+/** 192.168.100.101 would pass for a number with thousands separators. */
+function isAddress(start: usize, end: usize): bool {
+  let dots = 0;
+  let part = 0;
+  for (let at = start; at < end && part < 256; at++) {
+    const byte = <i32>load<u8>(at);
+    if (byte !== 46 && <u32>(byte - 48) > 9) return false;
+    if (byte === 46) dots++;
+    part = byte === 46 ? 0 : part * 10 + byte - 48;
+  }
+  return dots === 3 && part < 256;
+}
+
 function numberFits(start: usize, end: usize, options: i32): i32 {
   if (!scanNumber(start, end, options | GROUPS)) return parseNonFinite(start, end) ? FITS_FLOAT : 0;
   seen |= SEEN_DIGITS;
+  if (separator !== 46 || !isAddress(start, end)) seen |= SEEN_NO_ADDRESS;
   if (separator) seen |= SEEN_GROUPS;
   if (separator === 46) seen |= SEEN_DOT;
   if (separator === 44) seen |= SEEN_COMMA;
@@ -51,7 +66,7 @@ function valueFits(start: usize, end: usize, open: i32, options: i32, format: us
   if (open & FITS_FORMAT && parseFormatted(start, end, format)) fits = noteMoment(FITS_FORMAT);
   if (open & FITS_NUMBER) {
     if (shortInteger(start, end - start) >= 0) {
-      seen |= SEEN_DIGITS;
+      seen |= SEEN_DIGITS | SEEN_NO_ADDRESS;
       return fits | FITS_NUMBER;
     }
     if (open & (FITS_INT | FITS_FLOAT)) fits |= numberFits(start, end, options);

@@ -50,8 +50,8 @@ function extreme(name: string, doc: string): Aggregate<'same'> {
 
 function positional(end: 'min' | 'max', doc: string): Aggregate<'same'> {
   const step = ([x, at]: readonly string[]): string[] => [
-    `arg_${end}(${x}, ${at}) ${present(x!)}`,
-    `${end}(${at}) ${present(x!)}`,
+    `arg_${end}(${x}, case when ${x} is not null then ${at} end)`,
+    `${end}(case when ${x} is not null then ${at} end)`,
   ];
   return aggregate({
     params: 'x',

@@ -82,7 +82,11 @@ export const DATES = {
       const format = formatOf(args[1]!);
       const micros = `epoch_us(try_strptime(${x}, ${textSql(format)}))`;
       const value = type.kind === 'date' ? as(`${micros} // 86400000000`, DATE) : micros;
-      return `case when ${x} is null then null else coalesce(${value}, ${raise(x!, `does not fit the date format ${quoted(format)}`)}) end`;
+      // DuckDB takes 'epoch' and 'infinity' for any format, and 20 for a four-digit year.
+      const plausible = format.includes('%Y')
+        ? `regexp_matches(${x}, '\\d{4}')`
+        : `not regexp_matches(${x}, '(?i)^\\s*(epoch|-?infinity)\\s*$')`;
+      return `case when ${x} is null then null else coalesce(case when ${plausible} then ${value} end, ${raise(x!, `does not fit the date format ${quoted(format)}`)}) end`;
     },
   }),
   formatDate: scalar({

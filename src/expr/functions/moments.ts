@@ -18,16 +18,15 @@ function moments(
     returns: 'number',
     check: (args) => ({ args: args.map(asFloat), type: FLOAT64 }),
     states: () => [INT64, ...[...variables, ...pairs].map(() => FLOAT64)],
-    partial(args) {
-      const complete = `filter (where ${args.map((x) => `${x} is not null`).join(' and ')})`;
-      const n = `count(*) ${complete}`;
+    partial(given) {
+      // Not `filter (where …)`: DuckDB gives each filter a copy of every aggregate's input, so memory goes as the square.
+      const complete = given.map((x) => `${x} is not null`).join(' and ');
+      const args = given.length === 1 ? given : given.map((x) => `case when ${complete} then ${x} end`);
+      const n = `count(${args[0]})`;
       // The average of equal values can be off by a rounding, which would give a constant column a variance.
-      const means = args.map(
-        (x) =>
-          `case when min(${x}) ${complete} = max(${x}) ${complete} then min(${x}) ${complete} else avg(${x}) ${complete} end`,
-      );
+      const means = args.map((x) => `case when min(${x}) = max(${x}) then min(${x}) else avg(${x}) end`);
       // Unlike var_pop, covar_pop gives NaN for an infinity rather than an error.
-      return [n, ...means, ...pairs.map(([i, j]) => `covar_pop(${args[i]}, ${args[j]}) ${complete} * ${n}`)];
+      return [n, ...means, ...pairs.map(([i, j]) => `covar_pop(${args[i]}, ${args[j]}) * ${n}`)];
     },
     merge([n, ...rest], { overGroup }) {
       const means = rest.slice(0, variables.length);

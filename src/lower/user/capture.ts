@@ -2,6 +2,7 @@
 import { type AnyNode, parse } from 'acorn';
 import { analyze } from 'eslint-scope';
 import { TOOL_HELPERS, TSC_HELPERS } from '../../worker/user/load.js';
+import { shadowedGlobals } from './shadows.js';
 
 /** The same on every thread. `globalThis` is not among them, as each thread has its own. */
 export const STANDARD_GLOBALS: ReadonlySet<string> = new Set(
@@ -92,9 +93,13 @@ export function analyzeFunction(fn: (...args: never[]) => unknown): Analysis {
       .globalScope!;
     const written = writtenIn(program, new Set());
     let onlyWrites = found.size === 0;
+    const globals = new Set(
+      through.map(({ identifier }) => identifier.name).filter((name) => STANDARD_GLOBALS.has(name)),
+    );
+    for (const name of shadowedGlobals(fn, globals)) globals.delete(name);
     for (const { identifier } of through) {
       const { name } = identifier;
-      if (STANDARD_GLOBALS.has(name) || TSC_HELPERS.includes(name) || Object.hasOwn(TOOL_HELPERS, name)) continue;
+      if (globals.has(name) || TSC_HELPERS.includes(name) || Object.hasOwn(TOOL_HELPERS, name)) continue;
       onlyWrites &&= written.has(identifier as AnyNode);
       found.add(
         /^(__vite_ssr_import_|__vi_import_|import_)|_\d+$/.test(name)

@@ -1,9 +1,9 @@
 // Calls a user's function on a partition, on a worker or on the calling thread, and checks what it returns.
 import { DdfError, messageOf } from '../../../io/errors.js';
 import { toArrow } from '../../../io/table/arrow.js';
-import { type Batch, emptyBatch, schemaOf, selectColumns } from '../../../io/table/column.js';
+import { type Batch, emptyBatch, selectColumns } from '../../../io/table/column.js';
 import { bucketRows } from '../../../io/table/groups.js';
-import { packBatch, unpackBatch } from '../../../io/table/pack.js';
+import { copyBatch } from '../../../io/table/pack.js';
 import { concatBatches, sliceBatch, takeBatch } from '../../../io/table/rearrange.js';
 import { toObjects } from '../../../io/table/rows.js';
 import { foundType, type Tabular, tabularOf, toBatch } from '../../../io/table/tabular.js';
@@ -65,7 +65,8 @@ function checkedResult(result: unknown, { schema, label, partition }: UserCall):
     if (!(error instanceof DdfError) || error.code !== 'TYPE_MISMATCH') throw error;
     problem = error.message;
   }
-  throw mismatch(problem, `If the result is right, pass schema: ${schemaText(found, schema)}`);
+  const optional = Array.isArray(result) && missing.length > 0 ? 'Give null for a field that a row may lack. ' : '';
+  throw mismatch(problem, `${optional}If the result is right, pass schema: ${schemaText(found, schema)}`);
 }
 
 /** Keeps the error's message and stack, and says where it happened. */
@@ -108,17 +109,16 @@ export async function callUser(
   }
 
   // The function gets memory of its own, which it may keep or sort in place with no effect on other readers.
-  const own = (batch: Batch): Batch => unpackBatch(packBatch(batch), schemaOf(batch));
-  if (!groupBy) return apply(own(given));
+  if (!groupBy) return apply(copyBatch(given));
   const { ids, firstRows } = groupsOf(given, groupBy);
   const { rows, starts } = bucketRows(ids, firstRows.length);
-  const ordered = own(takeBatch(given, rows));
-  const keys = own(takeBatch(selectColumns(given, groupBy), firstRows));
+  const ordered = copyBatch(takeBatch(given, rows));
+  const keys = copyBatch(takeBatch(selectColumns(given, groupBy), firstRows));
   const results = [emptyBatch(call.schema)];
   for (let group = 0; group < firstRows.length; group++) {
     const extra = { key: () => toObjects(sliceBatch(keys, group, group + 1), 'numbers')[0] };
     // Copied, since the function may return the same arrays for the next group.
-    results.push(own(await apply(sliceBatch(ordered, starts[group]!, starts[group + 1]!), extra)));
+    results.push(copyBatch(await apply(sliceBatch(ordered, starts[group]!, starts[group + 1]!), extra)));
   }
   return concatBatches(results);
 }

@@ -144,3 +144,10 @@ test('a large input is sampled, and a value that the samples missed fails with i
   );
   expect((await readCsv(path, { infer: 'all' })).schema.n).toBe('float64');
 });
+
+test('IP addresses are not numbers with thousands separators', async () => {
+  expect((await parse('ip;n\n192.168.100.101;1.100.100.100\n10.200.130.254;1.234.567.890\n')).types).toEqual([
+    'string',
+    'int64',
+  ]);
+});

@@ -63,6 +63,7 @@ test.each([
   ['a,b\n1,2\n"x\ny",3\n4,5,6\n', 'CSV_RAGGED_ROW', 5],
   ['a,b\r\n1,2\r\n\r\n3\r\n', 'CSV_RAGGED_ROW', 4],
   ['a,b\n1,2,3\n4,5,6\n', 'CSV_RAGGED_ROW', 2],
+  ['name,city\nann,oslo,norway\nbob,1,2\n', 'CSV_RAGGED_ROW', 2],
   ['name\nSmith, Ann\nDoe, Jo\n', 'CSV_RAGGED_ROW', 2],
   [`a,b\n1,2\n${','.repeat(100_000)}\n`, 'CSV_RAGGED_ROW', 3],
   ['a,b\n"1\n",x\n"2\n","y\n3,z\n', 'CSV_QUOTE', 5],
