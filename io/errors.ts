@@ -71,6 +71,7 @@ export interface Warning extends Place {
     | 'AMBIGUOUS_NUMBER'
     | 'ENCODING_GUESSED'
     | 'TITLE_SKIPPED'
+    | 'EMPTY_ROWS'
     | 'BAD_ROW'
     | 'LOCAL_FUNCTION'
     | 'CHECKPOINT_NOT_REUSABLE';

@@ -48,7 +48,10 @@ async function readLayout(file: InputFile, coding: Coding, options: CsvOptions):
   }
 }
 
-function warnOfGuesses(titled: readonly string[], legacy: readonly string[], warn: Warn): void {
+/** The files that have a title, are in a code page, or have empty rows. */
+type Guesses = Record<'titled' | 'legacy' | 'gapped', string[]>;
+
+function warnOfGuesses({ titled, legacy, gapped }: Guesses, warn: Warn): void {
   const subject = (names: readonly string[]): string =>
     printable(names[0]!) + (names.length > 1 ? ` and ${plural(names.length - 1, 'more file')}` : '');
   if (titled.length > 0) {
@@ -62,6 +65,11 @@ function warnOfGuesses(titled: readonly string[], legacy: readonly string[], war
       ...withRemedy(`${subject(titled)}: passed over a title above the header.`, remedy),
     });
   }
+  if (gapped.length > 0) {
+    const remedy = { library: 'dropNulls or filter leaves them out.', cli: "--where 'COLUMN is not null' leaves them out." };
+    const problem = `${subject(gapped)}: empty rows, with only delimiters, are read as rows of nulls.`;
+    warn({ code: 'EMPTY_ROWS', file: gapped[0], ...withRemedy(problem, remedy) });
+  }
   if (legacy.length > 0) warn(encodingGuessed(legacy[0]!, subject(legacy)));
 }
 
@@ -74,8 +82,7 @@ export async function inspectCsv(inputs: readonly InputFile[], options: CsvOptio
   const sampler = new Sampler(inputs, options.infer === 'all');
   const files: CsvFile[] = [];
   const profiles = new Map<string, Profile>();
-  const titled: string[] = [];
-  const legacy: string[] = [];
+  const guesses: Guesses = { titled: [], legacy: [], gapped: [] };
   for (const file of inputs) {
     const coding = await detectCoding(file, options.encoding);
     const layout = await readLayout(file, coding, options);
@@ -90,8 +97,9 @@ export async function inspectCsv(inputs: readonly InputFile[], options: CsvOptio
     names.forEach((name, i) => {
       profiles.set(name, mergeProfiles(profiles.get(name) ?? found.profiles[i]!, found.profiles[i]!));
     });
-    if (layout.titleLines > 0) titled.push(file.name);
-    if (!known && encoding === LEGACY) legacy.push(file.name);
+    if (layout.titleLines > 0) guesses.titled.push(file.name);
+    if (layout.hasEmptyRows) guesses.gapped.push(file.name);
+    if (!known && encoding === LEGACY) guesses.legacy.push(file.name);
     files.push({ file, coding, size: found.size, dialect: layout.dialect, encoding, names, data: layout.data });
   }
   if (files.length === 0) {
@@ -110,7 +118,7 @@ export async function inspectCsv(inputs: readonly InputFile[], options: CsvOptio
   if (pathColumn !== undefined && profiles.has(pathColumn)) {
     throw invalid(`pathColumn: the files already have a column ${quoted(pathColumn)}.`, 'Choose another name.');
   }
-  warnOfGuesses(titled, legacy, warn);
+  warnOfGuesses(guesses, warn);
   const decimalComma = options.decimal ? options.decimal === ',' : [...profiles.values()].some(showsDecimalComma);
   const columns = [...profiles].map(([name, profile]) => inferColumn(name, profile, decimalComma, options, warn));
   if (pathColumn !== undefined) columns.push({ name: pathColumn, type: STRING, reading: 0 });

@@ -18,6 +18,8 @@ export interface Layout {
   readonly hasBom: boolean;
   /** Lines above the header that were found to be titles. */
   readonly titleLines: number;
+  /** Whether its first rows include one of bare delimiters, as a spreadsheet saves an empty row. */
+  readonly hasEmptyRows: boolean;
   readonly data: Cut;
 }
 
@@ -129,6 +131,7 @@ export function sniff(name: string, head: Buffer, whole: boolean, options: CsvOp
     header: header.fields.map((field) => Buffer.from(options.header ? field : '', 'latin1')),
     hasBom,
     titleLines: records.slice(0, best.header).filter((record) => record.fields.some(Boolean)).length,
+    hasEmptyRows: records.slice(best.header + 1).some(({ fields }) => fields.length > 1 && !fields.some(Boolean)),
     data: { offset, line: lineAt(offset) },
   };
 }

@@ -79,7 +79,7 @@ test.each(Array.from({ length: 120 }, (_, seed) => seed))(
     const r = generator(seed);
     const { types, rows, text, options } = randomCsv(r);
     const blockSize = Math.ceil(text.length / r.pick([1, 2, 7, 30, 150]));
-    const df = await readCsv(file(text), { ...options, blockSize });
+    const df = await readCsv(file(text), { ...options, blockSize, onWarning() {} });
     expect(Object.values(df.schema)).toEqual(types);
     expect(await arrays(df, { bigint: true })).toEqual(rows);
     expect(await df.count()).toBe(rows.length);

@@ -120,3 +120,7 @@ test('many small files share partitions', async () => {
   expect(await df.npartitions()).toBe(2);
   expect((await df.toRows()).map(({ n }) => n)).toEqual(Array.from({ length: 1200 }, (_, i) => i >> 1));
 });
+
+test("a spreadsheet's empty row cannot be told from a row of nulls, so it is kept with a warning", async () => {
+  expect(await parse('a;b\n1;x\n;\n')).toMatchObject({ rows: [[1n, 'x'], [null, null]], warnings: [{ code: 'EMPTY_ROWS' }] });
+});

@@ -28,7 +28,7 @@ describe.each([
     const path = join(folder(), name);
     const df = fromColumns(COLUMNS, { types: TYPES, npartitions: 3 });
     expect((await df[method](path)).rows).toBe(6);
-    const back = await read(path);
+    const back = await read(path, { onWarning() {} });
     expect([back.schema, await exact(back)]).toEqual([df.schema, await exact(df)]);
   });
 
