@@ -5,8 +5,9 @@ import { convert, scale, small } from './suites/convert.js';
 import { groupby } from './suites/groupby.js';
 import { large } from './suites/large.js';
 import { memory } from './suites/memory.js';
+import { tasks } from './suites/tasks.js';
 
-const SUITES = { convert, small, scale, groupby, memory, large };
+const SUITES = { convert, small, scale, groupby, memory, large, tasks };
 const DEFAULT_SUITES = ['convert', 'small', 'groupby'];
 
 const text = (value) => ({ type: 'string', default: value });

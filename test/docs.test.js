@@ -10,7 +10,23 @@ const examples = pages.flatMap((page) =>
 );
 
 test.each(examples)('the example in %s runs', async (_, code) => {
-  const cwd = folder({ 'main.mjs': code.replace("from 'ddf'", `from '${PACKAGE}'`) });
+  const cwd = folder({
+    'main.mjs': code.replace(
+      /from 'ddf(\/\w+)?'/g,
+      (_, part = '') => `from '${PACKAGE.replace(/\/index.js$/, `${part}$&`)}'`,
+    ),
+  });
   cpSync(join(ROOT, 'examples'), join(cwd, 'examples'), { recursive: true });
   expect(await node(['main.mjs'], { cwd })).toMatchObject({ code: 0, stderr: '', stdout: expect.stringMatching(/\w/) });
 });
+
+test.each(readdirSync(join(ROOT, 'examples')).filter((name) => name.endsWith('.js')))(
+  'examples/%s runs',
+  async (name) => {
+    expect(await node([join(ROOT, 'examples', name)])).toMatchObject({
+      code: 0,
+      stderr: '',
+      stdout: expect.stringMatching(/\w/),
+    });
+  },
+);

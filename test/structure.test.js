@@ -7,6 +7,8 @@ import { ROOT } from './support/files.js';
 const LAYERS = [
   'src/cli',
   'src/job',
+  'src/bag',
+  'src/array',
   'src/frame',
   'src/delayed',
   'src/lower',

@@ -66,7 +66,10 @@ function warnOfGuesses({ titled, legacy, gapped }: Guesses, warn: Warn): void {
     });
   }
   if (gapped.length > 0) {
-    const remedy = { library: 'dropNulls or filter leaves them out.', cli: "--where 'COLUMN is not null' leaves them out." };
+    const remedy = {
+      library: 'dropNulls or filter leaves them out.',
+      cli: "--where 'COLUMN is not null' leaves them out.",
+    };
     const problem = `${subject(gapped)}: empty rows, with only delimiters, are read as rows of nulls.`;
     warn({ code: 'EMPTY_ROWS', file: gapped[0], ...withRemedy(problem, remedy) });
   }

@@ -107,7 +107,9 @@ export function sniff(name: string, head: Buffer, whole: boolean, options: CsvOp
   const header = records[best.header];
   const lineAt = (offset: number): number => 1 + countLines(text, newline, offset);
   if (!header || isBlank(header)) {
-    return whole ? { dialect, header: [], hasBom, titleLines: 0, data: { offset: text.length, line: 1 } } : null;
+    return whole
+      ? { dialect, header: [], hasBom, titleLines: 0, hasEmptyRows: false, data: { offset: text.length, line: 1 } }
+      : null;
   }
   if (header.fields.length > MAX_COLUMNS) {
     throw new DdfError('LIMIT_EXCEEDED', `${printable(name)} has more than ${grouped(MAX_COLUMNS)} columns.`, {

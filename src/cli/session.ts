@@ -1,8 +1,9 @@
 // What every command shares: the engine, interruption, and how things are said.
 import { DdfError, type Warning } from '../../io/errors.js';
 import { plural, printable } from '../../io/wording.js';
+import { configure, type Engine } from '../delayed/engine.js';
 import type { WriteResult } from '../lower/write.js';
-import { configure, type Engine, type RunOptions } from '../runtime/engine.js';
+import type { RunOptions } from '../runtime/engine.js';
 import type { CommandLine } from './command.js';
 import { Rejects } from './rejects.js';
 

@@ -1,15 +1,10 @@
-import type { Goal } from '../lower/goal.js';
-import { Delayed } from './delayed.js';
+import type { Work } from '../plan/work.js';
 
-/** The method by which a collection says how `compute` gets its result. */
-export const TO_GOAL: unique symbol = Symbol('toGoal');
+/** The method by which anything lazy says how to get its result. */
+export const TO_WORK: unique symbol = Symbol('toWork');
 
-interface Collection {
-  [TO_GOAL](): Goal<unknown>;
-}
-
-export function goalOf(value: unknown): Goal<unknown> | undefined {
-  return value instanceof Delayed ? value.goal : (value as Partial<Collection> | null | undefined)?.[TO_GOAL]?.();
+export function workOf(value: unknown): Work | undefined {
+  return (value as { [TO_WORK]?(): Work } | null | undefined)?.[TO_WORK]?.();
 }
 
 type Leaf =
@@ -21,7 +16,7 @@ type Leaf =
   | ((...args: never[]) => unknown);
 
 /** `T` with each lazy value in it replaced by its result. */
-export type Computed<T> = T extends { compute(): Promise<infer Result> }
+export type Computed<T> = T extends { compute(): Promise<infer Result> } | PromiseLike<infer Result>
   ? Result
   : T extends Leaf
     ? T
@@ -30,3 +25,10 @@ export type Computed<T> = T extends { compute(): Promise<infer Result> }
       : T extends object
         ? { -readonly [Key in keyof T]: Computed<T[Key]> }
         : T;
+
+/** A `T`, any part of which may be lazy. */
+export type Lazy<T> =
+  | T
+  | { compute(): Promise<T> }
+  | (PromiseLike<T> & { cancel(): unknown })
+  | (T extends Leaf ? never : T extends object ? { readonly [Key in keyof T]: Lazy<T[Key]> } : never);

@@ -1,4 +1,5 @@
 // The lazy half of a frame: each method checks its arguments and builds plan nodes.
+
 import { randomInt } from 'node:crypto';
 import { invalid } from '../../io/errors.js';
 import { shown } from '../../io/wording.js';
@@ -8,7 +9,7 @@ import { parsePeriod } from '../expr/frequency.js';
 import type { Value } from '../expr/literals.js';
 import { persist, unpersist } from '../lower/persist.js';
 import * as columns from '../plan/columns.js';
-import { aggregate, assign, type Entries, where } from '../plan/expressions.js';
+import { aggregate, type Entries, where } from '../plan/expressions.js';
 import { requireIndex } from '../plan/index-of.js';
 import { loc, resample } from '../plan/layout.js';
 import { MAX_PARTITIONS } from '../plan/memory.js';
@@ -26,6 +27,7 @@ import {
   optional,
 } from '../runtime/arguments.js';
 import { RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
+import { assignAny } from './array-columns.js';
 import { checkpoint } from './checkpoint.js';
 import * as layout from './layout-options.js';
 import { FrameResults } from './results.js';
@@ -121,9 +123,11 @@ export class DataFrame<Row extends object = AnyRow> extends FrameResults<Row> {
     );
   }
 
-  /** Adds or replaces columns. A string is expression text, and every expression sees this frame's columns. */
-  assign<M extends Formulas<Row>>(formulas: M): DataFrame<With<Row, Outputs<M, Row>>> {
-    return new DataFrame(assign(this.plan, treesOf('assign', formulas), 'assign'));
+  /** Adds or replaces columns. A string is expression text, and every expression sees this frame's columns. An array of the frame's length is a column too. */
+  assign<M extends ByName<Formula<Row> | { readonly shape: readonly number[] }>>(
+    formulas: M,
+  ): DataFrame<With<Row, Outputs<M, Row>>> {
+    return new DataFrame(assignAny(this.plan, entriesOf<unknown>('assign', formulas)));
   }
 
   /** Keeps the rows where it is true, and not those where it is null. A string is expression text. */

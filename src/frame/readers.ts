@@ -183,10 +183,15 @@ export const READERS = {
 
 export type Format = keyof typeof READERS;
 
-async function read<Row extends object>(format: Format, paths: Paths, options: object): Promise<DataFrame<Row>> {
-  const { kind, plan } = READERS[format];
+export function checkPaths(paths: Paths): (string | URL)[] {
   const list = [paths].flat().map((path) => (path instanceof URL ? path : checkText('A path', path)));
   if (list.length === 0) throw invalid('The list of paths is empty.');
+  return list;
+}
+
+async function read<Row extends object>(format: Format, paths: Paths, options: object): Promise<DataFrame<Row>> {
+  const { kind, plan } = READERS[format];
+  const list = checkPaths(paths);
   return new DataFrame(await plan(() => listInputs(list, kind), options));
 }
 

@@ -1,11 +1,12 @@
 // The half of a frame that looks at data.
+
 import type { Table } from 'apache-arrow';
 import type { Batch } from '../../io/table/column.js';
 import { copyBatch } from '../../io/table/pack.js';
 import { toObjects, valueReader } from '../../io/table/rows.js';
 import { namesOf, typeName } from '../../io/table/types.js';
-import { Delayed } from '../delayed/delayed.js';
-import { TO_GOAL } from '../delayed/lazy.js';
+import { Delayed, resultOf } from '../delayed/delayed.js';
+import { TO_WORK } from '../delayed/lazy.js';
 import { treeOf } from '../expr/builder.js';
 import { executeOne } from '../lower/execute.js';
 import { collect, divisionsOf, type Goal, partitionCount, partitionRows } from '../lower/goal.js';
@@ -16,6 +17,7 @@ import { indexOf } from '../plan/index-of.js';
 import type { Plan } from '../plan/nodes.js';
 import { limit, select } from '../plan/rowwise.js';
 import { nodesOf } from '../plan/walk.js';
+import { type Work, work } from '../plan/work.js';
 import { checkCount, checkFlag, checkOptions } from '../runtime/arguments.js';
 import { engineFor, RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
 import type { Formula, Name, ValueOf } from './types.js';
@@ -93,14 +95,21 @@ export abstract class FrameResults<Row extends object> {
   }
 
   /** @internal */
-  [TO_GOAL](): Goal<Table> {
+  [TO_WORK](): Work {
+    this.#work ??= resultOf(this.#table(), 'table');
+    return this.#work;
+  }
+
+  #work: Work | undefined;
+
+  #table(): Goal<Table> {
     return collect(this.plan, handOver(this.plan), async (batches) => (await loadArrow()).toArrow(batches));
   }
 
   /** Every row, as an apache-arrow `Table`. */
   async compute(options: RunOptions = {}): Promise<Table> {
     checkOptions('compute', options, RUN_OPTIONS);
-    return executeOne(this[TO_GOAL](), options);
+    return executeOne(this.#table(), options);
   }
 
   /** Every row, as an object. */
@@ -143,7 +152,7 @@ export abstract class FrameResults<Row extends object> {
 
   /** A `toParquet` that has not run, for `compute` to run in one pass with others. */
   sinkParquet(path: string | URL, options: ParquetWriteOptions<Name<Row>> = {}): Delayed<WriteResult> {
-    return new Delayed(parquetGoal('sinkParquet', this.plan, path, options, []));
+    return new Delayed(resultOf(parquetGoal('sinkParquet', this.plan, path, options, [])));
   }
 
   /** One aggregate of the whole frame, not yet computed. */
@@ -154,7 +163,16 @@ export abstract class FrameResults<Row extends object> {
       ({ columns }) => valueReader(columns[0]!, 'value', 'numbers')(0),
       ([value]) => value as ValueOf<F, Row>,
     );
-    return new Delayed(read, true);
+    return new Delayed(resultOf(read, 'value'));
+  }
+
+  /** Each partition, as a lazy table. */
+  async toDelayed(options: RunOptions = {}): Promise<Delayed<Table>[]> {
+    const [{ plan }, count] = [this, await this.npartitions(options)];
+    return Array.from(
+      { length: count },
+      (_, position) => new Delayed(work({ kind: 'partition', plan, position, count })),
+    );
   }
 
   /** The optimized plan: what each task does, and how data moves between tasks. It looks at no rows. */

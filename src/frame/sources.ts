@@ -1,13 +1,17 @@
 // Frames from data in memory, and from other frames.
+
 import type { Table, Vector } from 'apache-arrow';
 import { invalid } from '../../io/errors.js';
 import { fromArrowTable, fromColumnList, fromRowList, isArrowTable, type Tabular } from '../../io/table/tabular.js';
 import { shown } from '../../io/wording.js';
+import { Delayed } from '../delayed/delayed.js';
+import { workOf } from '../delayed/lazy.js';
 import { concat as concatPlans } from '../plan/columns.js';
 import { indexedMemory, MAX_PARTITIONS, memory, typedBatch } from '../plan/memory.js';
+import { work } from '../plan/work.js';
 import { type ByName, checkCount, checkOptions, checkText, entriesOf } from '../runtime/arguments.js';
 import { DataFrame, planOf } from './dataframe.js';
-import type { AnyRow, Flat } from './types.js';
+import type { AnyRow, Flat, RowOf } from './types.js';
 import { schemaFrom } from './user-functions.js';
 
 export interface MemoryOptions {
@@ -54,6 +58,22 @@ export function fromColumns<Columns extends ByName<ArrayLike<unknown> | Vector>>
 export function fromArrow<Row extends object = AnyRow>(table: Table, options: MemoryOptions = {}): DataFrame<Row> {
   if (!isArrowTable(table)) throw invalid(`fromArrow takes an apache-arrow Table, not ${shown(table)}.`);
   return fromData('fromArrow', fromArrowTable(table), options);
+}
+
+/** A partition for each lazy value, which gives a table, an object of column arrays or an array of rows. */
+export function fromDelayed<const Types extends ByName<string>>(
+  list: readonly (Delayed<unknown> | PromiseLike<unknown>)[],
+  options: { readonly schema: Types },
+): DataFrame<RowOf<Types>> {
+  checkOptions('fromDelayed', options, ['schema']);
+  const schema = schemaFrom('fromDelayed: schema', options.schema);
+  if (!Array.isArray(list)) throw invalid(`fromDelayed takes an array, not ${shown(list)}.`);
+  const works = (list.length > 0 ? list : [new Delayed(work({ kind: 'constant', value: [] }))]).map((item) => {
+    const node = workOf(item);
+    if (!node) throw invalid(`fromDelayed takes lazy values, not ${shown(item)}.`);
+    return node;
+  });
+  return new DataFrame({ kind: 'works', inputs: [], schema, works, label: 'fromDelayed' });
 }
 
 type RowsOf<Frame> = Frame extends { toRows(): Promise<(infer Row)[]> } ? Row : never;

@@ -30,6 +30,12 @@ export interface LocalOp {
   run(inputs: readonly Parcel[]): Parcel | Promise<Parcel>;
 }
 
+/** What a task takes from the scheduler while it runs. */
+export interface Holds {
+  readonly locks: readonly string[];
+  readonly resources: readonly (readonly [name: string, amount: number])[];
+}
+
 export interface Task {
   readonly key: string;
   /** What the task does, in the user's terms. */
@@ -41,8 +47,12 @@ export interface Task {
    * A `read` brings new data into memory, so it waits while there is data to finish with.
    * A `serial` task takes its turn in a chain, which its first input leads back along. Its last input counts as
    * such data while it waits.
+   * A `wait` only waits, perhaps for tasks that it adds, so it takes nobody's turn.
    */
-  readonly role?: 'read' | 'serial';
+  readonly role?: 'read' | 'serial' | 'wait';
+  readonly holds?: Holds;
+  /** Tasks that have the same object here take about as long. If that is little, several go to a worker at once. */
+  readonly batch?: object;
 }
 
 let created = 0;

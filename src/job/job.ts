@@ -2,9 +2,9 @@
 import { isAbsolute, join } from 'node:path';
 import { DdfError, invalid } from '../../io/errors.js';
 import { printable, quoted, shown, suggestion } from '../../io/wording.js';
-import { isPlainObject } from '../delayed/nesting.js';
 import { DataFrame } from '../frame/dataframe.js';
 import { checkOptions, checkTexts } from '../runtime/arguments.js';
+import { isPlainObject } from '../runtime/nesting.js';
 import { readJsonFile } from './json.js';
 
 export interface FrameSpec {

@@ -1,4 +1,5 @@
 // Adds tasks to a computation while a plan is lowered. An operator may run some before it decides on the rest.
+
 import type { Schema } from '../../io/table/types.js';
 import { type Parcel, type Task, task } from '../graph/task.js';
 import type { Plan } from '../plan/nodes.js';
@@ -6,6 +7,7 @@ import type { Computation } from '../runtime/computation.js';
 import type { PipelineOp, Sink } from '../worker/ops.js';
 import { type Chain, fromTasks } from './chain.js';
 import { closed, type Layout } from './layout.js';
+import type { CallTasks } from './work/calls.js';
 
 export type LowerNode = (plan: Plan, graph: GraphBuilder) => Layout | Promise<Layout>;
 
@@ -18,6 +20,8 @@ export class GraphBuilder {
     readonly computation: Computation,
     private readonly uses: ReadonlyMap<Plan, number>,
     private readonly lowerNode: LowerNode,
+    /** The lazy work that a node has is lowered before it, and claimed once for it. */
+    readonly works: CallTasks,
   ) {}
 
   /** A node with several users becomes tasks of its own, so that it runs once for them all. */

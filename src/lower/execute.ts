@@ -1,46 +1,67 @@
-// Lowers plans to one task graph and runs it.
-
-import { withoutFreed } from '../plan/memory.js';
-import { optimize } from '../plan/optimize/index.js';
-import { usesOf } from '../plan/walk.js';
+// Lowers frames and lazy work to one task graph and runs it.
+import { inOrder, needsOf, type Work } from '../plan/work.js';
 import { engineFor, type RunOptions } from '../runtime/engine.js';
-import { GraphBuilder } from './builder.js';
 import type { Goal, OpenGoal } from './goal.js';
 import { closed } from './layout.js';
-import { lowerNode } from './lower.js';
 import { restoreStacks } from './user/stacks.js';
+import { Scope } from './work/scope.js';
 
-/** `optimized` is off only in tests, which check that the optimizer changes no result. */
-export function execute<T>(goals: readonly Goal<T>[], options: RunOptions, optimized = true): Promise<T[]> {
-  const given = withoutFreed(goals.map(({ plan }) => plan));
-  const plans = optimized ? optimize(given) : given;
+/** The results of `goals`, and then those of `works`. */
+export function execute<T>(
+  goals: readonly Goal<T>[],
+  options: RunOptions,
+  optimized = true,
+  works: readonly Work[] = [],
+): Promise<T[]> {
   return engineFor(options).run(options, async (computation) => {
-    const graph = new GraphBuilder(computation, usesOf(plans), lowerNode);
-    const opened: OpenGoal<T>[] = [];
+    const scope = new Scope(computation, optimized);
     try {
-      for (const goal of goals) opened.push(await goal.open());
-      const finishers = await Promise.all(
-        opened.map(async (goal, i) => {
+      const added = await scope.add(
+        goals.map(({ plan }) => plan),
+        works,
+      );
+      const { graph, plans } = added;
+      const opened: OpenGoal<T>[] = [];
+      for (const goal of goals) opened.push(await scope.open(goal));
+      const [values, ...finishers] = await Promise.all([
+        works.length > 0 ? scope.values(added) : [],
+        ...opened.map(async (goal, i) => {
           const { tasks, finish } = await goal.lower(closed(await graph.lower(plans[i]!)), graph);
           const parcels = await graph.run(tasks);
           return () => finish(parcels);
         }),
-      );
+      ]);
       // Only now is any output committed: one may replace what another goal was still reading.
       const results: T[] = [];
       for (const finish of finishers) results.push(await finish());
-      return results;
+      return [...results, ...(values.slice(0, works.length) as T[])];
     } catch (error) {
       await computation.end();
       await restoreStacks(error);
       throw error;
     } finally {
       await computation.end();
-      for (const goal of opened) await goal.close?.();
+      await scope.close();
     }
   });
 }
 
 export async function executeOne<T>(goal: Goal<T>, options: RunOptions): Promise<T> {
   return (await execute([goal], options))[0]!;
+}
+
+/** A write that nothing else needs is committed at the end. One that is needed has to be committed first. */
+export async function executeWorks(works: readonly Work[], options: RunOptions): Promise<unknown[]> {
+  const results = new Set(works.filter((node) => node.kind === 'result'));
+  for (const node of results.size > 0 ? inOrder(works) : [])
+    for (const needed of needsOf(node)) results.delete(needed as never);
+  const others = works.filter((node) => !results.has(node as never));
+  const values = await execute(
+    [...results].map(({ goal }) => goal as Goal<unknown>),
+    options,
+    true,
+    others,
+  );
+  const found = new Map([...results, ...others].map((node, i) => [node, values[i]]));
+  return works.map((node) => found.get(node));
 }

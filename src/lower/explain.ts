@@ -118,6 +118,10 @@ class Explanation {
         return scanStage(node, this.blockSize);
       case 'memory':
         return from(`${plural(node.parts.length, 'partition')} in memory`);
+      case 'works':
+        return from(`${plural(node.works.length, 'partition')} from ${node.label}`);
+      case 'beside':
+        return step(`take an array's values from ${this.end(inputs[1]!)}`, false, moved('counted'));
       case 'project': {
         const computed = computedOutputs(node.outputs);
         if (computed.length > 0) return step(`assign ${outputsText(computed)}`, true);

@@ -1,11 +1,13 @@
 // A hash of a plan and of the state of its inputs: equal only if computing it would give the same rows.
-import { createHash } from 'node:crypto';
+
+import { createHash, randomUUID } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { bytesOf } from '../../io/table/column.js';
 import { VERSION } from '../../io/version.js';
 import { listed } from '../../io/wording.js';
 import type { Plan, UserMap } from '../plan/nodes.js';
 import { nodesOf } from '../plan/walk.js';
+import { worksOf } from '../plan/work.js';
 
 export interface Fingerprint {
   readonly hash: string;
@@ -17,7 +19,7 @@ const digest = (data: Uint8Array | string): string => createHash('sha256').updat
 
 function plain(key: string, value: unknown): unknown {
   // A file's stamp stands for its footer, and the rest is where the plan has been rather than what it is.
-  if (['memo', 'footer', 'template', 'user', 'stagedPath'].includes(key)) return undefined;
+  if (['memo', 'footer', 'template', 'user', 'works', 'stagedPath'].includes(key)) return undefined;
   if (typeof value === 'bigint' || typeof value === 'number')
     return `${typeof value} ${Object.is(value, -0) ? '-0' : value}`;
   return ArrayBuffer.isView(value) ? digest(bytesOf(value)) : value;
@@ -41,13 +43,14 @@ export async function fingerprint(plan: Plan): Promise<Fingerprint> {
   for (const node of nodesOf([plan])) {
     const own = node.kind === 'map' ? await codeOf(node) : undefined;
     const origin = node.kind === 'memory' && node.origin ? await fingerprint(node.origin) : undefined;
-    unknown ??= own?.unknown ?? origin?.unknown;
+    const opaque = worksOf(node).length > 0 ? randomUUID() : undefined;
+    unknown ??= own?.unknown ?? origin?.unknown ?? (opaque && 'it comes from delayed calls, a bag or an array');
     hashes.set(
       node,
       origin?.hash ??
         digest(
           JSON.stringify(
-            [VERSION, own?.code, { ...node, inputs: node.inputs.map((input) => hashes.get(input)) }],
+            [VERSION, own?.code, opaque, { ...node, inputs: node.inputs.map((input) => hashes.get(input)) }],
             plain,
           ),
         ),

@@ -1,7 +1,9 @@
 // From each kind of plan node to its partitions.
+
 import type { Scan } from '../plan/nodes.js';
 import { lowerAggregate, lowerDistinct } from './aggregate.js';
 import type { GraphBuilder, LowerNode } from './builder.js';
+import { lowerBeside, lowerFromWorks } from './from-works.js';
 import type { Layout } from './layout.js';
 import { withStep } from './layout.js';
 import { lowerLimit } from './limit.js';
@@ -32,6 +34,10 @@ export const lowerNode: LowerNode = async (plan, graph) => {
       return lowerScan(plan, graph);
     case 'memory':
       return lowerMemory(plan, graph);
+    case 'works':
+      return lowerFromWorks(plan, graph);
+    case 'beside':
+      return lowerBeside(plan, graph);
     case 'project':
       return lowerProject(plan, graph);
     case 'filter':

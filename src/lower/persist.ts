@@ -6,7 +6,7 @@ import { local, type Parcel } from '../graph/task.js';
 import { indexOf } from '../plan/index-of.js';
 import type { Memory, Plan } from '../plan/nodes.js';
 import { bodyOf } from '../runtime/body.js';
-import { type Engine, engineFor, type RunOptions } from '../runtime/engine.js';
+import { engineFor, type RunOptions, type Runtime } from '../runtime/engine.js';
 import { reclaim } from '../runtime/reclaim.js';
 import { writeBody } from '../runtime/results.js';
 import { executeOne } from './execute.js';
@@ -18,7 +18,7 @@ class Holding {
   /** Weak, so that a frame which nobody has any more can be freed. */
   parts: WeakRef<Parcel[]> | undefined;
 
-  constructor(private readonly engine: Engine) {
+  constructor(private readonly engine: Runtime) {
     this.#temp = new TempFolder(engine.tempDir);
     engine.onClose.add(this.release);
   }

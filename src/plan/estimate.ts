@@ -13,6 +13,7 @@ export interface Estimate {
 }
 
 const TYPICAL_VALUE = 16;
+const TYPICAL_PARTITION = 8 * 2 ** 20;
 
 /** About what a row group takes in memory. A dictionary's pages say little of that, so the types set a floor. */
 export function decodedSize(
@@ -46,6 +47,8 @@ function bytesOf(node: Plan, inputs: readonly Estimate[]): number {
     }
     case 'memory':
       return total(node.parts.map(({ size }) => size!));
+    case 'works':
+      return node.works.length * TYPICAL_PARTITION;
     case 'project':
       return (given * node.schema.length) / Math.max(1, node.inputs[0].schema.length);
     case 'limit':

@@ -29,6 +29,7 @@ function derive(node: Plan, inherited: string | null): string | null | undefined
       return node.positions.every((position, i) => i === 0 || position > node.positions[i - 1]!) ? inherited : null;
     case 'filter':
     case 'attach':
+    case 'beside':
     case 'limit':
     case 'sample':
     case 'explode':
@@ -40,6 +41,7 @@ function derive(node: Plan, inherited: string | null): string | null | undefined
     case 'csv':
     case 'jsonl':
     case 'arrow':
+    case 'works':
     case 'aggregate':
     case 'distinct':
     case 'userSql':

@@ -11,6 +11,7 @@ import type { SortKey } from '../../io/table/sort.js';
 import type { DataType, Field, Schema } from '../../io/table/types.js';
 import type { Typed, TypedCall } from '../expr/tree.js';
 import type { Parcel } from '../graph/task.js';
+import type { Work } from './work.js';
 
 interface Node<Inputs extends readonly Plan[] = readonly [Plan]> {
   readonly inputs: Inputs;
@@ -60,6 +61,19 @@ export interface Memory extends Node<readonly []> {
   readonly parts: readonly Parcel[];
   readonly origin?: Plan;
   readonly index?: { readonly name: string; readonly divisions: Divisions };
+}
+
+/** Each partition is the result of lazy work. */
+export interface FromWorks extends Node<readonly []> {
+  readonly kind: 'works';
+  readonly label: string;
+  readonly works: readonly Work[];
+}
+
+/** The first input with the columns of the second, row by row. `sizes` are those of the second's partitions. */
+export interface Beside extends Node<readonly [Plan, Plan]> {
+  readonly kind: 'beside';
+  readonly sizes: readonly number[];
 }
 
 /** Each expression looks at its own row alone. */
@@ -125,6 +139,8 @@ export interface UserArgs {
   readonly sendable: Uint8Array | { readonly obstacle: string };
   /** Where each of the node's inputs after the first goes. */
   readonly fills: readonly { readonly path: readonly unknown[]; readonly as: 'value' | 'table' }[];
+  /** Where each of the node's `works` goes. */
+  readonly paths: readonly (readonly unknown[])[];
 }
 
 /** The user's function on each partition, or on each group. */
@@ -133,6 +149,7 @@ export interface UserMap extends Node<readonly [Plan, ...Plan[]]> {
   readonly label: string;
   readonly user: UserFunction;
   readonly args?: UserArgs;
+  readonly works?: readonly Work[];
   readonly local: boolean;
   readonly preservesIndex?: boolean;
   /** Rows from the neighbouring partitions, which are cut from the result again. */
@@ -239,6 +256,8 @@ export interface FillPeriods extends Node {
 export type Plan =
   | Scan
   | Memory
+  | FromWorks
+  | Beside
   | Project
   | Filter
   | Aggregate

@@ -65,3 +65,11 @@ export function checkSize(name: string, value: unknown): number {
 export function optional<V, T>(value: V | undefined, check: (value: V) => T): T | undefined {
   return value === undefined ? undefined : check(value);
 }
+
+/** Positive numbers by name. */
+export function checkAmounts(name: string, amounts: ByName<number>): [string, number][] {
+  const entries = entriesOf(name, amounts);
+  const odd = entries.find(([, amount]) => !(Number.isFinite(amount) && amount > 0));
+  if (odd) throw invalid(`${name}: ${quoted(odd[0])} must be a number above 0, not ${shown(odd[1])}.`);
+  return entries;
+}

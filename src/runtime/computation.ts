@@ -3,12 +3,14 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { DdfError, messageOf, type Warn } from '../../io/errors.js';
 import { TempFolder } from '../../io/store/temp.js';
 import { grouped } from '../../io/wording.js';
-import { isLocal, type LocalOp, type Parcel, type Task } from '../graph/task.js';
+import { type Holds, isLocal, type LocalOp, type Parcel, type Task } from '../graph/task.js';
 import type { Budget } from './budget.js';
 import type { EventDetail, Listener } from './events.js';
 import type { Executor } from './executor.js';
+import { needsIn, type Pool } from './holds.js';
 import { type Entry, Ledger } from './ledger.js';
-import { type Reply, unpackError } from './protocol.js';
+import { Parking } from './parking.js';
+import { type Reply, type Request, unpackError } from './protocol.js';
 import { heldBytes, ResultStore } from './results.js';
 import type { Client, Scheduler } from './scheduler.js';
 
@@ -19,6 +21,7 @@ export interface Facilities {
   readonly executor: Executor;
   readonly scheduler: Scheduler;
   readonly listeners: ReadonlySet<Listener>;
+  readonly resources: ReadonlyMap<string, Pool>;
 }
 
 const MAX_DEATHS = 3;
@@ -26,10 +29,19 @@ const MAX_DEATHS = 3;
 const GRACE_MS = 1000;
 /** The longest that tasks on the calling thread keep its event loop from turning. */
 const TURN_MS = 10;
+/** A message to a worker and back costs about as much as a task this short, so such tasks travel together. */
+const QUICK_MS = 0.2;
+const MAX_BATCH = 128;
 
 let created = 0;
 
 const about = ({ key, step, partition }: Task) => ({ key, step, partition });
+
+const inputsOf = ({ deps }: Entry): Parcel[] => deps.map((dep) => dep.parcel!);
+
+function requestFor(entry: Entry): Request {
+  return { op: entry.task.op, inputs: inputsOf(entry), share: entry.refs > entry.localRefs };
+}
 
 function placeOf({ step, partition }: Task): string {
   return partition === undefined ? step : `${step}, partition ${grouped(partition)}`;
@@ -58,8 +70,11 @@ export class Computation implements Client {
   readonly #ledger: Ledger;
   readonly #running = new Map<Entry, { readonly worker: number | null; readonly ended: Promise<void> }>();
   readonly #waiters = new Map<Entry, { resolve(parcel: Parcel): void; reject(error: unknown): void }[]>();
-  /** How many of those are reads, and how many are on the calling thread. */
-  #reads = 0;
+  readonly #parking: Parking;
+  /** The batches whose last tasks were quick. */
+  readonly #quick = new Set<object>();
+  /** How many running tasks are reads, on workers and on the calling thread, and how many in all are on that. */
+  readonly #reads: [number, number] = [0, 0];
   #locals = 0;
   #turnStarted = 0;
   #failure: { readonly error: Error; readonly priority: number } | undefined;
@@ -83,6 +98,7 @@ export class Computation implements Client {
       failed: (error) => this.cancel(error),
     });
     this.#ledger = new Ledger(this.#store);
+    this.#parking = new Parking(needsIn(engine.resources), () => this.#wake());
     this.#emit({ type: 'begin' });
   }
 
@@ -104,6 +120,11 @@ export class Computation implements Client {
   /** Stops whatever is still planning tasks once the computation is over. */
   checkRunning(): void {
     if (this.#ending) throw this.#reason();
+  }
+
+  /** Refuses what the engine could never grant. */
+  checkHolds(holds: Holds): void {
+    this.#parking.needsOf(holds);
   }
 
   /** Keeps a task's result until the matching `release`. This alone does not run it. */
@@ -159,37 +180,57 @@ export class Computation implements Client {
   #take(onCaller: boolean): Entry | undefined {
     if (this.#ending || (onCaller && this.#locals > this.workers)) return undefined;
     // One partition for each worker and one in hand keep every worker busy. More would only wait in memory.
-    const hasRoom = this.#running.size === 0 || this.#ledger.backlog + this.#reads <= this.workers;
+    const hasRoom = this.#running.size === 0 || this.#ledger.backlog + this.#reads[onCaller ? 1 : 0] <= this.workers;
     const mayRead = hasRoom && !this.#store.spilling;
-    return this.#ledger.take(onCaller, mayRead);
+    const granted = this.#parking.next(onCaller);
+    if (granted) return granted;
+    for (;;) {
+      const entry = this.#ledger.take(onCaller, mayRead);
+      if (!entry || this.#parking.admit(entry)) return entry;
+    }
   }
 
   #wake(): void {
     this.#engine.scheduler.wake(this);
     for (let entry = this.#take(true); entry; entry = this.#take(true)) this.#start(entry, null);
+    for (let entry = this.#ledger.takeWait(); entry && !this.#ending; entry = this.#ledger.takeWait())
+      this.#wait(entry);
   }
 
   #start(entry: Entry, worker: number | null, done?: () => void): void {
     const { task } = entry;
-    const isRead = Number(task.role === 'read');
-    const inputs = entry.deps.map((dep) => dep.parcel!);
+    const count = (change: number): void => {
+      if (task.role === 'read') this.#reads[worker === null ? 1 : 0] += change;
+      if (worker === null) this.#locals += change;
+    };
     const settle = (record: () => void): void => {
       this.#running.delete(entry);
-      this.#reads -= isRead;
-      this.#locals -= Number(worker === null);
+      count(-1);
       record();
+      this.#parking.ended(entry);
       done?.();
       this.#wake();
     };
-    const outcome = isLocal(task.op) ? this.#runHere(task.op, inputs) : this.#runOnWorker(entry, worker!, inputs);
+    const outcome = isLocal(task.op) ? this.#runHere(task.op, inputsOf(entry)) : this.#runOnWorker(entry, worker!);
     const ended = outcome.then(
       (parcel) => settle(() => (parcel ? this.#finished(entry, parcel) : this.#ledger.retry(entry))),
       (error) => settle(() => this.#failed(entry, located(error, task))),
     );
-    this.#reads += isRead;
-    this.#locals += Number(worker === null);
+    count(1);
     this.#running.set(entry, { worker, ended });
     this.#emit({ type: 'start', ...about(task), worker });
+  }
+
+  #wait(entry: Entry): void {
+    this.#runHere(entry.task.op as LocalOp, inputsOf(entry)).then(
+      (parcel) => {
+        this.#finished(entry, parcel);
+        this.#wake();
+      },
+      // Once it is ending, this is only the echo of another task's failure.
+      (error) => this.#ending ?? this.#failed(entry, located(error, entry.task)),
+    );
+    this.#emit({ type: 'start', ...about(entry.task), worker: null });
   }
 
   async #runHere(op: LocalOp, inputs: readonly Parcel[]): Promise<Parcel> {
@@ -203,13 +244,17 @@ export class Computation implements Client {
   }
 
   /** Resolves to nothing if the task should be tried again. */
-  async #runOnWorker(entry: Entry, worker: number, inputs: readonly Parcel[]): Promise<Parcel | undefined> {
+  async #runOnWorker(entry: Entry, worker: number): Promise<Parcel | undefined> {
     const { task } = entry;
+    const isQuick = task.batch && this.#quick.has(task.batch);
+    const followers = isQuick ? this.#ledger.takeLike(entry, MAX_BATCH, 1 / (2 * this.workers)) : [];
     let reply: Reply;
     try {
-      reply = await this.#engine.executor.run(worker, { op: task.op, inputs, share: entry.refs > entry.localRefs });
+      reply = await this.#engine.executor.run(worker, { ...requestFor(entry), more: followers.map(requestFor) });
     } catch (cause) {
       if (this.#ending) return {};
+      this.#quick.delete(task.batch!);
+      for (const follower of followers) this.#ledger.retry(follower);
       const error = new DdfError(
         'WORKER_DIED',
         `${placeOf(task)}: its worker died ${MAX_DEATHS} times (${messageOf(cause)}).`,
@@ -222,6 +267,24 @@ export class Computation implements Client {
       this.#emit({ type: 'retry', ...about(task), error: cause as Error });
       return undefined;
     }
+    if (task.batch) this.#quick[reply.took! < QUICK_MS ? 'add' : 'delete'](task.batch);
+    for (const [i, follower] of followers.entries()) this.#followed(follower, worker, reply.more?.[i]);
+    return this.#parcelIn(reply);
+  }
+
+  /** With no reply, the worker did not get to it. */
+  #followed(entry: Entry, worker: number, reply: Reply | undefined): void {
+    if (this.#ending) return;
+    try {
+      if (reply) this.#emit({ type: 'start', ...about(entry.task), worker });
+      if (reply) this.#finished(entry, this.#parcelIn(reply));
+      else this.#ledger.retry(entry);
+    } catch (error) {
+      this.#failed(entry, located(error, entry.task));
+    }
+  }
+
+  #parcelIn(reply: Reply): Parcel {
     for (const warning of reply.warnings) this.warn(warning);
     if ('error' in reply) throw unpackError(reply.error);
     return reply.parcel;
@@ -247,6 +310,7 @@ export class Computation implements Client {
   }
 
   async #settle(grace: number): Promise<void> {
+    this.#parking.close();
     await undefined;
     if (this.#running.size > 0) {
       let timer: NodeJS.Timeout | undefined;

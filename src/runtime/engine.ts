@@ -2,10 +2,20 @@
 import { availableParallelism, tmpdir } from 'node:os';
 import { resolve } from 'node:path';
 import { DdfError, invalid, type Warn, type Warning } from '../../io/errors.js';
-import { checkChoice, checkCount, checkOptions, checkSize, checkText, optional, type Size } from './arguments.js';
+import {
+  checkAmounts,
+  checkChoice,
+  checkCount,
+  checkOptions,
+  checkSize,
+  checkText,
+  optional,
+  type Size,
+} from './arguments.js';
 import { Budget } from './budget.js';
 import { Computation, type Facilities } from './computation.js';
 import { type Listener, type Progress, progressListener } from './events.js';
+import { Pool } from './holds.js';
 import { Scheduler } from './scheduler.js';
 import { ThreadExecutor } from './threads.js';
 
@@ -17,11 +27,13 @@ export interface EngineOptions {
   /** Where results spill and shuffles go. By default, the system's. */
   readonly tempDir?: string;
   readonly kernel?: 'wasm';
+  /** How much there is of each thing that tasks may ask for. */
+  readonly resources?: Readonly<Record<string, number>>;
   readonly onWarning?: (warning: Warning) => void;
 }
 
 export interface RunOptions {
-  readonly engine?: Engine;
+  readonly engine?: Runtime;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
   readonly onWarning?: (warning: Warning) => void;
@@ -39,7 +51,8 @@ function aborted(signal: AbortSignal): DdfError {
   return new DdfError('ABORTED', 'The computation was aborted.', { cause: signal.reason });
 }
 
-export class Engine {
+/** All of an `Engine` but its futures. */
+export class Runtime {
   /** @internal */
   readonly warn: Warn;
   /** @internal Frees each persisted frame. */
@@ -52,7 +65,7 @@ export class Engine {
 
   /** @internal */
   constructor(options: EngineOptions) {
-    checkOptions('engine', options, ['workers', 'memoryLimit', 'tempDir', 'kernel', 'onWarning']);
+    checkOptions('engine', options, ['workers', 'memoryLimit', 'tempDir', 'kernel', 'resources', 'onWarning']);
     checkChoice('kernel', options.kernel ?? 'wasm', ['wasm']);
     const workers = checkCount('workers', options.workers ?? availableParallelism(), 1, MAX_WORKERS);
     this.warn = options.onWarning ?? emitWarning;
@@ -65,6 +78,9 @@ export class Engine {
       executor: new ThreadExecutor(),
       scheduler: new Scheduler(workers),
       listeners: this.#listeners,
+      resources: new Map(
+        checkAmounts('resources', options.resources ?? {}).map(([name, size]) => [name, new Pool(size)]),
+      ),
     };
   }
 
@@ -143,22 +159,16 @@ export class Engine {
 }
 
 let defaults: EngineOptions = {};
-let current: Engine | undefined;
+let current: Runtime | undefined;
 
-export function createEngine(options: EngineOptions = {}): Engine {
-  return new Engine(options);
-}
-
-/** Sets the default engine, and returns it. Computations that have begun finish on the old one. */
-export function configure(options: EngineOptions): Engine {
-  const engine = new Engine(options);
+export function setDefault<T extends Runtime>(engine: T, options: EngineOptions): T {
   current?.retire();
   [current, defaults] = [engine, options];
   return engine;
 }
 
-export function engineFor({ engine }: Pick<RunOptions, 'engine'> = {}): Engine {
-  if (engine === undefined) return current && !current.closed ? current : configure(defaults);
-  if (engine instanceof Engine) return engine;
+export function engineFor({ engine }: Pick<RunOptions, 'engine'> = {}): Runtime {
+  if (engine === undefined) return current && !current.closed ? current : setDefault(new Runtime(defaults), defaults);
+  if (engine instanceof Runtime) return engine;
   throw invalid('engine must be an engine from createEngine or configure.');
 }

@@ -38,6 +38,7 @@ export class Ledger {
   readonly #entries = new Map<Task, Entry>();
   readonly #onWorkers: Queues = { consumers: new PriorityQueue(), reads: new PriorityQueue() };
   readonly #onCaller: Queues = { consumers: new PriorityQueue(), reads: new PriorityQueue() };
+  readonly #waits = new PriorityQueue<Entry>();
   readonly #hooks: LedgerHooks;
   #nextPriority = 0;
 
@@ -96,6 +97,26 @@ export class Ledger {
     }
   }
 
+  /** A `wait` whose inputs are there. */
+  takeWait(): Entry | undefined {
+    while (this.#waits.first?.state === 'gone') this.#waits.pop();
+    const entry = this.#waits.pop();
+    if (entry) entry.state = 'running';
+    return entry;
+  }
+
+  /** The tasks that come next, while they are of `leader`'s batch: at most `most`, and a `share` of those ready. */
+  takeLike({ task }: Entry, most: number, share: number): Entry[] {
+    const queue = this.#onWorkers[task.role === 'read' ? 'reads' : 'consumers'];
+    const taken: Entry[] = [];
+    const count = Math.min(most, Math.floor(queue.size * share));
+    while (taken.length < count && queue.first!.task.batch === task.batch && queue.first!.state === 'ready') {
+      queue.first!.state = 'running';
+      taken.push(queue.pop()!);
+    }
+    return taken;
+  }
+
   /** Puts back a task that was taken. */
   retry(entry: Entry): void {
     entry.state = 'waiting';
@@ -139,7 +160,8 @@ export class Ledger {
     }
     if (entry.missing > 0) return;
     entry.state = 'ready';
-    (isLocal(op) ? this.#onCaller : this.#onWorkers)[role === 'read' ? 'reads' : 'consumers'].push(entry);
+    if (role === 'wait') this.#waits.push(entry);
+    else (isLocal(op) ? this.#onCaller : this.#onWorkers)[role === 'read' ? 'reads' : 'consumers'].push(entry);
   }
 
   /** Ends a task's claim on its inputs, and returns those that nothing else wants. */

@@ -7,6 +7,8 @@ export interface Request {
   readonly inputs: readonly Parcel[];
   /** Whether other workers will need the result's body, so that it must be in shared memory. */
   readonly share: boolean;
+  /** Tasks to run after it, while all go well and little time has passed. */
+  readonly more?: readonly Request[];
 }
 
 /** Cloning an error would drop its class and its properties. */
@@ -20,6 +22,10 @@ export interface PackedError {
 
 export type Reply = ({ readonly parcel: Parcel } | { readonly error: PackedError }) & {
   readonly warnings: readonly Warning[];
+  /** For those of the request's `more` that were run. */
+  readonly more?: readonly Reply[];
+  /** The milliseconds that a task took, on average. */
+  readonly took?: number;
 };
 
 export function packError(error: unknown, depth = 0): PackedError {

@@ -1,4 +1,4 @@
-// A worker thread's entry point: runs one task.
+// A worker thread's entry point: runs a task, or a few small ones.
 import { move, transferableSymbol, valueSymbol } from 'piscina';
 import type { Warning } from '../../io/errors.js';
 import { freshBytes, sharedBytes } from '../../io/table/column.js';
@@ -7,6 +7,7 @@ import { nextCut } from '../../io/text/split.js';
 import type { Parcel } from '../graph/task.js';
 import { packError, type Reply, type Request } from '../runtime/protocol.js';
 import { reclaim } from '../runtime/reclaim.js';
+import { runCalls } from './calls.js';
 import type { TaskContext } from './context.js';
 import type { WorkerOp } from './ops.js';
 import { runPipeline } from './pipeline.js';
@@ -16,6 +17,8 @@ async function runOp(op: WorkerOp, context: TaskContext): Promise<Parcel> {
   switch (op.kind) {
     case 'cut':
       return { value: await nextCut(op.file, op.dialect, cutOf(op.from, context), op.target) };
+    case 'call':
+      return runCalls(op, context);
     case 'pipeline':
       return withScratch(() => runPipeline(op, context), context.used);
   }
@@ -28,7 +31,7 @@ function transferring(reply: Reply, body: Uint8Array | undefined): unknown {
   return move(movable as unknown as Parameters<typeof move>[0]);
 }
 
-export default async function runTask({ op, inputs, share }: Request): Promise<unknown> {
+async function runTask({ op, inputs, share }: Request): Promise<Reply> {
   const warnings: Warning[] = [];
   let garbage = 0;
   const context: TaskContext = {
@@ -43,12 +46,26 @@ export default async function runTask({ op, inputs, share }: Request): Promise<u
     },
   };
   try {
-    const parcel = await runOp(op as WorkerOp, context);
-    return transferring({ parcel, warnings }, parcel.body);
+    return { parcel: await runOp(op as WorkerOp, context), warnings };
   } catch (error) {
-    return { error: packError(error), warnings } satisfies Reply;
+    return { error: packError(error), warnings };
   } finally {
     // After the reply has left, and before the next task begins.
     if (garbage > 0) setImmediate(reclaim, garbage);
   }
+}
+
+/** The rest of a batch goes back after this long, in case another worker is free for it. */
+const BATCH_MS = 2;
+
+export default async function runTasks(request: Request): Promise<unknown> {
+  const start = performance.now();
+  const first = await runTask(request);
+  const more: Reply[] = [];
+  for (const next of request.more ?? []) {
+    if ('error' in (more.at(-1) ?? first) || performance.now() - start > BATCH_MS) break;
+    more.push(await runTask(next));
+  }
+  const took = (performance.now() - start) / (1 + more.length);
+  return transferring({ ...first, more, took }, 'parcel' in first ? first.parcel.body : undefined);
 }

@@ -13,6 +13,7 @@ import type { SortKey } from '../../io/table/sort.js';
 import type { DataType, Field, Schema } from '../../io/table/types.js';
 import type { TextFormat } from '../../io/text/encode.js';
 import type { Cut, TextFile } from '../../io/text/split.js';
+import type { Path } from '../runtime/nesting.js';
 
 /** A cut that is known, or the input that finds it. */
 export type CutRef = Cut | number;
@@ -80,6 +81,7 @@ export type Source =
   | { readonly kind: 'parquet'; readonly schema: Schema; readonly pieces: readonly ParquetPiece[] }
   /** The batches of the task's first `count` inputs, one after another. One with no body has no rows. */
   | { readonly kind: 'inputs'; readonly schema: Schema; readonly count: number; readonly cuts?: readonly RowCut[] }
+  | ValueSource
   | ShuffleRead;
 
 export interface SqlStep {
@@ -108,15 +110,48 @@ export interface UserSqlStep {
 /** A user's function in a form that can be sent. */
 export type Code =
   | { readonly kind: 'source'; readonly source: string; readonly id: string }
-  | { readonly kind: 'module'; readonly url: string; readonly name: string };
+  | { readonly kind: 'module'; readonly url: string; readonly name: string }
+  | Builtin;
 
-/** A place in `args` that takes the result of a frame: its one value, or the whole table. */
-export interface Fill {
-  readonly path: readonly unknown[];
-  readonly as: 'value' | 'table';
-  readonly schema: Schema;
-  readonly input: number;
+/** One of ddf's own functions, from bag/ or array/. */
+export interface Builtin {
+  readonly kind: 'builtin';
+  readonly family: 'bag' | 'array';
+  readonly name: string;
 }
+
+export interface CallStep {
+  readonly label: string;
+  readonly partition?: number;
+  readonly codes: readonly Code[];
+  readonly builtin?: boolean;
+  readonly args: readonly unknown[];
+  readonly paths: readonly Path[];
+  /** What goes at each path: the input at that position, or at `~n` the result of the task's step n. */
+  readonly from: readonly number[];
+  readonly retries?: number;
+  readonly schema?: Schema;
+}
+
+export interface CallOp {
+  readonly kind: 'call';
+  readonly steps: readonly CallStep[];
+}
+
+/** The value of the task's first input, which has the schema already if it is `checked`. */
+export interface ValueSource {
+  readonly kind: 'value';
+  readonly schema: Schema;
+  readonly label: string;
+  readonly partition: number;
+  readonly checked: boolean;
+}
+
+/** A place in `args` that takes a frame's one value or whole table, or the result of lazy work. */
+export type Fill = { readonly path: Path; readonly input: number } & (
+  | { readonly as: 'value' | 'table'; readonly schema: Schema }
+  | { readonly as: 'work' }
+);
 
 export interface UserCall {
   readonly label: string;
@@ -170,6 +205,8 @@ export type Step =
   | { readonly kind: 'conform'; readonly schema: Schema }
   /** Adds the columns of an input that has one row. */
   | { readonly kind: 'attach'; readonly input: number; readonly schema: Schema }
+  /** Adds the columns of an input that has as many rows. */
+  | { readonly kind: 'beside'; readonly input: number; readonly schema: Schema }
   | { readonly kind: 'explode'; readonly name: string; readonly room: number }
   /** `input` has the number of rows before this partition. */
   | { readonly kind: 'sample'; readonly fraction: number; readonly seed: number; readonly input?: number }
@@ -243,4 +280,4 @@ export interface PipelineOp {
   readonly sink: Sink;
 }
 
-export type WorkerOp = CutOp | PipelineOp;
+export type WorkerOp = CutOp | PipelineOp | CallOp;

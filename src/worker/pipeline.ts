@@ -11,14 +11,8 @@ import { explode, firstRows, orderColumn, sample, spread } from './rows.js';
 import { writeSink } from './sinks.js';
 import { readSource } from './sources.js';
 import { runSql, runUserSql } from './sql.js';
+import { flushConsole } from './user/failure.js';
 import { loadFunction } from './user/load.js';
-
-/** A worker's console output goes by way of the calling thread, and would be lost if the process ended first. */
-async function flushConsole(): Promise<void> {
-  for (const stream of [process.stdout, process.stderr]) {
-    if (stream.writableLength > 0) await new Promise((resolve) => stream.write('', resolve));
-  }
-}
 
 async function runStep(step: Step, batch: Batch, context: TaskContext): Promise<Batch> {
   switch (step.kind) {
@@ -62,9 +56,11 @@ async function runStep(step: Step, batch: Batch, context: TaskContext): Promise<
       const { callUser } = await import('./user/call.js');
       return callUser(await loadFunction(step.code), step, batch, context.inputs).finally(flushConsole);
     }
-    case 'attach': {
+    case 'attach':
+    case 'beside': {
       const { names, columns } = await batchOf(context.inputs[step.input]!, step.schema);
-      return columns.reduce((wider, column, i) => withColumn(wider, names[i]!, repeatRow(column, batch.length)), batch);
+      const added = step.kind === 'attach' ? columns.map((column) => repeatRow(column, batch.length)) : columns;
+      return added.reduce((wider, column, i) => withColumn(wider, names[i]!, column), batch);
     }
     case 'explode':
       return explode(batch, step.name, step.room);

@@ -1,4 +1,5 @@
 // Where a task's partition comes from.
+
 import { decodeCsv } from '../../io/csv/decode.js';
 import type { Warn } from '../../io/errors.js';
 import { type ByteSource, memorySource } from '../../io/store/store.js';
@@ -8,6 +9,7 @@ import type { Schema } from '../../io/table/types.js';
 import type { Cut } from '../../io/text/split.js';
 import { withText } from '../../io/text/stream.js';
 import { bodyOf } from '../runtime/body.js';
+import { readValue } from './calls.js';
 import { batchOf, type TaskContext } from './context.js';
 import type { CutRef, Source, TextPiece } from './ops.js';
 import { cutRows } from './ordered.js';
@@ -104,6 +106,8 @@ export async function readSource(source: Source, limit: number, context: TaskCon
       });
     case 'shuffle':
       return { batch: readShuffle(source, context), bytesRead: 0 };
+    case 'value':
+      return { batch: await readValue(source, context.inputs), bytesRead: 0 };
     case 'inputs':
       return readPieces(
         [...context.inputs.slice(0, source.count).entries()],

@@ -81,7 +81,18 @@ function parseExpression(source: string): AnyNode | undefined {
   }
 }
 
+/** A standard function such as `JSON.parse` has no source, but it has the same name on every thread. */
+function standardName(fn: { readonly name: string }): string | undefined {
+  if (STANDARD_GLOBALS.has(fn.name) && Reflect.get(globalThis, fn.name) === fn) return fn.name;
+  const owner = Object.entries({ JSON, Math, Object, Array, Number, Date }).find(
+    ([, members]) => Reflect.get(members, fn.name) === fn,
+  );
+  return owner && `${owner[0]}.${fn.name}`;
+}
+
 export function analyzeFunction(fn: (...args: never[]) => unknown): Analysis {
+  const name = standardName(fn);
+  if (name) return { source: name, captured: [], onlyWrites: true };
   const text = Function.prototype.toString.call(fn);
   // A method's source is no expression by itself.
   for (const source of [text, `Object.values({${text}})[0]`]) {

@@ -1,15 +1,13 @@
 // A user's function as a step on the workers or, if it cannot be sent, as a task on the calling thread.
 import { randomUUID } from 'node:crypto';
-import type { Warn } from '../../../io/errors.js';
 import { sharedBytes } from '../../../io/table/column.js';
 import { packBatch } from '../../../io/table/pack.js';
 import type { Schema } from '../../../io/table/types.js';
-import { listed } from '../../../io/wording.js';
 import { local, type Parcel, type Task } from '../../graph/task.js';
 import { indexOf } from '../../plan/index-of.js';
 import type { UserMap } from '../../plan/nodes.js';
 import { batchOf } from '../../worker/context.js';
-import type { Code, UserCall } from '../../worker/ops.js';
+import type { Fill, UserCall } from '../../worker/ops.js';
 import { type AnyFunction, loadFunction } from '../../worker/user/load.js';
 import type { GraphBuilder } from '../builder.js';
 import { type Chain, extendWith, fromTasks } from '../chain.js';
@@ -17,46 +15,23 @@ import { closed, holdsWholeGroups, type Layout, withStep } from '../layout.js';
 import { withOverlap } from '../overlap.js';
 import { rangeAt } from '../realign.js';
 import { byKeys } from '../shuffle.js';
-import { idOf } from './stacks.js';
+import { type Placement, placer, warnIfLocal } from './placement.js';
 
-const warned = new WeakSet<object>();
-
-/** The code to send, or why there is none. */
-export async function placementOf({
-  user,
-  args,
-  local: isLocal,
-}: UserMap): Promise<Code | { kind: 'local'; reason?: string }> {
-  if (isLocal) return { kind: 'local' };
-  if (args && 'obstacle' in args.sendable)
-    return { kind: 'local', reason: `its args hold ${args.sendable.obstacle}, which cannot be sent to a worker` };
-  if (user.kind === 'module') return user;
-  const { source, captured } = (await import('./capture.js')).analyzeFunction(user.fn);
-  if (captured.length > 0)
-    return { kind: 'local', reason: `its function uses ${listed(captured)} from outside itself` };
-  return { kind: 'source', source, id: idOf(user.fn) };
-}
-
-function warnOnce({ user, label }: UserMap, reason: string, warn: Warn): void {
-  const subject = user.kind === 'function' ? user.fn : user;
-  if (warned.has(subject)) return;
-  warned.add(subject);
-  const remedy =
-    'To use every core, pass plain values in args, or export the function from a module and use fromModule. local: true keeps it here with no warning.';
-  warn({
-    code: 'LOCAL_FUNCTION',
-    step: label,
-    message: `${label} runs on the calling thread, because ${reason}.\n${remedy}`,
-  });
+export async function placementOf({ user, args, local: isLocal }: UserMap): Promise<Placement> {
+  const obstacle = args && 'obstacle' in args.sendable ? args.sendable.obstacle : undefined;
+  return (await placer())(user, { local: isLocal, obstacle });
 }
 
 /** The tasks that every call needs: the `args` themselves, then the lazy values in them. */
-async function sidesOf({ args, inputs }: UserMap, sent: boolean, graph: GraphBuilder): Promise<Task[]> {
+async function sidesOf({ args, inputs, works = [] }: UserMap, sent: boolean, graph: GraphBuilder): Promise<Task[]> {
   if (!args) return [];
   const parcel: Parcel = sent ? { body: args.sendable as Uint8Array, borrowed: true } : { value: args.template };
+  const lazy = works.map((node) => (sent ? graph.works.sendable(graph.works.of(node)) : graph.works.of(node)));
+  for (const made of lazy) graph.claim(made);
   return [
     graph.add({ step: 'args', op: local(() => parcel), deps: [] }),
     ...(await Promise.all(inputs.slice(1).map((input) => graph.whole(input)))),
+    ...lazy,
   ];
 }
 
@@ -68,16 +43,15 @@ async function userStep(
 ): Promise<(chain: Chain, partition: number, npartitions: number) => Chain> {
   const { label, groupBy, user } = node;
   const code = await placementOf(node);
-  if (code.kind === 'local' && code.reason) warnOnce(node, code.reason, graph.computation.warn);
+  warnIfLocal(code, label, graph.computation.warn);
   const sides = await sidesOf(node, code.kind !== 'local', graph);
   const id = randomUUID();
   return (chain, partition, npartitions) => {
     const callAt = (input: number): UserCall => {
-      const fills = node.args?.fills.map((fill, i) => ({
-        ...fill,
-        schema: node.inputs[i + 1]!.schema,
-        input: input + 1 + i,
-      }));
+      const fills: Fill[] | undefined = node.args && [
+        ...node.args.fills.map((fill, i) => ({ ...fill, schema: node.inputs[i + 1]!.schema, input: input + 1 + i })),
+        ...node.args.paths.map((path, i) => ({ path, as: 'work' as const, input: input + node.inputs.length + i })),
+      ];
       return {
         label,
         schema: node.schema,

@@ -83,7 +83,13 @@ function narrow(node: Plan, wanted: ReadonlySet<string>): Narrowed {
         reads: [[...node.keys, ...readBy(kept(node.calls))]],
         rebuild: ([input]) => aggregateNode(input!, node.keys, kept(node.calls), node.splitOut),
       };
+    case 'beside':
+      return {
+        reads: [wanted, namesOf(node.inputs[1].schema)],
+        rebuild: ([own, added]) => ({ ...node, inputs: [own!, added!], schema: [...own!.schema, ...added!.schema] }),
+      };
     case 'memory':
+    case 'works':
     case 'map':
     case 'userSql':
       return {

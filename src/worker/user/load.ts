@@ -80,8 +80,12 @@ async function importFunction(url: string, name: string): Promise<AnyFunction> {
   });
 }
 
+const FAMILIES = { bag: () => import('../bag/index.js'), array: () => import('../array/index.js') };
+
 export function loadFunction(code: Code): Promise<AnyFunction> {
+  if (code.kind === 'builtin')
+    return prepared<object>(code.family, FAMILIES[code.family]).then((family) => Reflect.get(family, code.name));
   return code.kind === 'module'
-    ? importFunction(code.url, code.name)
+    ? prepared(`${code.name} ${code.url}`, () => importFunction(code.url, code.name))
     : prepared(code.id, async () => evaluate(code.source, code.id));
 }

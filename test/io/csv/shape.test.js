@@ -122,5 +122,11 @@ test('many small files share partitions', async () => {
 });
 
 test("a spreadsheet's empty row cannot be told from a row of nulls, so it is kept with a warning", async () => {
-  expect(await parse('a;b\n1;x\n;\n')).toMatchObject({ rows: [[1n, 'x'], [null, null]], warnings: [{ code: 'EMPTY_ROWS' }] });
+  expect(await parse('a;b\n1;x\n;\n')).toMatchObject({
+    rows: [
+      [1n, 'x'],
+      [null, null],
+    ],
+    warnings: [{ code: 'EMPTY_ROWS' }],
+  });
 });

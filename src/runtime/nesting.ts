@@ -3,6 +3,9 @@ import { DdfError } from '../../io/errors.js';
 
 const MAX_DEPTH = 100;
 
+/** The keys that lead to a value. */
+export type Path = readonly unknown[];
+
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   const prototype = typeof value === 'object' && value !== null ? Object.getPrototypeOf(value) : undefined;
   // Not a comparison with Object.prototype, which differs between the contexts that test runners make.
@@ -15,7 +18,7 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
  */
 export function mapNested(
   value: unknown,
-  change: (leaf: unknown, path: readonly unknown[]) => unknown,
+  change: (leaf: unknown, path: Path) => unknown,
   path: unknown[] = [],
   open = new Set<unknown>(),
 ): unknown {
@@ -24,15 +27,36 @@ export function mapNested(
   if (open.has(value)) return value;
   if (path.length > MAX_DEPTH) throw new DdfError('LIMIT_EXCEEDED', `A value nests more than ${MAX_DEPTH} deep.`);
   open.add(value);
-  const changes = new Map<unknown, unknown>();
+  let changes: Map<unknown, unknown> | undefined;
   for (const [key, item] of isList || value instanceof Map ? value.entries() : Object.entries(value)) {
     path.push(key);
     const changed = mapNested(item, change, path, open);
     path.pop();
-    if (!Object.is(changed, item)) changes.set(key, changed);
+    if (!Object.is(changed, item)) changes = (changes ?? new Map()).set(key, changed);
   }
   open.delete(value);
-  if (changes.size === 0) return value;
+  if (!changes) return value;
   if (isList) return value.map((item, i) => (changes.has(i) ? changes.get(i) : item));
   return value instanceof Map ? new Map([...value, ...changes]) : { ...value, ...Object.fromEntries(changes) };
+}
+
+/** `template` with each of `values` at its path. Only the containers on the way are copied, once each. */
+export function filled(template: unknown, paths: readonly Path[], values: readonly unknown[]): unknown {
+  const copies = new Set<unknown>();
+  function put(container: unknown, path: Path, depth: number, value: unknown): unknown {
+    if (depth === path.length) return value;
+    const key = path[depth];
+    const fresh = (): object =>
+      container instanceof Map
+        ? new Map(container)
+        : Array.isArray(container)
+          ? [...container]
+          : { ...(container as object) };
+    const copy = (copies.has(container) ? container : fresh()) as Record<string, unknown>;
+    copies.add(copy);
+    if (copy instanceof Map) copy.set(key, put(copy.get(key), path, depth + 1, value));
+    else copy[key as string] = put(copy[key as string], path, depth + 1, value);
+    return copy;
+  }
+  return paths.reduce((whole, path, i) => put(whole, path, 0, values[i]), template);
 }

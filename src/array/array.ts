@@ -1,0 +1,326 @@
+// A lazy array of numbers with any number of axes, in blocks.
+import { invalid } from '../../io/errors.js';
+import { shown } from '../../io/wording.js';
+import { combineTree } from '../delayed/builtins.js';
+import { Input } from '../delayed/call.js';
+import { Delayed } from '../delayed/delayed.js';
+import { labelOf, type ModuleFunction, userFunction } from '../delayed/functions.js';
+import { type Computed, TO_WORK } from '../delayed/lazy.js';
+import { type ColumnLike, TO_COLUMN } from '../frame/array-columns.js';
+import { DataFrame } from '../frame/dataframe.js';
+import { checkDistinct } from '../plan/columns.js';
+import type { Plan } from '../plan/nodes.js';
+import type { Work } from '../plan/work.js';
+import { checkCount, checkFlag, checkOptions, checkTexts, optional } from '../runtime/arguments.js';
+import type { RunOptions } from '../runtime/engine.js';
+import type { Block, Dtype, Shape } from '../worker/array/block.js';
+import { BINARY, UNARY } from '../worker/array/functions.js';
+import type { Reduction } from '../worker/array/reduce.js';
+import * as computing from './computing.js';
+import {
+  arrayCall,
+  blockAt,
+  type ChunkSpec,
+  type Chunks,
+  cellsOf,
+  checkDtype,
+  checkIndex,
+  chunksFor,
+  type Grid,
+  gridOf,
+  shapeOf,
+} from './grid.js';
+import * as moving from './moving.js';
+
+export interface BlockContext<Args> {
+  readonly args: Computed<Args>;
+  /** The block's position in the grid. */
+  readonly index: Shape;
+  /** Where its first value is in the whole array. With an overlap, that may be before the start. */
+  readonly offset: Shape;
+}
+
+type Values = Block | ArrayLike<number | boolean | bigint>;
+type BlockFunction<Args, Out> = ModuleFunction | ((block: Block, context: BlockContext<Args>) => Out | Promise<Out>);
+type Named<Names, T> = [Names] extends [never] ? T : Record<Names & string, T>;
+
+interface MapOptions<Args, Names> {
+  /** The result's. By default, the array's. */
+  readonly dtype?: Dtype;
+  /** Handed to every call. Lazy values in it are computed once. */
+  readonly args?: Args;
+  readonly local?: boolean;
+  /** The function returns an object with a block under each of these names, and each makes an array. */
+  readonly outputs?: readonly Names[];
+}
+
+interface AxisOptions {
+  /** By default, all of them. */
+  readonly axis?: number | Shape;
+}
+
+type Operand = NDArray | number | boolean;
+type Functions = Record<keyof typeof UNARY, () => NDArray> & Record<keyof typeof BINARY, (other: Operand) => NDArray>;
+
+const MAP_OPTIONS = ['dtype', 'args', 'local', 'outputs'] as const;
+
+function operandOf(method: string, operand: unknown): Grid | number {
+  if (operand instanceof NDArray) return operand.grid;
+  if (typeof operand === 'number' || typeof operand === 'boolean') return Number(operand);
+  throw invalid(`${method} takes arrays and numbers, not ${shown(operand)}.`);
+}
+
+/** Has a method for each entry of the table of functions. */
+const WithFunctions = class {} as new () => Functions;
+
+for (const name of Object.keys({ ...UNARY, ...BINARY }) as (keyof Functions)[]) {
+  WithFunctions.prototype[name] = function (this: NDArray, other: unknown): NDArray {
+    return new NDArray(computing.apply(name, name in BINARY ? [this.grid, operandOf(name, other)] : [this.grid]));
+  };
+}
+
+export class NDArray extends WithFunctions {
+  readonly shape: Shape;
+  /** For each axis, the length of each chunk. */
+  readonly chunks: Chunks;
+  readonly dtype: Dtype;
+  readonly #grid: Grid;
+  #whole: Work | undefined;
+
+  /** @internal */
+  constructor(grid: Grid) {
+    super();
+    this.#grid = grid;
+    this.shape = shapeOf(grid.chunks);
+    this.chunks = grid.chunks.map((lengths) => [...lengths]);
+    this.dtype = grid.dtype;
+  }
+
+  /** @internal */
+  get grid(): Grid {
+    return this.#grid;
+  }
+
+  /** The block at this position in the grid, as an array. */
+  block(...index: number[]): NDArray {
+    const { chunks, dtype } = this;
+    if (index.length !== chunks.length) throw invalid(`block takes a position on each of the ${chunks.length} axes.`);
+    const at = index.map((i, axis) => checkIndex('block: a position', i, chunks[axis]!.length));
+    return new NDArray({
+      dtype,
+      chunks: at.map((i, axis) => [chunks[axis]![i]!]),
+      blocks: [blockAt(this.grid, at)[TO_WORK]()],
+    });
+  }
+
+  /** `yes` where this array is not 0, and `no` elsewhere. */
+  where(yes: Operand, no: Operand): NDArray {
+    return where(this, yes, no);
+  }
+
+  /** A value that the type cannot hold is an error. Only `float32` rounds. */
+  cast(dtype: Dtype): NDArray {
+    return new NDArray(computing.cast(this.grid, checkDtype(dtype)));
+  }
+
+  sum(options: AxisOptions = {}): NDArray {
+    return this.#reduce('sum', options);
+  }
+
+  mean(options: AxisOptions = {}): NDArray {
+    return this.#reduce('mean', options);
+  }
+
+  min(options: AxisOptions = {}): NDArray {
+    return this.#reduce('min', options);
+  }
+
+  max(options: AxisOptions = {}): NDArray {
+    return this.#reduce('max', options);
+  }
+
+  /** Divides by n − `ddof`. By default that is n, as in NumPy; 1 gives the sample form, as frames do. */
+  std({ ddof = 0, ...options }: AxisOptions & { readonly ddof?: number } = {}): NDArray {
+    return this.#reduce('std', options, checkCount('ddof', ddof));
+  }
+
+  /** How often each of 0, 1, 2, … occurs. Its length depends on the values, so it is not an array. */
+  bincount(options: { readonly minLength?: number } = {}): Delayed<Block> {
+    checkOptions('bincount', options, ['minLength']);
+    const [label, least] = ['bincount', checkCount('minLength', options.minLength ?? 0)] as const;
+    const counts = this.grid.blocks.map((block, partition) =>
+      arrayCall(label, { label, partition, fuses: true }, new Input(block)),
+    );
+    return new Delayed(combineTree(counts, (inputs) => arrayCall('addCounts', { label }, inputs, least)));
+  }
+
+  /** The different values, in order. */
+  unique(): Delayed<Block> {
+    const [label, { dtype }] = ['unique', this] as const;
+    const lists = this.grid.blocks.map((block, partition) =>
+      arrayCall(label, { label, partition, fuses: true }, [new Input(block)], dtype),
+    );
+    return new Delayed(combineTree(lists, (inputs) => arrayCall(label, { label }, inputs, dtype)));
+  }
+
+  /** For each axis: an index, which removes it; null for all of it; or `[start, stop, step]`, as in Python. */
+  slice(...specs: moving.SliceSpec[]): NDArray {
+    return new NDArray(moving.slice(this.grid, specs));
+  }
+
+  /** By default, the axes are reversed. */
+  transpose(axes?: Shape): NDArray {
+    return new NDArray(moving.transpose(this.grid, axes));
+  }
+
+  rechunk(chunks: ChunkSpec): NDArray {
+    return new NDArray(moving.rechunk(this.grid, chunksFor(this.shape, chunks)));
+  }
+
+  concatenate(others: NDArray | readonly NDArray[], options: { readonly axis?: number } = {}): NDArray {
+    return concatenate([this, ...[others].flat()], options);
+  }
+
+  /** `fn` returns a block of the same shape, or just its values. */
+  mapBlocks<Args = undefined, const Names extends string = never>(
+    fn: BlockFunction<Args, NoInfer<Named<Names, Values>>>,
+    options: MapOptions<Args, Names> = {},
+  ): Named<Names, NDArray> {
+    checkOptions('mapBlocks', options, MAP_OPTIONS);
+    return this.#map('mapBlocks', fn, options, {}) as Named<Names, NDArray>;
+  }
+
+  /** As `mapBlocks`, on blocks with `depth` more values on each side, which are cut off again. */
+  mapOverlap<Args = undefined, const Names extends string = never>(
+    fn: BlockFunction<Args, NoInfer<Named<Names, Values>>>,
+    options: MapOptions<Args, Names> & moving.Overlap & { readonly depth: number | Shape },
+  ): Named<Names, NDArray> {
+    checkOptions('mapOverlap', options, [...MAP_OPTIONS, 'depth', 'boundary']);
+    return this.#map('mapOverlap', fn, options, { ...options, depth: options.depth ?? Number.NaN }) as Named<
+      Names,
+      NDArray
+    >;
+  }
+
+  /** Each block, in row-major order, perhaps with an overlap. Its `offset` is known at once, and is in the result too. */
+  toDelayed(
+    options: moving.Overlap = {},
+  ): (Delayed<Block & { readonly offset: Shape }> & { readonly offset: Shape })[] {
+    checkOptions('toDelayed', options, ['depth', 'boundary']);
+    return this.#pieces(options).pieces.map(({ block, offset }, partition) =>
+      Object.assign(
+        new Delayed<never>(arrayCall('placed', { label: 'toDelayed', partition, fuses: true }, block, offset)),
+        { offset },
+      ),
+    );
+  }
+
+  /** One axis gives the column `value`, and two give `column_1`, `column_2`, …, unless `columns` names them. */
+  toDataFrame(options: { readonly columns?: readonly string[] } = {}): DataFrame {
+    checkOptions('toDataFrame', options, ['columns']);
+    const [rows, width] = this.shape;
+    if (rows === undefined || this.shape.length > 2)
+      throw invalid(`toDataFrame needs one or two axes, and the shape is [${this.shape}].`);
+    const usual = width === undefined ? ['value'] : Array.from({ length: width }, (_, i) => `column_${i + 1}`);
+    const names = checkTexts('columns', options.columns ?? usual);
+    checkDistinct(names, 'toDataFrame');
+    if (names.length !== usual.length)
+      throw invalid(`toDataFrame: there are ${names.length} names for ${usual.length} columns.`);
+    return new DataFrame(this.#plan(names));
+  }
+
+  compute(options: RunOptions = {}): Promise<Block> {
+    return new Delayed<Block>(this[TO_WORK]()).compute(options);
+  }
+
+  /** @internal */
+  [TO_WORK](): Work {
+    this.#whole ??= moving.whole(this.grid);
+    return this.#whole;
+  }
+
+  /** @internal */
+  [TO_COLUMN](name: string): ReturnType<ColumnLike[typeof TO_COLUMN]> {
+    if (this.shape.length !== 1)
+      throw invalid(`assign takes an array with one axis, and the shape is [${this.shape}].`);
+    return { plan: this.#plan([name]), sizes: this.chunks[0]! };
+  }
+
+  #plan(names: readonly string[]): Plan {
+    const [label, { dtype, chunks }] = ['toDataFrame', this.grid];
+    const schema = names.map((name) => ({ name, type: { kind: dtype } }));
+    const { blocks } = moving.rechunk(
+      this.grid,
+      chunks.map((own, axis) => (axis === 0 ? own : [names.length])),
+    );
+    const works = blocks.map((block, partition) =>
+      arrayCall('toColumns', { label, partition, fuses: true, schema }, new Input(block), names, dtype),
+    );
+    return { kind: 'works', inputs: [], schema, works, label };
+  }
+
+  #reduce(kind: Reduction, options: AxisOptions, ddof = 0): NDArray {
+    checkOptions(kind, options, ['axis']);
+    return new NDArray(computing.reduce(this.grid, kind, options.axis, ddof));
+  }
+
+  /** The blocks with their overlap, and the way to cut it off again. */
+  #pieces(overlap: moving.Overlap): {
+    pieces: { block: Input; index: Shape; offset: Shape }[];
+    chunks: Chunks;
+    trim(grid: Grid): Grid;
+  } {
+    const { wide = this.grid, before } = overlap.depth === undefined ? {} : moving.overlapping(this.grid, overlap);
+    const pieces = cellsOf(this.chunks).map(({ index, offset }) => ({
+      block: blockAt(wide, index),
+      index,
+      offset: offset.map((at, axis) => at - (before?.[axis]?.[index[axis]!] ?? 0)),
+    }));
+    return { pieces, chunks: wide.chunks, trim: (grid) => (before ? moving.trimmed(grid, before, this.chunks) : grid) };
+  }
+
+  #map(method: string, fn: unknown, options: MapOptions<unknown, string>, overlap: moving.Overlap): unknown {
+    const [user, dtype] = [userFunction(method, fn), checkDtype(options.dtype ?? this.dtype)];
+    const outputs = optional(options.outputs, (names) => checkTexts('outputs', names));
+    const how = {
+      label: labelOf(method, user),
+      users: [user],
+      args: options.args,
+      local: checkFlag('local', options.local ?? false),
+    };
+    const { pieces, chunks, trim } = this.#pieces(overlap);
+    const results = pieces.map(({ block, ...place }, partition) =>
+      arrayCall('mapBlock', { ...how, partition, fuses: true }, block, place, dtype, outputs),
+    );
+    const output = (position: number): NDArray => {
+      const picked = gridOf(dtype, chunks, ({ partition }) =>
+        arrayCall('pick', { label: how.label, partition, fuses: true }, new Input(results[partition]!), position),
+      );
+      return new NDArray(trim(picked));
+    };
+    return outputs ? Object.fromEntries(outputs.map((name, i) => [name, output(i)])) : output(0);
+  }
+}
+
+/** `yes` where `condition` is not 0, and `no` elsewhere. All three broadcast. */
+export function where(condition: Operand, yes: Operand, no: Operand): NDArray {
+  return new NDArray(
+    computing.apply(
+      'where',
+      [condition, yes, no].map((operand) => operandOf('where', operand)),
+    ),
+  );
+}
+
+/** End to end along `axis`, by default the first. */
+export function concatenate(arrays: readonly NDArray[], options: { readonly axis?: number } = {}): NDArray {
+  checkOptions('concatenate', options, ['axis']);
+  if (!Array.isArray(arrays) || arrays.length === 0 || !arrays.every((array) => array instanceof NDArray))
+    throw invalid(`concatenate takes a list of one or more arrays, not ${shown(arrays)}.`);
+  return new NDArray(
+    computing.concatenate(
+      arrays.map(({ grid }) => grid),
+      options.axis ?? 0,
+    ),
+  );
+}

@@ -1,0 +1,216 @@
+// A lazy, partitioned sequence of JavaScript values.
+import { type BuiltinOptions, builtins, combineTree } from '../delayed/builtins.js';
+import { Input } from '../delayed/call.js';
+import { Delayed } from '../delayed/delayed.js';
+import { labelOf, type ModuleFunction, userFunction } from '../delayed/functions.js';
+import { type Computed, TO_WORK } from '../delayed/lazy.js';
+import { DataFrame } from '../frame/dataframe.js';
+import type { RowOf } from '../frame/types.js';
+import { schemaFrom } from '../frame/user-functions.js';
+import type { Work } from '../plan/work.js';
+import { type ByName, checkCount, checkFlag, checkOptions } from '../runtime/arguments.js';
+import type { RunOptions } from '../runtime/engine.js';
+
+type Name = keyof typeof import('../worker/bag/index.js');
+
+export const bagCall = builtins<Name>('bag');
+
+export interface BagOptions<Args> {
+  /** Handed to every call. Lazy values in it are computed once. */
+  readonly args?: Args;
+  /** Run the function on the calling thread, with no warning. */
+  readonly local?: boolean;
+}
+
+export interface ItemContext<Args> {
+  readonly args: Computed<Args>;
+  readonly partition: number;
+  readonly npartitions: number;
+}
+
+type Fn<In, Args, Out> = ModuleFunction | ((input: In, context: ItemContext<Args>) => Out | Promise<Out>);
+type Step<A, B, Args> =
+  ModuleFunction | ((total: A, next: B, context: { readonly args: Computed<Args> }) => A | Promise<A>);
+
+export interface FoldOptions<Sum, Args> extends BagOptions<Args> {
+  /** Joins two totals. By default, the function that adds an item. */
+  readonly combine?: Step<Sum, Sum, Args>;
+}
+
+/** One value from a whole bag. Await it, or pass it to `compute` to share a pass with other results. */
+export class Total<T> extends Delayed<T> implements PromiseLike<T> {
+  // biome-ignore lint/suspicious/noThenProperty: it is meant to be awaited
+  then<A = T, B = never>(
+    onValue?: ((value: T) => A | PromiseLike<A>) | null,
+    onError?: ((error: unknown) => B | PromiseLike<B>) | null,
+  ): Promise<A | B> {
+    return this.compute().then(onValue, onError);
+  }
+}
+
+function using(method: string, fn: unknown, { args, local = false }: BagOptions<unknown>): BuiltinOptions {
+  const user = userFunction(method, fn);
+  return { label: labelOf(method, user), users: [user], args, local: checkFlag('local', local) };
+}
+
+export class Bag<T> {
+  /** @internal */
+  readonly parts: readonly Work[];
+  /** @internal The number of items in each, if that is known. */
+  readonly sizes: readonly number[] | undefined;
+  #whole: Work | undefined;
+
+  /** @internal */
+  constructor(parts: readonly Work[], sizes?: readonly number[]) {
+    this.parts = parts;
+    this.sizes = sizes;
+  }
+
+  get npartitions(): number {
+    return this.parts.length;
+  }
+
+  map<Out, Args = undefined>(fn: Fn<T, Args, Out>, options: BagOptions<Args> = {}): Bag<Out> {
+    return new Bag(this.#through('map', fn, options), this.sizes);
+  }
+
+  filter<Args = undefined>(fn: Fn<T, Args, unknown>, options: BagOptions<Args> = {}): Bag<T> {
+    return new Bag(this.#through('filter', fn, options));
+  }
+
+  flatMap<Out, Args = undefined>(fn: Fn<T, Args, Iterable<Out>>, options: BagOptions<Args> = {}): Bag<Out> {
+    return new Bag(this.#through('flatMap', fn, options));
+  }
+
+  mapPartitions<Out, Args = undefined>(fn: Fn<T[], Args, Iterable<Out>>, options: BagOptions<Args> = {}): Bag<Out> {
+    return new Bag(this.#through('mapPartitions', fn, options));
+  }
+
+  /** The first of each set of equal items. Plain data is compared by content. */
+  distinct(): Bag<T> {
+    return new Bag([this.#reduce('distinct', { label: 'distinct' })]);
+  }
+
+  /** Each different item with its count, in the order of their first appearance. */
+  frequencies(): Bag<[T, number]> {
+    const label = 'frequencies';
+    const counted = this.#each((part, partition) => bagCall(label, { label, partition, fuses: true }, [part], false));
+    return new Bag([combineTree(counted, (parts) => bagCall(label, { label }, parts, true))]);
+  }
+
+  /** The `k` greatest, greatest first. */
+  topK<Args = undefined>(k: number, options: BagOptions<Args> & { readonly key?: Fn<T, Args, unknown> } = {}): Bag<T> {
+    checkOptions('topK', options, ['key', 'args', 'local']);
+    const how = options.key === undefined ? { label: 'topK' } : using('topK', options.key, options);
+    return new Bag([this.#reduce('topK', how, checkCount('topK: k', k))]);
+  }
+
+  /** Each partition starts from its own copy of `initial`, which must therefore add nothing. */
+  fold<Sum, Args = undefined>(fn: Step<Sum, T, Args>, initial: Sum, options: FoldOptions<Sum, Args> = {}): Total<Sum> {
+    const totals = new Input(this.#fold('fold', fn, [], initial, options));
+    return new Total(bagCall('only', { label: 'fold', local: true }, totals, initial));
+  }
+
+  /** A `[key, total]` for each key, in the order of their first appearance. */
+  foldBy<Key, Sum, Args = undefined>(
+    key: Fn<T, Args, Key>,
+    fn: Step<Sum, T, Args>,
+    initial: Sum,
+    options: FoldOptions<Sum, Args> = {},
+  ): Bag<[Key, Sum]> {
+    return new Bag([this.#fold('foldBy', fn, [key], initial, options)]);
+  }
+
+  count(): Total<number> {
+    const counts = this.#each((part, partition) => bagCall('count', { label: 'count', partition, fuses: true }, part));
+    return new Total(
+      bagCall(
+        'total',
+        { label: 'count', local: true },
+        counts.map((part) => new Input(part)),
+      ),
+    );
+  }
+
+  /** The first `n` items. It runs one partition, then two more, then four, until it has enough. */
+  take(n: number): Total<T[]> {
+    checkCount('take: n', n);
+    const from = (start: number, taken: readonly T[]): Delayed<T[]> => {
+      const end = Math.min(2 * start + 1, this.npartitions);
+      const heads = this.parts
+        .slice(start, end)
+        .map(
+          (part, i) =>
+            new Input(
+              bagCall('first', { label: 'take', partition: start + i, fuses: true }, new Input(part), n - taken.length),
+            ),
+        );
+      return new Delayed<T[]>(bagCall('concat', { label: 'take', local: true }, heads)).flatMap((items) => {
+        const all = [...taken, ...items].slice(0, n);
+        return all.length === n || end === this.npartitions ? all : from(end, all);
+      }) as Delayed<T[]>;
+    };
+    return new Total(from(0, [])[TO_WORK]());
+  }
+
+  /** The items are the rows. */
+  toDataFrame<const Types extends ByName<string>>(options: { readonly schema: Types }): DataFrame<RowOf<Types>> {
+    checkOptions('toDataFrame', options, ['schema']);
+    const [label, schema] = ['toDataFrame', schemaFrom('toDataFrame: schema', options.schema)];
+    const works = this.#each((part, partition) => bagCall('same', { label, partition, fuses: true, schema }, part));
+    return new DataFrame({ kind: 'works', inputs: [], schema, works, label });
+  }
+
+  /** Each partition's items. */
+  toDelayed(): Delayed<T[]>[] {
+    return this.parts.map((part) => new Delayed(part));
+  }
+
+  compute(options: RunOptions = {}): Promise<T[]> {
+    return new Delayed<T[]>(this[TO_WORK]()).compute(options);
+  }
+
+  /** @internal */
+  [TO_WORK](): Work {
+    this.#whole ??= bagCall(
+      'concat',
+      { label: 'collect', local: true },
+      this.#each((part) => part),
+    );
+    return this.#whole;
+  }
+
+  #each<Out>(make: (part: Input, partition: number) => Out): Out[] {
+    return this.parts.map((part, i) => make(new Input(part), i));
+  }
+
+  #through(name: Name, fn: unknown, options: BagOptions<unknown>): Work[] {
+    checkOptions(name, options, ['args', 'local']);
+    const [how, { npartitions }] = [using(name, fn, options), this];
+    return this.#each((part, partition) =>
+      bagCall(name, { ...how, partition, fuses: true }, part, { partition, npartitions }),
+    );
+  }
+
+  /** For a step that does to the results of several partitions what it does to one. */
+  #reduce(name: Name, how: BuiltinOptions, ...rest: unknown[]): Work {
+    const reduced = this.#each((part, partition) => bagCall(name, { ...how, partition, fuses: true }, [part], ...rest));
+    return combineTree(reduced, (parts) => bagCall(name, how, parts, ...rest));
+  }
+
+  #fold(
+    method: string,
+    fn: unknown,
+    keys: unknown[],
+    initial: unknown,
+    options: BagOptions<unknown> & { combine?: unknown },
+  ): Work {
+    checkOptions(method, options, ['combine', 'args', 'local']);
+    const users = [fn, ...keys].map((each) => userFunction(method, each));
+    const [adding, joining] = [using(method, fn, options), using(method, options.combine ?? fn, options)];
+    const totals = this.#each((part, partition) =>
+      bagCall('fold', { ...adding, users, partition, fuses: true }, part, initial),
+    );
+    return combineTree(totals, (parts) => bagCall('combine', joining, parts));
+  }
+}

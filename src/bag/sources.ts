@@ -1,0 +1,114 @@
+// Bags from values, from files and from other bags.
+import { listInputs } from '../../io/dataset/inputs.js';
+import { invalid } from '../../io/errors.js';
+import { detectCoding, isSeekable } from '../../io/text/stream.js';
+import { shown } from '../../io/wording.js';
+import { Input } from '../delayed/call.js';
+import { checkPaths, type Paths } from '../frame/readers.js';
+import { pack, packFiles } from '../lower/packing.js';
+import { MAX_PARTITIONS } from '../plan/memory.js';
+import { work } from '../plan/work.js';
+import { checkCount, checkFlag, checkOptions, checkSize, optional, type Size } from '../runtime/arguments.js';
+import { engineFor } from '../runtime/engine.js';
+import type { TextSpan } from '../worker/bag/lines.js';
+import { Bag, bagCall } from './bag.js';
+
+interface SplitOptions {
+  /** By default, four for each worker, and more for a long sequence. */
+  readonly npartitions?: number;
+}
+
+const ITEMS_PER_PARTITION = 100_000;
+
+/** Even, with earlier partitions taking the remainder. */
+function split(method: string, length: number, options: SplitOptions): { start: number; size: number }[] {
+  checkOptions(method, options, ['npartitions']);
+  const usual = Math.min(length, Math.max(4 * engineFor().workers, Math.ceil(length / ITEMS_PER_PARTITION))) || 1;
+  const count = checkCount('npartitions', options.npartitions ?? usual, 1, MAX_PARTITIONS);
+  const [least, extra] = [Math.floor(length / count), length % count];
+  return Array.from({ length: count }, (_, i) => ({
+    start: i * least + Math.min(i, extra),
+    size: least + Number(i < extra),
+  }));
+}
+
+export function fromSequence<T>(items: Iterable<T>, options: SplitOptions = {}): Bag<T> {
+  if (typeof items?.[Symbol.iterator] !== 'function')
+    throw invalid(`fromSequence takes an iterable, not ${shown(items)}.`);
+  const all = [...items];
+  const runs = split('fromSequence', all.length, options);
+  const parts = runs.map(({ start, size }) => work({ kind: 'constant', value: all.slice(start, start + size) }));
+  return new Bag(
+    parts,
+    runs.map(({ size }) => size),
+  );
+}
+
+/** 0 to n − 1. */
+export function range(n: number, options: SplitOptions = {}): Bag<number> {
+  const runs = split('range', checkCount('range: n', n), options);
+  const parts = runs.map(({ start, size }, partition) => bagCall('range', { label: 'range', partition }, start, size));
+  return new Bag(
+    parts,
+    runs.map(({ size }) => size),
+  );
+}
+
+export interface TextOptions {
+  /** About how many bytes make a partition. A compressed or UTF-16 file is never cut. */
+  readonly blockSize?: Size;
+  /** Or how many whole files do. */
+  readonly filesPerPartition?: number;
+  /** An item for each file, rather than for each line. */
+  readonly whole?: boolean;
+}
+
+/** An item for each line, without its line end. */
+export async function readText(paths: Paths, options: TextOptions = {}): Promise<Bag<string>> {
+  checkOptions('readText', options, ['blockSize', 'filesPerPartition', 'whole']);
+  const count = optional(options.filesPerPartition, (value) => checkCount('filesPerPartition', value, 1));
+  if (count && options.blockSize !== undefined)
+    throw invalid('readText takes blockSize or filesPerPartition, not both.');
+  const blockSize = checkSize('blockSize', options.blockSize ?? engineFor().budget.blockSize);
+  const whole = checkFlag('whole', options.whole ?? false);
+  const files = await listInputs(checkPaths(paths), { label: 'text', patterns: [/./] });
+  const spans: TextSpan[] = [];
+  for (const file of files) {
+    if (count || whole || file.size <= blockSize || !isSeekable(await detectCoding(file))) spans.push({ file });
+    else
+      for (let at = 0; at < file.size; at += blockSize)
+        spans.push({ file, range: [at, Math.min(at + blockSize, file.size)] });
+  }
+  const sizeOf = ({ file, range: [start, end] = [0, file.size] }: TextSpan): number => end - start;
+  const groups = count ? pack(spans, () => 1, count) : packFiles(spans, files.length, sizeOf, blockSize);
+  return new Bag(
+    groups.map((group, partition) => bagCall('readLines', { label: 'readText', partition }, group, whole)),
+  );
+}
+
+/** The partitions of `bag` that hold `size` items from `start`, and where in them those begin. */
+function spanOf({ parts, sizes }: Bag<unknown>, cursor: { part: number; at: number }, size: number): [Input[], number] {
+  const [first, start] = [cursor.part, cursor.at];
+  for (cursor.at += size; cursor.part < parts.length && cursor.at >= sizes![cursor.part]!; )
+    cursor.at -= sizes![cursor.part++]!;
+  return [parts.slice(first, cursor.part + Number(cursor.at > 0)).map((part) => new Input(part)), start];
+}
+
+/** Pairs items by position. Unless their lengths are known, the bags must have partitions of the same lengths. */
+export function zip<Items extends unknown[]>(...bags: { [Key in keyof Items]: Bag<Items[Key]> }): Bag<Items> {
+  const [first] = bags;
+  if (!first || !bags.every((bag) => bag instanceof Bag)) throw invalid('zip takes one or more bags.');
+  const known = bags.every(({ sizes }) => sizes);
+  const lengths = bags.map(({ sizes, npartitions }) => (known ? sizes!.reduce((a, b) => a + b, 0) : npartitions));
+  if (new Set(lengths).size > 1)
+    throw invalid(`zip: the bags have ${lengths.join(' and ')} ${known ? 'items' : 'partitions'}.`);
+  const cursors = bags.map(() => ({ part: 0, at: 0 }));
+  const parts = first.parts.map((_, partition) => {
+    const size = known ? first.sizes![partition] : undefined;
+    const sides = bags.map((bag, i) =>
+      known ? spanOf(bag, cursors[i]!, size!) : [[new Input(bag.parts[partition]!)], 0],
+    );
+    return bagCall('zip', { label: 'zip', partition, fuses: true }, sides, size);
+  });
+  return new Bag(parts, known ? first.sizes : undefined);
+}

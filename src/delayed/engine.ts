@@ -1,0 +1,110 @@
+// The engine that users hold: the runtime's, with futures.
+import { invalid } from '../../io/errors.js';
+import { shown } from '../../io/wording.js';
+import { checkCount, checkOptions, checkText } from '../runtime/arguments.js';
+import { type EngineOptions, type RunOptions, Runtime, setDefault } from '../runtime/engine.js';
+import { Pool, withLock } from '../runtime/holds.js';
+import { caller, type LazyArgs, TASK_OPTIONS, type TaskFunction, type TaskOptions } from './delayed.js';
+import { Future } from './future.js';
+
+export type SubmitOptions = TaskOptions & Pick<RunOptions, 'signal' | 'onWarning'>;
+
+export interface StreamOptions extends SubmitOptions {
+  /** How many items are in flight. By default, twice the workers. */
+  readonly buffer?: number;
+}
+
+const SUBMIT_OPTIONS = [...TASK_OPTIONS, 'signal', 'onWarning'] as const;
+/** For each worker, how many futures are computations at once. The rest wait as small objects. */
+const TURNS = 32;
+
+export class Engine extends Runtime {
+  readonly #turn = [{ pool: new Pool(TURNS * this.workers), amount: 1 }];
+
+  /** Starts a call now. Its arguments may be futures or lazy values. */
+  submit<Args extends unknown[], Result>(
+    fn: TaskFunction<Args, Result>,
+    args: NoInfer<LazyArgs<Args>> = [] as never,
+    options: SubmitOptions = {},
+  ): Future<Awaited<Result>, LazyArgs<Args>> {
+    checkOptions('submit', options, SUBMIT_OPTIONS);
+    if (!Array.isArray(args)) throw invalid(`submit takes the arguments as an array, not ${shown(args)}.`);
+    return this.#submitter<Awaited<Result>, LazyArgs<Args>>('submit', fn, options)(args);
+  }
+
+  /** A future for each item. */
+  map<Item, Result>(
+    fn: TaskFunction<[Item], Result>,
+    items: Iterable<LazyArgs<[Item]>[0]>,
+    options: SubmitOptions = {},
+  ): Future<Awaited<Result>, LazyArgs<[Item]>>[] {
+    checkOptions('map', options, SUBMIT_OPTIONS);
+    if (typeof items?.[Symbol.iterator] !== 'function') throw invalid(`map takes an iterable, not ${shown(items)}.`);
+    const submit = this.#submitter<Awaited<Result>, LazyArgs<[Item]>>('map', fn, options);
+    return Array.from(items, (item) => submit([item]));
+  }
+
+  /** The results in order. It takes items only as results are taken, and cancels what is in flight if it is left. */
+  async *mapStream<Item, Result>(
+    items: Iterable<Item> | AsyncIterable<Item>,
+    fn: TaskFunction<[Item], Result>,
+    options: StreamOptions = {},
+  ): AsyncGenerator<Awaited<Result>, void, undefined> {
+    checkOptions('mapStream', options, [...SUBMIT_OPTIONS, 'buffer']);
+    const buffer = checkCount('buffer', options.buffer ?? 2 * this.workers, 1);
+    const submit = this.#submitter<Awaited<Result>, [Item]>('mapStream', fn, options);
+    const flying: Future<Awaited<Result>, [Item]>[] = [];
+    const source = (async function* () {
+      for await (const item of items) yield [item] as [Item];
+    })();
+    let next: Promise<IteratorResult<[Item]>> | undefined;
+    try {
+      for (let open = true; open || flying.length > 0; ) {
+        if (open && flying.length < buffer) next ??= source.next();
+        // A source that is slow to give its next item must not hold back a result that is ready.
+        const first = flying[0]?.then(
+          () => undefined,
+          () => undefined,
+        );
+        const taken = next && (await (first ? Promise.race([next, first]) : next));
+        if (!taken) yield await flying.shift()!;
+        else if (taken.done) [open, next] = [false, undefined];
+        else {
+          flying.push(submit(taken.value));
+          next = undefined;
+        }
+      }
+    } finally {
+      for (const future of flying) future.cancel();
+      next?.catch(() => {});
+      const closing = source.return();
+      if (next) closing.catch(() => {});
+      else await closing;
+    }
+  }
+
+  /** Holds a lock while `work` runs. Tasks inside it that name the same lock take turns among themselves. */
+  withLock<T>(name: string, work: () => T | Promise<T>): Promise<T> {
+    if (typeof work !== 'function') throw invalid(`withLock takes a function, not ${shown(work)}.`);
+    return withLock(checkText('withLock: the name', name), work);
+  }
+
+  #submitter<T, Args extends readonly unknown[]>(
+    method: string,
+    fn: unknown,
+    options: SubmitOptions,
+  ): (args: Args) => Future<T, Args> {
+    const make = caller(method, fn, options);
+    const run = { engine: this, signal: options.signal, onWarning: options.onWarning };
+    return (args) => new Future(args, make(args), run, this.#turn);
+  }
+}
+
+export function createEngine(options: EngineOptions = {}): Engine {
+  return new Engine(options);
+}
+
+/** Sets the default engine, and returns it. Computations that have begun finish on the old one. */
+export function configure(options: EngineOptions): Engine {
+  return setDefault(new Engine(options), options);
+}

@@ -1,0 +1,36 @@
+// The forms in which users hand over a function.
+import { isAbsolute } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { invalid } from '../../io/errors.js';
+import { printable, shown } from '../../io/wording.js';
+import type { UserFunction } from '../plan/nodes.js';
+import { checkText } from '../runtime/arguments.js';
+
+/** A function that a module exports. Workers import it, so it may use anything. */
+export class ModuleFunction {
+  readonly kind = 'module';
+
+  /** @internal */
+  constructor(
+    readonly url: string,
+    readonly name: string,
+  ) {}
+}
+
+/** `url` is a file URL, or a path from the working folder. */
+export function fromModule(url: string | URL, exportName = 'default'): ModuleFunction {
+  const text = url instanceof URL ? url.href : checkText('fromModule: the URL', url);
+  const href = !isAbsolute(text) && URL.canParse(text) ? text : pathToFileURL(text).href;
+  return new ModuleFunction(href, checkText('fromModule: the export', exportName));
+}
+
+export function userFunction(method: string, fn: unknown): UserFunction {
+  if (fn instanceof ModuleFunction) return { kind: 'module', url: fn.url, name: fn.name };
+  if (typeof fn === 'function') return { kind: 'function', fn: fn as () => unknown };
+  throw invalid(`${method} takes a function or fromModule(…), not ${shown(fn)}.`);
+}
+
+export function labelOf(method: string, user: UserFunction): string {
+  const { name } = user.kind === 'module' ? user : user.fn;
+  return name ? `${method}(${printable(name)})` : method;
+}

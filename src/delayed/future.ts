@@ -1,0 +1,158 @@
+// Work that has started, and waiting for several in the order in which they end.
+import { DdfError, invalid } from '../../io/errors.js';
+import { shown } from '../../io/wording.js';
+import { executeWorks } from '../lower/execute.js';
+import { type Call, type Work, work } from '../plan/work.js';
+import type { RunOptions } from '../runtime/engine.js';
+import { acquire, type Need, release } from '../runtime/holds.js';
+import { TO_WORK } from './lazy.js';
+
+export type FutureStatus = 'pending' | 'finished' | 'error' | 'cancelled';
+
+const groups = new WeakMap<AbortSignal, Set<{ cancel(): unknown }>>();
+
+/** The pending futures that a signal cancels. A listener for each would take quadratic time to add and remove. */
+function groupOf(signal: AbortSignal): Set<{ cancel(): unknown }> {
+  if (!groups.has(signal)) {
+    groups.set(signal, new Set());
+    signal.addEventListener('abort', () => {
+      for (const future of groups.get(signal)!) future.cancel();
+    });
+  }
+  return groups.get(signal)!;
+}
+
+/** A call that is under way. Await it for its result, or pass it as an argument. A failure that nobody awaits is silent. */
+export class Future<T, Args extends readonly unknown[] = unknown[]> implements PromiseLike<T> {
+  #status: FutureStatus = 'pending';
+  readonly #promise: Promise<T>;
+  #reject!: (error: unknown) => void;
+  #running: AbortController | undefined;
+  readonly #group: Set<{ cancel(): unknown }> | undefined;
+
+  /** @internal It becomes a computation once its futures have ended and it has its `turn`, since most wait long. */
+  constructor(
+    readonly args: Args,
+    node: Work,
+    options: RunOptions,
+    turn: readonly Need[],
+  ) {
+    this.#group = options.signal && groupOf(options.signal).add(this);
+    this.#promise = new Promise<T>((resolve, reject) => {
+      this.#reject = reject;
+      if (options.signal?.aborted) this.cancel();
+      // One that may wait for something else must not use up a turn meanwhile.
+      const needs = (node as Call).holds || (node as Call).local ? [] : turn;
+      const start = (): boolean => {
+        if (this.#status !== 'pending') return false;
+        this.#run(node, options)
+          .then(resolve, reject)
+          .finally(() => release(needs));
+        return true;
+      };
+      const queue = (): void => void (acquire(needs, start) && !start() && release(needs));
+      const awaited = node.inputs.flatMap((input) => (input.kind === 'outside' ? input.promise : []));
+      if (awaited.length > 0) Promise.all(awaited).then(queue, queue);
+      else queue();
+    });
+    this.#promise.catch(() => {});
+  }
+
+  get status(): FutureStatus {
+    return this.#status;
+  }
+
+  /** Stops it, and its worker if it is running. Returns false if it has ended already. */
+  cancel(): boolean {
+    if (!this.#end('cancelled')) return false;
+    this.#reject(new DdfError('ABORTED', 'The future was cancelled.'));
+    this.#running?.abort();
+    return true;
+  }
+
+  // biome-ignore lint/suspicious/noThenProperty: a future is meant to be awaited
+  then<A = T, B = never>(
+    onValue?: ((value: T) => A | PromiseLike<A>) | null,
+    onError?: ((error: unknown) => B | PromiseLike<B>) | null,
+  ): Promise<A | B> {
+    return this.#promise.then(onValue, onError);
+  }
+
+  catch<B>(onError: (error: unknown) => B | PromiseLike<B>): Promise<T | B> {
+    return this.#promise.catch(onError);
+  }
+
+  finally(onEnd: () => void): Promise<T> {
+    return this.#promise.finally(onEnd);
+  }
+
+  /** @internal */
+  [TO_WORK](): Work {
+    return work({ kind: 'outside', promise: this.#promise });
+  }
+
+  async #run(node: Work, options: RunOptions): Promise<T> {
+    this.#running = new AbortController();
+    try {
+      const [value] = await executeWorks([node], { ...options, signal: this.#running.signal });
+      this.#end('finished');
+      return value as T;
+    } catch (error) {
+      this.#end('error');
+      throw error;
+    } finally {
+      this.#running = undefined;
+    }
+  }
+
+  #end(status: FutureStatus): boolean {
+    if (this.#status !== 'pending') return false;
+    this.#status = status;
+    this.#group?.delete(this);
+    return true;
+  }
+}
+
+/** Gives each future as it ends, well or not, and keeps none that it has given. Leaving early cancels nothing. */
+export function asCompleted<F extends Future<unknown, readonly unknown[]>>(
+  futures: Iterable<F>,
+): AsyncIterableIterator<F> {
+  let ended: F[] = [];
+  let ready: F[] = [];
+  let left = 0;
+  const takers: ((result: IteratorResult<F>) => void)[] = [];
+  const done = { done: true, value: undefined } as const;
+  function deliver(): void {
+    while (takers.length > 0 && (left === 0 || ready.length + ended.length > 0)) {
+      if (ready.length === 0) [ready, ended] = [ended.reverse(), []];
+      takers.shift()!(left === 0 ? done : { done: false, value: ready.pop()! });
+      left = Math.max(0, left - 1);
+    }
+  }
+  function watch(future: F): void {
+    if (!(future instanceof Future)) throw invalid(`asCompleted takes futures, not ${shown(future)}.`);
+    const end = (): void => {
+      if (left > 0) ended.push(future);
+      deliver();
+    };
+    left++;
+    future.then(end, end);
+  }
+  for (const future of futures) watch(future);
+  // Not a generator, which would await each future and give its value instead.
+  return {
+    [Symbol.asyncIterator]() {
+      return this;
+    },
+    next: () =>
+      new Promise((resolve) => {
+        takers.push(resolve);
+        deliver();
+      }),
+    async return() {
+      [left, ended, ready] = [0, [], []];
+      deliver();
+      return done;
+    },
+  };
+}

@@ -1,0 +1,121 @@
+// Calls to tasks. A chain of steps on one block or partition becomes one task, so the data stays on its worker.
+import { sharedBytes } from '../../../io/table/column.js';
+import { isLocal, local, type Parcel, type Task, task } from '../../graph/task.js';
+import type { Call, Work } from '../../plan/work.js';
+import type { Computation } from '../../runtime/computation.js';
+import { invoke, resultOf } from '../../worker/calls.js';
+import type { CallOp, CallStep, Code } from '../../worker/ops.js';
+import { type AnyFunction, loadFunction } from '../../worker/user/load.js';
+import { box, kept } from '../../worker/values.js';
+import { type Place, warnIfLocal } from '../user/placement.js';
+
+const MAX_FUSED = 64;
+
+/** A task, or the steps that may yet become part of one. `from` counts within these steps and deps. */
+interface Program {
+  readonly steps: readonly CallStep[];
+  readonly deps: readonly Task[];
+}
+
+function stepOf(
+  { label, partition, functions, args, paths, retries, schema }: Call,
+  codes: Code[],
+  from: number[],
+): CallStep {
+  const step = { label, codes, args, paths, from };
+  // Every property is copied to the worker, even an undefined one.
+  if (functions[0].kind === 'builtin') return { ...step, builtin: true, partition, schema };
+  return retries ? { ...step, retries } : step;
+}
+
+export class CallTasks {
+  readonly tasks = new Map<Work['token'], Task>();
+  readonly #open = new Map<Work['token'], Program>();
+  readonly #sent = new WeakMap<Task, Task>();
+
+  constructor(private readonly computation: Computation) {}
+
+  of(node: Work): Task {
+    const program = this.#open.get(node.token);
+    if (program) this.#seal(node as Call, program);
+    return this.tasks.get(node.token)!;
+  }
+
+  /** A result that the calling thread made is packed once for all the workers that need it. */
+  sendable(made: Task): Task {
+    if (!isLocal(made.op) || this.#sent.get(made) === made) return made;
+    if (!this.#sent.has(made)) {
+      const op = local(([input]): Parcel => box((input!.value as { plain: unknown }).plain, sharedBytes, made.step));
+      this.#sent.set(made, task({ step: 'send', op, deps: [made] }));
+    }
+    return this.#sent.get(made)!;
+  }
+
+  /** For a task on the calling thread whose `Box` is not a plain one. */
+  packed(made: Task): Task {
+    this.#sent.set(made, made);
+    return made;
+  }
+
+  constant(value: unknown): Task {
+    return task({ step: 'value', op: local(() => kept(value)), deps: [], role: 'read' });
+  }
+
+  /** With `alone`, only one call needs its result. */
+  add(call: Call, gates: readonly Task[], alone: boolean, place: Place): void {
+    const placements = call.functions.map((user) => place(user, call));
+    const here = placements.findLast(({ kind }) => kind === 'local');
+    if (call.holds) this.computation.checkHolds(call.holds);
+    if (here) {
+      warnIfLocal(here, call.label, this.computation.warn);
+      this.tasks.set(call.token, this.#local(call, gates));
+      return;
+    }
+    const [steps, deps]: [CallStep[], Task[]] = [[], []];
+    const from = call.inputs.map((input) => {
+      const inner = call.fuses ? this.#open.get(input.token) : undefined;
+      if (!inner || steps.length + inner.steps.length >= MAX_FUSED) {
+        return deps.push(this.sendable(this.of(input))) - 1;
+      }
+      this.#open.delete(input.token);
+      const [before, first] = [steps.length, deps.length];
+      for (const step of inner.steps)
+        steps.push({ ...step, from: step.from.map((at) => (at < 0 ? at - before : at + first)) });
+      for (const dep of inner.deps) deps.push(dep);
+      return -steps.length;
+    });
+    steps.push(stepOf(call, placements as Code[], from));
+    const program = { steps, deps: gates.length > 0 ? [...deps, ...gates] : deps };
+    if (alone && call.functions[0].kind === 'builtin') this.#open.set(call.token, program);
+    else this.#seal(call, program);
+  }
+
+  #seal({ token, label, partition, holds }: Call, { steps, deps }: Program): void {
+    this.#open.delete(token);
+    const op: CallOp = { kind: 'call', steps };
+    const step = steps.length === 1 ? label : [...new Set(steps.map((each) => each.label))].join(' → ');
+    const role = deps.length === 0 ? 'read' : undefined;
+    this.tasks.set(
+      token,
+      task({ step, partition, op, deps, holds, role, batch: holds ? undefined : steps.at(-1)!.codes.at(-1) }),
+    );
+  }
+
+  #local(call: Call, gates: readonly Task[]): Task {
+    const { label, partition, holds, inputs, functions, paths, schema } = call;
+    const step = stepOf(
+      call,
+      [],
+      paths.map((_, i) => i),
+    );
+    const op = local(async (given) => {
+      const loaded = functions.map((user) =>
+        user.kind === 'function' ? (user.fn as AnyFunction) : loadFunction(user),
+      );
+      return resultOf(await invoke(step, await Promise.all(loaded), given), step, sharedBytes, false);
+    });
+    const deps = [...inputs.map((input) => this.of(input)), ...gates];
+    const made = task({ step: label, partition, op, deps, holds, role: deps.length === 0 ? 'read' : undefined });
+    return schema ? this.packed(made) : made;
+  }
+}

@@ -1,0 +1,63 @@
+// Runs calls of functions, on a worker or on the calling thread.
+import { DdfError } from '../../io/errors.js';
+import type { Allocate, Batch } from '../../io/table/column.js';
+import { conform } from '../../io/table/convert.js';
+import type { Parcel } from '../graph/task.js';
+import { filled } from '../runtime/nesting.js';
+import { batchOf, type TaskContext } from './context.js';
+import type { CallOp, CallStep, ValueSource } from './ops.js';
+import { flushConsole, userError } from './user/failure.js';
+import { type AnyFunction, loadFunction } from './user/load.js';
+import { checkedResult } from './user/result.js';
+import { type Box, box, boxBatch, kept, unbox } from './values.js';
+
+/** `earlier` has the results of the calls before it in the task. */
+export async function invoke(
+  step: CallStep,
+  [fn, ...helpers]: readonly AnyFunction[],
+  inputs: readonly Parcel[],
+  earlier: unknown[] = [],
+): Promise<unknown> {
+  const given: unknown[] = [];
+  for (const [i, at] of step.from.entries()) {
+    // A builtin's first argument is the user's `args`. The others are blocks and partitions, which it may change.
+    given.push(at < 0 ? earlier[~at] : await unbox(inputs[at]!, !step.builtin || step.paths[i]![0] === 0));
+    if (at < 0) earlier[~at] = undefined;
+  }
+  const args = filled(step.args, step.paths, given) as unknown[];
+  for (let retries = step.retries ?? 0; ; retries--) {
+    try {
+      return await (step.builtin ? fn!(helpers, ...args) : fn!(...args));
+    } catch (error) {
+      if (retries === 0) throw step.builtin && error instanceof DdfError ? error : userError(error, step);
+    }
+  }
+}
+
+/** On the calling thread a value stays as it is, until a worker needs it. */
+export function resultOf(value: unknown, step: CallStep, allocate: Allocate, send: boolean): Parcel {
+  if (step.schema) return boxBatch(checkedResult(value, { ...step, schema: step.schema }), allocate);
+  return send ? box(value, allocate, step.label) : kept(value);
+}
+
+export async function runCalls({ steps }: CallOp, { inputs, allocate, used }: TaskContext): Promise<Parcel> {
+  const values: unknown[] = [];
+  try {
+    for (const step of steps) {
+      values.push(await invoke(step, await Promise.all(step.codes.map(loadFunction)), inputs, values));
+      used((values.at(-1) as { data?: ArrayBufferView } | undefined)?.data?.byteLength ?? 0);
+    }
+  } finally {
+    await flushConsole();
+  }
+  const parcel = resultOf(values.at(-1), steps.at(-1)!, allocate, true);
+  used(inputs.reduce((sum, { size = 0 }) => sum + size, parcel.size ?? 0));
+  return parcel;
+}
+
+/** The partition that a task's first input stands for. */
+export async function readValue(source: ValueSource, [input]: readonly Parcel[]): Promise<Batch> {
+  const contents = input!.value as Box;
+  if (source.checked && 'schema' in contents) return conform(await batchOf(input!, contents.schema), source.schema);
+  return checkedResult(await unbox(input!), source);
+}

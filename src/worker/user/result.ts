@@ -1,0 +1,61 @@
+// Checks what a user's function returned against the schema that was promised.
+import { DdfError, messageOf } from '../../../io/errors.js';
+import { type Batch, emptyBatch } from '../../../io/table/column.js';
+import { foundType, type Tabular, tabularOf, toBatch } from '../../../io/table/tabular.js';
+import { type DataType, namesOf, type Schema, typeName } from '../../../io/table/types.js';
+import { listed, printable, shown } from '../../../io/wording.js';
+import { type Site, siteText } from './failure.js';
+
+/** The schema of what was returned, as source. A column keeps its declared type where that fits. */
+function schemaText(found: Tabular, declared: Schema): string {
+  const typeOf = (name: string): DataType => {
+    try {
+      return toBatch(
+        found,
+        declared.filter((field) => field.name === name),
+      ).columns[0]!.type;
+    } catch {
+      return foundType(found.columns.get(name)!);
+    }
+  };
+  const key = (name: string): string =>
+    name === '__proto__' ? `['${name}']` : /^[a-z_$][\w$]*$/i.test(name) ? name : JSON.stringify(name);
+  return printable(
+    `{ ${[...found.columns.keys()].map((name) => `${key(name)}: '${typeName(typeOf(name)).replaceAll(/['\\]/g, '\\$&')}'`).join(', ')} }`,
+  );
+}
+
+export function checkedResult(result: unknown, { schema, label, partition }: Site & { schema: Schema }): Batch {
+  const mismatch = (problem: string, remedy?: string): DdfError =>
+    new DdfError(
+      'SCHEMA_MISMATCH',
+      `${siteText({ label, partition })}: the result does not match the schema. ${problem}`,
+      { step: label, partition, remedy },
+    );
+  let found: Tabular | undefined;
+  try {
+    found = tabularOf(result);
+  } catch (error) {
+    throw mismatch(messageOf(error));
+  }
+  if (!found)
+    throw mismatch(`It is ${shown(result)}.`, 'Return a table, an object of column arrays or an array of rows.');
+  if (found.length === 0 && found.columns.size === 0) return emptyBatch(schema);
+  const names = new Set(namesOf(schema));
+  const extra = [...found.columns.keys()].filter((name) => !names.has(name));
+  const missing = [...names].filter((name) => !found.columns.has(name));
+  let problem = [
+    extra.length > 0 && `It also has ${listed(extra)}.`,
+    missing.length > 0 && `It lacks ${listed(missing)}.`,
+  ]
+    .filter(Boolean)
+    .join(' ');
+  try {
+    if (!problem) return toBatch(found, schema);
+  } catch (error) {
+    if (!(error instanceof DdfError) || error.code !== 'TYPE_MISMATCH') throw error;
+    problem = error.message;
+  }
+  const optional = Array.isArray(result) && missing.length > 0 ? 'Give null for a field that a row may lack. ' : '';
+  throw mismatch(problem, `${optional}If the result is right, pass schema: ${schemaText(found, schema)}`);
+}

@@ -1,0 +1,96 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { asCompleted, compute, delayed } from '../../src/index.ts';
+import { failure, watchedEngine } from '../support/frames.js';
+import { script } from '../support/process.js';
+
+const double = (n) => n * 2;
+const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms, ms));
+
+test('a future starts at once, and is an argument to other work', async () => {
+  const { engine } = watchedEngine({ workers: 1 });
+  const first = engine.submit(double, [2]);
+  const second = engine.submit(({ n }) => n + 1, [{ n: first }]);
+  expect([first.status, first.args]).toEqual(['pending', [2]]);
+  expect(await compute([delayed(double)(second), first], { engine })).toEqual([10, 4]);
+  expect([first.status, first.cancel()]).toEqual(['finished', false]);
+});
+
+test('a failure reaches only the futures that need it, and cancel stops a running one', async () => {
+  const { engine } = watchedEngine({ workers: 1 });
+  const broken = engine.submit(() => JSON.parse('{'));
+  const [needy, other] = [engine.submit(double, [broken]), engine.submit(double, [1])];
+  expect([(await failure(needy)).code, await other, broken.status, needy.status]).toEqual([
+    'USER_FUNCTION',
+    2,
+    'error',
+    'error',
+  ]);
+  const endless = engine.submit(() => {
+    for (;;);
+  });
+  await sleep(50);
+  expect([endless.cancel(), (await failure(endless)).code, endless.status]).toEqual([true, 'ABORTED', 'cancelled']);
+  expect(await engine.submit(double, [4])).toBe(8);
+});
+
+test('asCompleted gives futures as they end', async () => {
+  const { engine } = watchedEngine({ workers: 2 });
+  const order = [];
+  for await (const future of asCompleted(engine.map(wait, [300, 0, 100], { local: true })))
+    order.push([future.args[0], await future]);
+  expect(order).toEqual([
+    [0, 0],
+    [100, 100],
+    [300, 300],
+  ]);
+});
+
+test('asCompleted over 100,000 futures holds no finished result, and can stop at the first hit', async () => {
+  const { stdout, stderr } = await script(`
+    (await import('node:v8')).setFlagsFromString('--expose-gc');
+    const gc = (await import('node:vm')).runInNewContext('gc');
+    const [engine, stop, seen] = [ddf.createEngine({ workers: 2 }), new AbortController(), []];
+    const completed = ddf.asCompleted(engine.map((n) => ({ n }), Array(100000).keys(), { signal: stop.signal }));
+    for await (const future of completed) {
+      seen.push(new WeakRef(await future));
+      if (seen.length < 2000) continue;
+      await new Promise((resolve) => setTimeout(resolve));
+      gc();
+      console.log(seen.filter((ref) => ref.deref()).length < 20);
+      break;
+    }
+    stop.abort();`);
+  expect({ stdout, stderr }).toEqual({ stdout: 'true\n', stderr: '' });
+});
+
+test('mapStream keeps `buffer` items in flight, in order, on its own engine', async () => {
+  const { engine, of } = watchedEngine({ workers: 2 });
+  let [taken, closed] = [0, false];
+  function* endless() {
+    try {
+      for (;;) yield taken++;
+    } finally {
+      closed = true;
+    }
+  }
+  const [results, ahead] = [[], []];
+  for await (const value of engine.mapStream(endless(), double, { buffer: 4 })) {
+    ahead.push(taken - results.length);
+    if (results.push(value) === 30) break;
+  }
+  expect(results).toEqual(Array.from({ length: 30 }, (_, i) => i * 2));
+  expect([Math.max(...ahead), of('finish', 'double').length >= 30]).toEqual([4, true]);
+  await expect.poll(() => closed).toBe(true);
+});
+
+test('mapStream gives a result while its source is waiting', async () => {
+  const { engine } = watchedEngine({ workers: 1 });
+  async function* source() {
+    yield 1;
+    await new Promise(() => {});
+  }
+  const stream = engine.mapStream(source(), double);
+  expect(await stream.next()).toEqual({ done: false, value: 2 });
+  await stream.return();
+});
