@@ -1,6 +1,7 @@
 // Builds the node for a call, finding the lazy values in its arguments.
 import { createHash } from 'node:crypto';
 import { invalid } from '../../io/errors.js';
+import { NONE } from '../graph/task.js';
 import { type CallSpec, type Work, work } from '../plan/work.js';
 import { mapNested, type Path } from '../runtime/nesting.js';
 import { identityOf } from '../worker/identity.js';
@@ -70,7 +71,28 @@ export function call(
       .update(identityOf([named, args, paths, inputs.map(tokenOf)], true))
       .digest('base64');
   };
-  return work({ ...spec, kind: 'call', args, paths, obstacle }, inputs, pure ? identity() : undefined);
+  // Spelled out, since a spread made this the slowest part of a small task.
+  const { label, partition, functions, local, retries, holds, fuses, schema, orders } = spec;
+  const some = inputs.length > 0;
+  return work(
+    {
+      kind: 'call',
+      label,
+      partition,
+      functions,
+      args,
+      paths: some ? paths : NONE,
+      obstacle,
+      local,
+      retries,
+      holds,
+      fuses,
+      schema,
+      orders,
+    },
+    some ? inputs : NONE,
+    pure ? identity() : undefined,
+  );
 }
 
 const digests = new WeakMap<Work, string>();

@@ -9,7 +9,8 @@ import { type Computed, workOf } from './lazy.js';
 /** Runs everything lazy in `lazy` as one graph, so that what they share runs once. The result mirrors it. */
 export async function compute<const T>(lazy: T, options: RunOptions = {}): Promise<Computed<T>> {
   checkOptions('compute', options, RUN_OPTIONS);
-  const works = new Map<unknown, Work>();
+  const works: Work[] = [];
+  const places = new Map<unknown, number>();
   mapNested(lazy, (leaf) => {
     if (leaf instanceof Promise)
       throw invalid(
@@ -17,10 +18,9 @@ export async function compute<const T>(lazy: T, options: RunOptions = {}): Promi
         'Await it, or use a lazy form such as sinkParquet or value.',
       );
     const node = workOf(leaf);
-    if (node) works.set(leaf, node);
+    if (node && !places.has(leaf)) places.set(leaf, works.push(node) - 1);
     return leaf;
   });
-  const values = await executeWorks([...works.values()], options);
-  const results = new Map([...works.keys()].map((leaf, i) => [leaf, values[i]]));
-  return mapNested(lazy, (leaf) => (results.has(leaf) ? results.get(leaf) : leaf)) as Computed<T>;
+  const values = await executeWorks(works, options);
+  return mapNested(lazy, (leaf) => (places.has(leaf) ? values[places.get(leaf)!] : leaf)) as Computed<T>;
 }

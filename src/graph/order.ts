@@ -15,7 +15,8 @@ export function depthFirst(roots: readonly Task[], isNew: (task: Task) => boolea
       stack.pop();
     } else if (!seen.has(dep) && isNew(dep)) {
       seen.add(dep);
-      stack.push({ task: dep, deps: dep.deps, next: 0 });
+      if (dep.deps.length === 0) order.push(dep);
+      else stack.push({ task: dep, deps: dep.deps, next: 0 });
     }
   }
   return order;

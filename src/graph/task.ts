@@ -55,10 +55,14 @@ export interface Task {
   readonly batch?: object;
 }
 
+/** One empty list for all who need one, since a message copies each list once. */
+export const NONE: readonly never[] = [];
+
 let created = 0;
 
-export function task(spec: Omit<Task, 'key'>): Task {
-  return { key: `${spec.step}#${created++}`, ...spec };
+/** Every task has one shape, which a spread would not give, and which keeps the scheduler's loops fast. */
+export function task({ step, partition, op, deps, role, holds, batch }: Omit<Task, 'key'>): Task {
+  return { key: `${step}#${created++}`, step, partition, op, deps, role, holds, batch };
 }
 
 export function isLocal(op: Op | LocalOp): op is LocalOp {

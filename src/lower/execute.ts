@@ -53,8 +53,8 @@ export async function executeOne<T>(goal: Goal<T>, options: RunOptions): Promise
 /** A write that nothing else needs is committed at the end. One that is needed has to be committed first. */
 export async function executeWorks(works: readonly Work[], options: RunOptions): Promise<unknown[]> {
   const results = new Set(works.filter((node) => node.kind === 'result'));
-  for (const node of results.size > 0 ? inOrder(works) : [])
-    for (const needed of needsOf(node)) results.delete(needed as never);
+  if (results.size === 0) return execute([], options, true, works);
+  for (const node of inOrder(works)) for (const needed of needsOf(node)) results.delete(needed as never);
   const others = works.filter((node) => !results.has(node as never));
   const values = await execute(
     [...results].map(({ goal }) => goal as Goal<unknown>),

@@ -51,9 +51,13 @@ export type Call = Work & CallSpec;
 
 let created = 0;
 
+/** `spec` becomes the node. */
 export function work(spec: Spec, inputs: readonly Work[] = [], token?: string): Work {
-  const serial = ++created;
-  return { ...spec, serial, token: token ?? serial, inputs };
+  const node = spec as Spec & { serial: number; token: Work['token']; inputs: readonly Work[] };
+  node.serial = ++created;
+  node.token = token ?? node.serial;
+  node.inputs = inputs;
+  return node;
 }
 
 export const worksOf = (node: Plan): readonly Work[] => ('works' in node ? (node.works ?? []) : []);
@@ -85,8 +89,10 @@ export function inOrder(
       if (top.node) finished.set(top.node.token, order.push(top.node) > 0);
     } else if (finished.get(node.token) === false) onCycle?.(node);
     else if (!finished.has(node.token) && isNew(node)) {
-      finished.set(node.token, false);
-      stack.push({ node, rest: needs(node), next: 0 });
+      const rest = needs(node);
+      finished.set(node.token, rest.length === 0);
+      if (rest.length === 0) order.push(node);
+      else stack.push({ node, rest, next: 0 });
     }
   }
   return order;

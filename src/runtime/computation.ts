@@ -3,9 +3,9 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { DdfError, messageOf, type Warn } from '../../io/errors.js';
 import { TempFolder } from '../../io/store/temp.js';
 import { grouped } from '../../io/wording.js';
-import { type Holds, isLocal, type LocalOp, type Parcel, type Task } from '../graph/task.js';
+import { type Holds, isLocal, type LocalOp, NONE, type Parcel, type Task } from '../graph/task.js';
 import type { Budget } from './budget.js';
-import type { EventDetail, Listener } from './events.js';
+import type { EngineEvent, EventDetail, Listener } from './events.js';
 import type { Executor } from './executor.js';
 import { needsIn, type Pool } from './holds.js';
 import { type Entry, Ledger } from './ledger.js';
@@ -31,13 +31,13 @@ const GRACE_MS = 1000;
 const TURN_MS = 10;
 /** A message to a worker and back costs about as much as a task this short, so such tasks travel together. */
 const QUICK_MS = 0.2;
-const MAX_BATCH = 128;
+const MAX_BATCH = 256;
 
 let created = 0;
 
-const about = ({ key, step, partition }: Task) => ({ key, step, partition });
+type Unplaced<Detail> = Detail extends unknown ? Omit<Detail, 'key' | 'step' | 'partition'> : never;
 
-const inputsOf = ({ deps }: Entry): Parcel[] => deps.map((dep) => dep.parcel!);
+const inputsOf = ({ deps }: Entry): readonly Parcel[] => (deps.length > 0 ? deps.map((dep) => dep.parcel!) : NONE);
 
 function requestFor(entry: Entry): Request {
   return { op: entry.task.op, inputs: inputsOf(entry), share: entry.refs > entry.localRefs };
@@ -69,7 +69,8 @@ export class Computation implements Client {
   readonly #listener: Listener | undefined;
   readonly #ledger: Ledger;
   readonly #running = new Map<Entry, { readonly worker: number | null; readonly ended: Promise<void> }>();
-  readonly #waiters = new Map<Entry, { resolve(parcel: Parcel): void; reject(error: unknown): void }[]>();
+  /** Fails each call of `results` that is still waiting. */
+  readonly #waiters = new Set<(error: unknown) => void>();
   readonly #parking: Parking;
   /** The batches whose last tasks were quick. */
   readonly #quick = new Set<object>();
@@ -93,13 +94,13 @@ export class Computation implements Client {
     this.budget = engine.budget;
     this.temp = new TempFolder(engine.tempDir);
     this.#store = new ResultStore(this.budget, this.temp, {
-      report: (type, { task }, bytes) => this.#emit({ type, ...about(task), bytes }),
+      report: (type, { task }, bytes) => this.#emit(task, { type, bytes }),
       spilled: () => this.#wake(),
       failed: (error) => this.cancel(error),
     });
     this.#ledger = new Ledger(this.#store);
     this.#parking = new Parking(needsIn(engine.resources), () => this.#wake());
-    this.#emit({ type: 'begin' });
+    this.#emit(null, { type: 'begin' });
   }
 
   /** How many of the engine's workers the memory limit leaves room for. */
@@ -140,10 +141,10 @@ export class Computation implements Client {
   async results(tasks: readonly Task[]): Promise<Parcel[]> {
     if (this.#ending) throw await this.#ending.then(() => this.#reason());
     for (const task of tasks) this.retain(task);
-    this.#emit({ type: 'queue', tasks: this.#ledger.demand(tasks) });
-    const parcels = tasks.map((task) => this.#resultOf(this.#ledger.entry(task)));
+    this.#emit(null, { type: 'queue', tasks: this.#ledger.demand(tasks) });
+    const parcels = this.#resultsOf(tasks.map((task) => this.#ledger.entry(task)));
     this.#wake();
-    const results = await Promise.all(parcels);
+    const results = await parcels;
     for (const task of tasks) this.release(task);
     return results;
   }
@@ -170,10 +171,21 @@ export class Computation implements Client {
     return this.error ?? new DdfError('ABORTED', 'The computation has ended.');
   }
 
-  #resultOf(entry: Entry): Parcel | Promise<Parcel> {
-    if (entry.parcel) return entry.parcel;
+  #resultsOf(entries: readonly Entry[]): Promise<Parcel[]> {
     return new Promise((resolve, reject) => {
-      this.#waiters.set(entry, [...(this.#waiters.get(entry) ?? []), { resolve, reject }]);
+      const parcels = entries.map(({ parcel }) => parcel!);
+      let left = 0;
+      entries.forEach((entry, i) => {
+        if (entry.parcel) return;
+        left++;
+        const arrived = (parcel: Parcel): void => {
+          parcels[i] = parcel;
+          if (--left === 0 && this.#waiters.delete(reject)) resolve(parcels);
+        };
+        entry.wanted = entry.wanted ? [...entry.wanted, arrived] : [arrived];
+      });
+      if (left > 0) this.#waiters.add(reject);
+      else resolve(parcels);
     });
   }
 
@@ -218,7 +230,7 @@ export class Computation implements Client {
     );
     count(1);
     this.#running.set(entry, { worker, ended });
-    this.#emit({ type: 'start', ...about(task), worker });
+    this.#emit(task, { type: 'start', worker });
   }
 
   #wait(entry: Entry): void {
@@ -230,7 +242,7 @@ export class Computation implements Client {
       // Once it is ending, this is only the echo of another task's failure.
       (error) => this.#ending ?? this.#failed(entry, located(error, entry.task)),
     );
-    this.#emit({ type: 'start', ...about(entry.task), worker: null });
+    this.#emit(entry.task, { type: 'start', worker: null });
   }
 
   async #runHere(op: LocalOp, inputs: readonly Parcel[]): Promise<Parcel> {
@@ -264,7 +276,7 @@ export class Computation implements Client {
         },
       );
       if (++entry.deaths === MAX_DEATHS) throw error;
-      this.#emit({ type: 'retry', ...about(task), error: cause as Error });
+      this.#emit(task, { type: 'retry', error: cause as Error });
       return undefined;
     }
     if (task.batch) this.#quick[reply.took! < QUICK_MS ? 'add' : 'delete'](task.batch);
@@ -276,7 +288,7 @@ export class Computation implements Client {
   #followed(entry: Entry, worker: number, reply: Reply | undefined): void {
     if (this.#ending) return;
     try {
-      if (reply) this.#emit({ type: 'start', ...about(entry.task), worker });
+      if (reply) this.#emit(entry.task, { type: 'start', worker });
       if (reply) this.#finished(entry, this.#parcelIn(reply));
       else this.#ledger.retry(entry);
     } catch (error) {
@@ -293,17 +305,17 @@ export class Computation implements Client {
   #finished(entry: Entry, parcel: Parcel): void {
     if (this.#ending) return;
     const { rows = 0, bytesRead = 0, largest = 0 } = parcel;
-    this.#emit({ type: 'finish', ...about(entry.task), bytes: heldBytes(parcel), rows, bytesRead });
+    this.#emit(entry.task, { type: 'finish', bytes: heldBytes(parcel), rows, bytesRead });
     if (this.#ending) return;
     this.expectPartitions(largest);
     this.#store.added(parcel);
     this.#ledger.finish(entry, parcel);
-    for (const { resolve } of this.#waiters.get(entry) ?? []) resolve(parcel);
-    this.#waiters.delete(entry);
+    for (const arrived of entry.wanted ?? []) arrived(parcel);
+    entry.wanted = undefined;
   }
 
   #failed(entry: Entry, error: Error): void {
-    this.#emit({ type: 'fail', ...about(entry.task), error });
+    this.#emit(entry.task, { type: 'fail', error });
     if (this.#failure ? entry.priority < this.#failure.priority : !this.#ending)
       this.#failure = { error, priority: entry.priority };
     void this.end();
@@ -326,17 +338,17 @@ export class Computation implements Client {
     this.#ledger.clear();
     await this.#store.settled();
     await this.temp.remove();
-    const error = this.#reason();
-    for (const { reject } of [...this.#waiters.values()].flat()) reject(error);
+    for (const reject of this.#waiters) reject(this.#reason());
     this.#waiters.clear();
-    this.#emit({ type: 'end', error: this.error });
+    this.#emit(null, { type: 'end', error: this.error });
     this.#markEnded();
   }
 
-  #emit(detail: EventDetail): void {
+  #emit(task: Task | null, detail: Unplaced<EventDetail>): void {
     const { listeners } = this.#engine;
     if (!this.#listener && listeners.size === 0) return;
-    const event = { ...detail, computation: this.#id, time: performance.now() };
+    const place = task && { key: task.key, step: task.step, partition: task.partition };
+    const event = Object.assign(detail, place, { computation: this.#id, time: performance.now() }) as EngineEvent;
     try {
       this.#listener?.(event);
       for (const listener of listeners) listener(event);

@@ -21,6 +21,8 @@ export interface Entry {
   pins: number;
   pinned?: Entry;
   deaths: number;
+  /** Who outside the graph waits for its result. */
+  wanted?: ((parcel: Parcel) => void)[];
 }
 
 export interface LedgerHooks {
@@ -52,14 +54,28 @@ export class Ledger {
 
   /** Keeps a task's result, once there is one, until the matching `release`. */
   retain(root: Task): void {
-    for (const task of depthFirst([root], (task) => !this.#entries.has(task))) {
+    const isNew = (task: Task): boolean => !this.#entries.has(task);
+    for (const task of !isNew(root) ? [] : root.deps.some(isNew) ? depthFirst([root], isNew) : [root]) {
       const deps = task.deps.map((dep) => this.entry(dep));
       for (const dep of deps) {
         dep.refs++;
         if (isLocal(task.op)) dep.localRefs++;
       }
-      const counts = { refs: 0, localRefs: 0, priority: 0, missing: 0, pins: 0, deaths: 0 };
-      this.#entries.set(task, { task, deps, state: 'idle', dependents: [], ...counts });
+      this.#entries.set(task, {
+        task,
+        deps,
+        state: 'idle',
+        dependents: [],
+        refs: 0,
+        localRefs: 0,
+        priority: 0,
+        missing: 0,
+        parcel: undefined,
+        pins: 0,
+        pinned: undefined,
+        deaths: 0,
+        wanted: undefined,
+      });
     }
     this.entry(root).refs++;
   }
@@ -135,7 +151,7 @@ export class Ledger {
         dependent.priority = Math.min(dependent.priority, entry.priority);
       this.#advance(dependent);
     }
-    entry.dependents = [];
+    entry.dependents.length = 0;
     for (const dep of this.#letGo(entry)) this.#drop(dep);
     if (entry.refs === 0) this.#drop(entry);
     else if (entry.pins === 0) this.#hooks.parked(entry);

@@ -4,7 +4,7 @@ import type { Warning } from '../../io/errors.js';
 import { freshBytes, sharedBytes } from '../../io/table/column.js';
 import { withScratch } from '../../io/table/scratch.js';
 import { nextCut } from '../../io/text/split.js';
-import type { Parcel } from '../graph/task.js';
+import { NONE, type Parcel } from '../graph/task.js';
 import { packError, type Reply, type Request } from '../runtime/protocol.js';
 import { reclaim } from '../runtime/reclaim.js';
 import { runCalls } from './calls.js';
@@ -46,7 +46,7 @@ async function runTask({ op, inputs, share }: Request): Promise<Reply> {
     },
   };
   try {
-    return { parcel: await runOp(op as WorkerOp, context), warnings };
+    return { parcel: await runOp(op as WorkerOp, context), warnings: warnings.length > 0 ? warnings : NONE };
   } catch (error) {
     return { error: packError(error), warnings };
   } finally {

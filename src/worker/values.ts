@@ -61,6 +61,7 @@ type PackedTable = [path: Path, schema: Schema, bytes: Uint8Array];
 
 /** Readies the result of `label` to go to another thread. */
 export function box(value: unknown, allocate: Allocate, label: string): Parcel {
+  if (value === undefined || typeof value === 'number') return kept(value);
   const { heavy, hasTables, obstacle } = weigh(value);
   if (obstacle) {
     throw new DdfError('USER_FUNCTION', `${label}: its result holds ${obstacle}, which cannot go between threads.`, {

@@ -1,13 +1,13 @@
 // Calls to tasks. A chain of steps on one block or partition becomes one task, so the data stays on its worker.
 import { sharedBytes } from '../../../io/table/column.js';
-import { isLocal, local, type Parcel, type Task, task } from '../../graph/task.js';
+import { isLocal, local, NONE, type Parcel, type Task, task } from '../../graph/task.js';
 import type { Call, Work } from '../../plan/work.js';
 import type { Computation } from '../../runtime/computation.js';
 import { invoke, resultOf } from '../../worker/calls.js';
 import type { CallOp, CallStep, Code } from '../../worker/ops.js';
 import { type AnyFunction, loadFunction } from '../../worker/user/load.js';
 import { box, kept } from '../../worker/values.js';
-import { type Place, warnIfLocal } from '../user/placement.js';
+import { type Place, type Placement, warnIfLocal } from '../user/placement.js';
 
 const MAX_FUSED = 64;
 
@@ -19,10 +19,10 @@ interface Program {
 
 function stepOf(
   { label, partition, functions, args, paths, retries, schema }: Call,
-  codes: Code[],
-  from: number[],
+  codes: readonly Code[],
+  from: readonly number[],
 ): CallStep {
-  const step = { label, codes, args, paths, from };
+  const step = { label, codes, args, paths, from: from.length > 0 ? from : NONE };
   // Every property is copied to the worker, even an undefined one.
   if (functions[0].kind === 'builtin') return { ...step, builtin: true, partition, schema };
   return retries ? { ...step, retries } : step;
@@ -31,12 +31,13 @@ function stepOf(
 export class CallTasks {
   readonly tasks = new Map<Work['token'], Task>();
   readonly #open = new Map<Work['token'], Program>();
+  readonly #placed = new Map<Call['functions'], readonly Placement[]>();
   readonly #sent = new WeakMap<Task, Task>();
 
   constructor(private readonly computation: Computation) {}
 
   of(node: Work): Task {
-    const program = this.#open.get(node.token);
+    const program = this.#open.size > 0 && this.#open.get(node.token);
     if (program) this.#seal(node as Call, program);
     return this.tasks.get(node.token)!;
   }
@@ -61,9 +62,16 @@ export class CallTasks {
     return task({ step: 'value', op: local(() => kept(value)), deps: [], role: 'read' });
   }
 
-  /** With `alone`, only one call needs its result. */
+  /** With `alone`, it is a builtin whose result only one call needs. */
   add(call: Call, gates: readonly Task[], alone: boolean, place: Place): void {
-    const placements = call.functions.map((user) => place(user, call));
+    // The calls of one function share their list, which a message then holds once.
+    if (call.obstacle || !this.#placed.has(call.functions))
+      this.#placed.set(
+        call.functions,
+        call.functions.map((user) => place(user, call)),
+      );
+    const placements = this.#placed.get(call.functions)!;
+    if (call.obstacle) this.#placed.delete(call.functions);
     const here = placements.findLast(({ kind }) => kind === 'local');
     if (call.holds) this.computation.checkHolds(call.holds);
     if (here) {
@@ -84,9 +92,9 @@ export class CallTasks {
       for (const dep of inner.deps) deps.push(dep);
       return -steps.length;
     });
-    steps.push(stepOf(call, placements as Code[], from));
+    steps.push(stepOf(call, placements as readonly Code[], from));
     const program = { steps, deps: gates.length > 0 ? [...deps, ...gates] : deps };
-    if (alone && call.functions[0].kind === 'builtin') this.#open.set(call.token, program);
+    if (alone) this.#open.set(call.token, program);
     else this.#seal(call, program);
   }
 

@@ -23,12 +23,14 @@ export interface Added {
   readonly graph: GraphBuilder;
   /** Optimized. */
   readonly plans: readonly Plan[];
-  /** Each is claimed. */
+  /** Each is retained. */
   readonly tasks: readonly Task[];
 }
 
 /** The partitions of one frame share one use of its plan. */
 const useOf = (node: Work & { plan: Plan }): object => (node.kind === 'partition' ? node.plan : node);
+
+const isBuiltin = (node: Work): boolean => node.kind === 'call' && node.functions[0].kind === 'builtin';
 
 export class Scope {
   readonly #calls: CallTasks;
@@ -48,9 +50,10 @@ export class Scope {
   async add(given: readonly Plan[], works: readonly Work[]): Promise<Added> {
     const roots = [...works, ...given.flatMap(worksIn)];
     const place = roots.length > 0 ? await placer() : undefined;
+    this.computation.checkRunning();
     const isNew = ({ token }: Work): boolean => !this.#calls.tasks.has(token);
     const { nodes, gates } = withGates(inOrder(roots, isNew), isNew);
-    const inner = new Map(nodes.flatMap((node) => ('plan' in node ? [[useOf(node), node.plan] as const] : [])));
+    const inner = new Map(nodes.filter((node) => 'plan' in node).map((node) => [useOf(node), node.plan]));
     const whole = withoutFreed([...given, ...inner.values()]);
     const plans = this.optimized && whole.length > 0 ? optimize(whole) : whole;
     const planOf = new Map([...inner.keys()].map((use, i) => [use, plans[given.length + i]!]));
@@ -63,7 +66,7 @@ export class Scope {
 
     const uses = new Map<Work['token'], number>();
     const count = (list: readonly Work[], weight: number): void => {
-      for (const { token } of list) uses.set(token, (uses.get(token) ?? 0) + weight);
+      for (const { token } of list.filter(isBuiltin)) uses.set(token, (uses.get(token) ?? 0) + weight);
     };
     count([...works, ...held], 2);
     for (const { inputs } of nodes) count(inputs, 1);
@@ -75,20 +78,25 @@ export class Scope {
       if (node.kind === 'call') this.#calls.add(node, waits, uses.get(node.token) === 1, place!);
       else this.#calls.tasks.set(node.token, this.#taskFor(node, waits, graph, planOf, partsOf));
     }
-    for (const node of [...works, ...held]) graph.claim(this.#calls.of(node));
+    const tasks = works.map((node) => this.#calls.of(node));
+    for (const made of tasks) this.computation.retain(made);
+    for (const node of held) graph.claim(this.#calls.of(node));
     for (const node of this.#unexpanded > 0 ? nodes : []) {
-      if (node.kind === 'call' && node.functions[0].kind === 'builtin') continue;
+      if (isBuiltin(node)) continue;
       this.#keptForLater.push(this.#calls.of(node));
       this.computation.retain(this.#calls.of(node));
     }
-    return { graph, plans, tasks: works.map((node) => this.#calls.of(node)) };
+    return { graph, plans, tasks };
   }
 
-  /** Runs claimed tasks, and gives their values. */
+  /** Runs retained tasks, and gives their values. */
   async values({ graph, tasks }: Added): Promise<unknown[]> {
     const values: unknown[] = [];
-    for (const parcel of await graph.run(tasks)) values.push(await unbox(parcel));
-    for (const done of tasks) graph.drop(done);
+    for (const parcel of await graph.run(tasks)) {
+      const contents = parcel.value as Box;
+      values.push('plain' in contents ? contents.plain : await unbox(parcel));
+    }
+    for (const done of tasks) this.computation.release(done);
     return values;
   }
 

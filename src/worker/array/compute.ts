@@ -18,16 +18,24 @@ function mix(value: number): number {
   return twice ^ (twice >>> 15);
 }
 
+function fillRandom(data: Float64Array, start: number, length: number, place: number, stream: number): void {
+  for (let i = 0; i < length; i++) {
+    const high = mix(mix((place + i) | 0) ^ stream);
+    data[start + i] = ((high >>> 5) * 0x4000000 + (mix((high + place + i + stream) | 0) >>> 6)) / 0x20000000000000;
+  }
+}
+
 /** Each value is a hash of the seed and its place in the whole array, so the chunks do not matter. */
 export function random(_: unknown, __: unknown, seed: number, whole: Shape, offset: Shape, shape: Shape): Block {
   const [data, strides] = [new Float64Array(sizeOf(shape)), stridesOf(whole)];
   const first = offset.reduce((sum, at, axis) => sum + at * strides[axis]!, 0);
   const key = mix(mix(seed / 2 ** 32) ^ seed ^ 0x9e3779b9);
   eachRow(shape, [stridesOf(shape), strides], ([to, from], count) => {
-    for (let i = 0, place = first + from!; i < count; i++, place++) {
-      const stream = key + Math.imul(place / 2 ** 32, 0x85ebca6b);
-      const high = mix(mix(place) ^ stream);
-      data[to! + i] = ((high >>> 5) * 2 ** 26 + (mix(high + place + stream) >>> 6)) / 2 ** 53;
+    for (let done = 0; done < count; ) {
+      const place = first + from! + done;
+      const length = Math.min(count - done, 2 ** 32 - (place % 2 ** 32));
+      fillRandom(data, to! + done, length, place | 0, (key + Math.imul(place / 2 ** 32, 0x85ebca6b)) | 0);
+      done += length;
     }
   });
   return { data, shape };

@@ -24,6 +24,14 @@ const STEPS = {
 const stepOf = (kind: Reduction, dtype: Dtype): ((a: number, b: number) => number) =>
   STEPS[kind === 'min' || kind === 'max' ? kind : dtype === 'int64' ? 'whole' : 'sum'];
 
+function folded(data: Block['data'], start: number, end: number, initial: number, step: typeof STEPS.sum): number {
+  let value = initial;
+  // A call for each value would take ten times as long as the addition.
+  if (step === STEPS.sum) for (let i = start; i < end; i++) value += data[i]!;
+  else for (let i = start; i < end; i++) value = step(value, data[i]!);
+  return value;
+}
+
 export function partial(
   _: unknown,
   __: unknown,
@@ -40,11 +48,7 @@ export function partial(
   const step = stepOf(kind, dtype);
   eachRow(over, strides, ([from, to], length, [, along]) => {
     if (along) for (let i = 0; i < length; i++) values[to! + i] = step(values[to! + i]!, data[from! + i]!);
-    else {
-      let value = values[to!]!;
-      for (let i = 0; i < length; i++) value = step(value, data[from! + i]!);
-      values[to!] = value;
-    }
+    else values[to!] = folded(data, from!, from! + length, values[to!]!, step);
   });
   if (kind !== 'std') return { count, values };
   const [means, squares] = [values.map((sum) => sum / count), new Float64Array(values.length)];
