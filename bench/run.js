@@ -5,9 +5,10 @@ import { convert, scale, small } from './suites/convert.js';
 import { groupby } from './suites/groupby.js';
 import { large } from './suites/large.js';
 import { memory } from './suites/memory.js';
+import { report } from './suites/report.js';
 import { tasks } from './suites/tasks.js';
 
-const SUITES = { convert, small, scale, groupby, memory, large, tasks };
+const SUITES = { convert, small, scale, groupby, memory, large, tasks, report };
 const DEFAULT_SUITES = ['convert', 'small', 'groupby'];
 
 const text = (value) => ({ type: 'string', default: value });

@@ -1,6 +1,9 @@
 // How users' own text and numbers appear in messages.
 import { inspect } from 'node:util';
 import { DdfError, type Place } from './errors.js';
+import { grouped } from './numbers.js';
+
+export { byteSize, grouped, plural } from './numbers.js';
 
 const ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
@@ -19,20 +22,6 @@ export function quoted(text: string, most = 80): string {
 /** Any JavaScript value, briefly. */
 export function shown(value: unknown): string {
   return printable(inspect(value, { depth: 1, maxArrayLength: 5, maxStringLength: 60, breakLength: Infinity }));
-}
-
-export function grouped(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
-}
-
-export function plural(count: number, noun: string): string {
-  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
-}
-
-export function byteSize(bytes: number): string {
-  const power = Math.min(4, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));
-  const scaled = bytes / 1000 ** power;
-  return `${scaled.toFixed(power > 0 && scaled < 100 ? 1 : 0)} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`;
 }
 
 /** `trips.csv, line 12, column "fare"` */

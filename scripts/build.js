@@ -24,6 +24,14 @@ const results = await Promise.allSettled([
     chunkNames: 'chunks/[name]-[hash]',
   }),
   build({ ...common, entryPoints: ['src/worker/entry.cts'], format: 'cjs', outExtension: { '.js': '.cjs' } }),
+  build({
+    ...common,
+    entryPoints: ['src/observe/page/main.ts', 'src/observe/page/style.css'],
+    platform: 'browser',
+    target: 'es2023',
+    bundle: true,
+    minify: true,
+  }),
   ...['csv', 'parquet'].map((name) =>
     node('assemblyscript/bin/asc.js', [
       `io/${name}/assembly/index.ts`,

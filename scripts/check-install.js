@@ -8,7 +8,12 @@ import { pathToFileURL } from 'node:url';
 
 const PROGRAM = `
   import { readParquet } from 'ddf';
-  console.log(JSON.stringify(await (await readParquet('out.parquet')).toRows()));`;
+  import { arange } from 'ddf/array';
+  import { range } from 'ddf/bag';
+  const df = await readParquet('out.parquet');
+  await df.visualize();
+  const counts = [await range(3).count(), (await arange(4).compute()).data.length];
+  console.log(JSON.stringify([await df.toRows({ report: 'report.html' }), counts]));`;
 
 // The timeout is what catches a process that does not exit by itself.
 const run = (cwd, command, ...args) =>
@@ -26,7 +31,7 @@ try {
     writeFileSync(join(project, 'main.mjs'), PROGRAM);
     run(project, 'npm', 'install', source);
     run(project, 'node_modules/.bin/ddf', 'convert', 'in.csv', 'out.parquet');
-    assert.deepEqual(JSON.parse(run(project, 'node', 'main.mjs')), [{ zip: '00501', n: 1 }]);
+    assert.deepEqual(JSON.parse(run(project, 'node', 'main.mjs')), [[{ zip: '00501', n: 1 }], [3, 4]]);
     console.log(`Installed from ${name}: the CLI and the import work.`);
   }
 } finally {

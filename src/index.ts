@@ -22,5 +22,6 @@ export { concat, fromArrow, fromColumns, fromDelayed, fromRows, type MemoryOptio
 export type { PartitionContext } from './frame/user-functions.js';
 export type { CsvWriteOptions, JsonlWriteOptions, ParquetWriteOptions } from './frame/writers.js';
 export type { WriteResult } from './lower/write.js';
+export type { Dashboard } from './observe/dashboard.js';
 export type { EngineOptions, RunOptions } from './runtime/engine.js';
 export type { EngineEvent, Progress } from './runtime/events.js';

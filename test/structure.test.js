@@ -12,6 +12,7 @@ const LAYERS = [
   'src/frame',
   'src/delayed',
   'src/lower',
+  'src/observe',
   'src/plan',
   'src/worker',
   'src/expr',

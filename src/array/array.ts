@@ -1,4 +1,5 @@
 // A lazy array of numbers with any number of axes, in blocks.
+import { inspect } from 'node:util';
 import { invalid } from '../../io/errors.js';
 import { shown } from '../../io/wording.js';
 import { combineTree } from '../delayed/builtins.js';
@@ -6,6 +7,7 @@ import { Input } from '../delayed/call.js';
 import { Delayed } from '../delayed/delayed.js';
 import { labelOf, type ModuleFunction, userFunction } from '../delayed/functions.js';
 import { type Computed, TO_WORK } from '../delayed/lazy.js';
+import { type VisualizeTarget, visualize } from '../delayed/visualize.js';
 import { type ColumnLike, TO_COLUMN } from '../frame/array-columns.js';
 import { DataFrame } from '../frame/dataframe.js';
 import { checkDistinct } from '../plan/columns.js';
@@ -227,6 +229,16 @@ export class NDArray extends WithFunctions {
     if (names.length !== usual.length)
       throw invalid(`toDataFrame: there are ${names.length} names for ${usual.length} columns.`);
     return new DataFrame(this.#plan(names));
+  }
+
+  /** A picture of the graph, as SVG. It is written to the path too, if there is one. Nothing is computed. */
+  visualize(target?: VisualizeTarget): Promise<string> {
+    return visualize([], [this[TO_WORK]()], target);
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    return `NDArray: ${this.dtype}, shape [${this.shape.join(', ')}], blocks [${this.chunks.map(({ length }) => length).join(', ')}]`;
   }
 
   compute(options: RunOptions = {}): Promise<Block> {

@@ -1,9 +1,13 @@
 // A lazy, partitioned sequence of JavaScript values.
+
+import { inspect } from 'node:util';
+import { plural } from '../../io/wording.js';
 import { type BuiltinOptions, builtins, combineTree } from '../delayed/builtins.js';
 import { Input } from '../delayed/call.js';
 import { Delayed } from '../delayed/delayed.js';
 import { labelOf, type ModuleFunction, userFunction } from '../delayed/functions.js';
 import { type Computed, TO_WORK } from '../delayed/lazy.js';
+import { type VisualizeTarget, visualize } from '../delayed/visualize.js';
 import { DataFrame } from '../frame/dataframe.js';
 import type { RowOf } from '../frame/types.js';
 import { schemaFrom } from '../frame/user-functions.js';
@@ -159,6 +163,16 @@ export class Bag<T> {
     const [label, schema] = ['toDataFrame', schemaFrom('toDataFrame: schema', options.schema)];
     const works = this.#each((part, partition) => bagCall('same', { label, partition, fuses: true, schema }, part));
     return new DataFrame({ kind: 'works', inputs: [], schema, works, label });
+  }
+
+  /** A picture of the graph, as SVG. It is written to the path too, if there is one. Nothing is computed. */
+  visualize(target?: VisualizeTarget): Promise<string> {
+    return visualize([], this.parts, target);
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    return `Bag: ${plural(this.npartitions, 'partition')}`;
   }
 
   /** Each partition's items. */

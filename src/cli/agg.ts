@@ -20,7 +20,7 @@ export const agg: Command = {
     "ddf agg trips.csv --by city 'trips=count()' 'fare=mean(fare)'",
     "ddf agg trips.parquet --where 'fare > 0' 'rate=sum(tip) / sum(fare)'",
   ],
-  run(line, session) {
+  async run(line, session) {
     const formulas = line.operands.filter(isAggregate).map((text) => splitPair('agg', text));
     const paths = line.operands.filter((operand) => !isAggregate(operand));
     if (formulas.length === 0 || paths.length === 0)
@@ -30,7 +30,7 @@ export const agg: Command = {
       'agg',
     );
     session.engine.warm(1);
-    return withInput(paths, line, session, ({ frame }) =>
+    await withInput(paths, line, session, ({ frame }) =>
       printRows(
         shaped(frame, line)
           .groupBy(line.list('by') ?? [])
@@ -38,5 +38,6 @@ export const agg: Command = {
         session,
       ),
     );
+    session.summarize();
   },
 };

@@ -31,8 +31,11 @@ const GENERAL_FLAGS: Flags = {
   'memory-limit': { value: 'SIZE', help: 'For the whole process, such as 2GB (default: half of the memory)' },
   'temp-dir': { value: 'DIR', help: "Where to spill (default: the system's temporary folder)" },
   kernel: { value: 'wasm', help: 'What runs expressions' },
+  report: { value: 'FILE', help: 'Write an HTML page that shows where the time and memory went' },
+  dashboard: { help: 'Serve the same page live, to this machine only' },
+  'dashboard-port': { value: 'N', help: 'Its port (default: 8787, or any that is free)' },
   json: { help: 'Print the result as JSON' },
-  quiet: { short: 'q', help: 'Print no warnings and no summary' },
+  quiet: { short: 'q', help: 'Print no warnings, progress or summary' },
   help: { short: 'h', help: 'Show this help' },
 };
 

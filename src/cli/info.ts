@@ -1,4 +1,5 @@
 import { Reading } from '../../io/csv/kernel.js';
+import { alignedLines } from '../../io/table-text.js';
 import { byteSize, grouped, printable, quoted } from '../../io/wording.js';
 import type { DataFrame } from '../frame/dataframe.js';
 import { jsonText } from '../job/json.js';
@@ -7,7 +8,6 @@ import type { Command } from './command.js';
 import { INPUT_DETAILS, INPUT_FLAGS, type Input, withInput } from './inputs.js';
 import { schemaLines, typesOf } from './schema.js';
 import type { Session } from './session.js';
-import { alignedLines } from './table.js';
 
 const CODECS = ['none', 'snappy', 'gzip', 'lzo', 'brotli', 'lz4', 'zstd', 'lz4'];
 

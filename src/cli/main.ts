@@ -47,7 +47,10 @@ async function dispatch([name, ...rest]: string[], signal: AbortSignal): Promise
     const command = commandNamed(name);
     const line = parseCommandLine(command, rest);
     if (line.has('help')) console.log(commandHelp(command));
-    else await command.run(line, new Session(line, signal));
+    else {
+      const session = new Session(line, signal);
+      await session.watching(['ddf', name, ...line.operands].join(' '), () => command.run(line, session));
+    }
   }
   return EXIT.ok;
 }

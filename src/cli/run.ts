@@ -30,7 +30,7 @@ export const run: Command = {
       const frame = await buildFrame(job, line.text('data') ?? dirname(path), async (paths, options) =>
         read(await findInputs(paths), options),
       );
-      if (!write) return printRows(frame, session);
+      if (!write) return printRows(frame, session).then(() => session.summarize());
       const output = fromFolder(dirname(path), write.paths[0]!);
       const kind = (['csv', 'jsonl'] as const).find((text) => TEXT_EXTENSIONS[text].test(output));
       const goal = kind

@@ -1,10 +1,10 @@
 import { typeName } from '../../io/table/types.js';
+import { alignedLines } from '../../io/table-text.js';
 import { printable } from '../../io/wording.js';
 import type { DataFrame } from '../frame/dataframe.js';
 import { jsonText } from '../job/json.js';
 import type { Command } from './command.js';
 import { INPUT_DETAILS, INPUT_FLAGS, withInput } from './inputs.js';
-import { alignedLines } from './table.js';
 
 export function typesOf({ plan }: DataFrame): Map<string, string> {
   return new Map(plan.schema.map(({ name, type }) => [name, typeName(type)]));

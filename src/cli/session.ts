@@ -3,9 +3,12 @@ import { DdfError, type Warning } from '../../io/errors.js';
 import { plural, printable } from '../../io/wording.js';
 import { configure, type Engine } from '../delayed/engine.js';
 import type { WriteResult } from '../lower/write.js';
+import { canDraw, ProgressBar } from '../observe/progress.js';
+import { Tally } from '../observe/tally.js';
 import type { RunOptions } from '../runtime/engine.js';
 import type { CommandLine } from './command.js';
 import { Rejects } from './rejects.js';
+import { summaryLine, summaryOf } from './summary.js';
 
 export class Session {
   readonly json: boolean;
@@ -14,9 +17,11 @@ export class Session {
   rejects: Rejects | undefined;
   readonly #quiet: boolean;
   readonly #said = new Set<string>();
+  readonly #tally = new Tally();
+  readonly #bar: ProgressBar | undefined;
 
   constructor(
-    line: CommandLine,
+    private readonly line: CommandLine,
     private readonly signal: AbortSignal,
   ) {
     this.json = line.has('json');
@@ -29,6 +34,28 @@ export class Session {
       onWarning: (warning) => this.#warning(warning),
     });
     this.run = { signal };
+    this.#bar = !this.#quiet && canDraw(process.stderr) ? new ProgressBar(process.stderr) : undefined;
+    if (this.#bar) this.engine.listen(this.#bar.listener);
+    if (this.json || process.stderr.isTTY) this.engine.listen(this.#tally.listener);
+  }
+
+  /** Runs the command under the report and the dashboard that it asks for. */
+  async watching(title: string, command: () => Promise<void>): Promise<void> {
+    const [report, port] = [this.line.text('report'), this.line.count('dashboard-port')];
+    const isWanted = this.line.has('dashboard') || port !== undefined;
+    const dashboard = isWanted ? await this.engine.dashboard({ port, title }) : undefined;
+    if (dashboard) console.error(`Dashboard: ${dashboard.url}`);
+    try {
+      await (report === undefined ? command() : this.engine.report(report, command, { title }));
+    } finally {
+      await dashboard?.close();
+    }
+  }
+
+  /** For finding an input's types, which may take a pass over all of it. */
+  inspecting<T>(work: Promise<T>): Promise<T> {
+    const stoppable = this.unlessInterrupted(work);
+    return this.#bar?.during('Inspecting the input', stoppable) ?? stoppable;
   }
 
   /** For work that leaves nothing behind, and so need not be waited for once the user interrupts. */
@@ -50,21 +77,32 @@ export class Session {
   }
 
   warn(message: string): void {
-    if (!this.#quiet && !this.#said.has(message)) console.error(`warning: ${message}`);
+    if (!this.#said.has(message)) this.#say(`warning: ${message}`);
     this.#said.add(message);
   }
 
-  /** A closing line for a person at a terminal. Scripts ask for --json. */
   wrote(output: string, result: WriteResult): void {
-    const seconds = Math.round(performance.now()) / 1000;
-    const summary = `Wrote ${plural(result.rows, 'row')} to ${printable(output)} (${plural(result.files.length, 'file')}) in ${seconds.toFixed(1)} s.`;
-    if (this.json) console.log(JSON.stringify({ ...result, rejected: this.rejects?.count, seconds }));
-    else if (!this.#quiet && process.stderr.isTTY) console.error(summary);
+    const summary = summaryOf(this.#tally.totals());
+    if (this.json) console.log(JSON.stringify({ ...result, rejected: this.rejects?.count, ...summary }));
+    else
+      this.summarize(
+        `Wrote ${plural(result.rows, 'row')} to ${printable(output)} (${plural(result.files.length, 'file')})`,
+      );
+  }
+
+  /** A closing line for a person at a terminal. Scripts ask for --json. */
+  summarize(outcome?: string): void {
+    if (process.stderr.isTTY) this.#say(summaryLine(summaryOf(this.#tally.totals()), outcome));
+  }
+
+  #say(text: string): void {
+    this.#bar?.clear();
+    if (!this.#quiet) console.error(text);
   }
 
   #warning(warning: Warning): void {
     if (warning.code !== 'BAD_ROW') this.warn(warning.cliMessage ?? warning.message);
     else if (this.rejects) this.rejects.add(warning);
-    else if (!this.#quiet) console.error(`warning: ${warning.message}`);
+    else this.#say(`warning: ${warning.message}`);
   }
 }

@@ -13,7 +13,7 @@ export async function withWidening<T>(session: Session, job: (read: Read) => Pro
   try {
     session.rejects?.start();
     return await job(
-      async (found, options) => sampled[sampled.push(await session.unlessInterrupted(readFound(found, options))) - 1]!,
+      async (found, options) => sampled[sampled.push(await session.inspecting(readFound(found, options))) - 1]!,
     );
   } catch (error) {
     if (codeOf(error) !== 'TYPE_TOO_NARROW') throw error;
@@ -21,7 +21,7 @@ export async function withWidening<T>(session: Session, job: (read: Read) => Pro
   }
   session.rejects?.start();
   return job(async (found, options) => {
-    const frame = await session.unlessInterrupted(
+    const frame = await session.inspecting(
       readFound(found, ['csv', 'jsonl'].includes(found.format) ? { ...options, infer: 'all' } : options),
     );
     const [before, after] = [sampled.shift()?.schema ?? {}, frame.schema];

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { invalid } from '../../io/errors.js';
 import { printable, shown } from '../../io/wording.js';
 import { executeWorks } from '../lower/execute.js';
@@ -8,6 +9,7 @@ import { RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
 import { call, localCall } from './call.js';
 import { labelOf, type ModuleFunction, userFunction } from './functions.js';
 import { type Computed, type Lazy, TO_WORK, workOf } from './lazy.js';
+import { type VisualizeTarget, visualize } from './visualize.js';
 
 const same = (value: unknown): unknown => value;
 const nothing = (): void => {};
@@ -35,6 +37,16 @@ export class Delayed<T> {
   async compute(options: RunOptions = {}): Promise<T> {
     checkOptions('compute', options, RUN_OPTIONS);
     return (await executeWorks([this.#work], options))[0] as T;
+  }
+
+  /** A picture of the graph, as SVG. It is written to the path too, if there is one. Nothing is computed. */
+  visualize(target?: VisualizeTarget): Promise<string> {
+    return visualize([], [this.#work], target);
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    return `Delayed: ${this.#work.kind === 'call' ? this.#work.label : 'a result'}, not computed`;
   }
 
   /** One part of the result, which is computed once for all its parts. */

@@ -1,7 +1,9 @@
 // The engine that users hold: the runtime's, with futures.
 import { invalid } from '../../io/errors.js';
 import { shown } from '../../io/wording.js';
-import { checkCount, checkOptions, checkText } from '../runtime/arguments.js';
+import type { Dashboard } from '../observe/dashboard.js';
+import { programName } from '../observe/watching.js';
+import { checkCount, checkOptions, checkText, optional } from '../runtime/arguments.js';
 import { type EngineOptions, type RunOptions, Runtime, setDefault } from '../runtime/engine.js';
 import { Pool, withLock } from '../runtime/holds.js';
 import { caller, type LazyArgs, TASK_OPTIONS, type TaskFunction, type TaskOptions } from './delayed.js';
@@ -13,6 +15,18 @@ export interface StreamOptions extends SubmitOptions {
   /** How many items are in flight. By default, twice the workers. */
   readonly buffer?: number;
 }
+
+export interface ReportOptions {
+  /** The page's heading. By default, the program's name. */
+  readonly title?: string;
+}
+
+export interface DashboardOptions extends ReportOptions {
+  /** By default 8787, or any that is free. */
+  readonly port?: number;
+}
+
+const titleIn = ({ title }: ReportOptions): string => checkText('title', title ?? programName());
 
 const SUBMIT_OPTIONS = [...TASK_OPTIONS, 'signal', 'onWarning'] as const;
 /** For each worker, how many futures are computations at once. The rest wait as small objects. */
@@ -87,6 +101,28 @@ export class Engine extends Runtime {
   withLock<T>(name: string, work: () => T | Promise<T>): Promise<T> {
     if (typeof work !== 'function') throw invalid(`withLock takes a function, not ${shown(work)}.`);
     return withLock(checkText('withLock: the name', name), work);
+  }
+
+  /** Serves a live view of this engine's work, to this machine only. It does not keep the process alive. */
+  async dashboard(options: DashboardOptions = {}): Promise<Dashboard> {
+    checkOptions('dashboard', options, ['port', 'title']);
+    const port = optional(options.port, (given) => checkCount("The dashboard's port", given, 0, 65535));
+    this.checkOpen();
+    return (await import('../observe/dashboard.js')).startDashboard(this, titleIn(options), port);
+  }
+
+  /** Writes an HTML report of all that this engine does while `work` runs, also if that fails. */
+  async report<T>(path: string | URL, work: () => T | Promise<T>, options: ReportOptions = {}): Promise<T> {
+    checkOptions('report', options, ['title']);
+    if (typeof work !== 'function') throw invalid(`report takes a path and a function, not ${shown(work)}.`);
+    return (await import('../observe/report.js')).withReport(path, titleIn(options), this, async (listener) => {
+      const stop = this.listen(listener);
+      try {
+        return await work();
+      } finally {
+        stop();
+      }
+    });
   }
 
   #submitter<T, Args extends readonly unknown[]>(

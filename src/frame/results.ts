@@ -1,5 +1,6 @@
 // The half of a frame that looks at data.
 
+import { inspect } from 'node:util';
 import type { Table } from 'apache-arrow';
 import type { Batch } from '../../io/table/column.js';
 import { copyBatch } from '../../io/table/pack.js';
@@ -7,6 +8,7 @@ import { toObjects, valueReader } from '../../io/table/rows.js';
 import { namesOf, typeName } from '../../io/table/types.js';
 import { Delayed, resultOf } from '../delayed/delayed.js';
 import { TO_WORK } from '../delayed/lazy.js';
+import { type VisualizeTarget, visualize } from '../delayed/visualize.js';
 import { treeOf } from '../expr/builder.js';
 import { executeOne } from '../lower/execute.js';
 import { collect, divisionsOf, type Goal, partitionCount, partitionRows } from '../lower/goal.js';
@@ -20,6 +22,7 @@ import { nodesOf } from '../plan/walk.js';
 import { type Work, work } from '../plan/work.js';
 import { checkCount, checkFlag, checkOptions } from '../runtime/arguments.js';
 import { engineFor, RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
+import { frameText } from './inspect.js';
 import type { Formula, Name, ValueOf } from './types.js';
 import {
   type CsvWriteOptions,
@@ -175,9 +178,19 @@ export abstract class FrameResults<Row extends object> {
     );
   }
 
+  /** A picture of the graph, as SVG. It is written to the path too, if there is one. Nothing is computed. */
+  visualize(target?: VisualizeTarget): Promise<string> {
+    return visualize([this.plan], [], target);
+  }
+
+  /** @internal */
+  [inspect.custom](depth: number, options: { depth?: number | null }): string {
+    return frameText(this.plan, depth < (options.depth ?? 0));
+  }
+
   /** The optimized plan: what each task does, and how data moves between tasks. It looks at no rows. */
   async explain(options: Pick<RunOptions, 'engine'> = {}): Promise<string> {
     checkOptions('explain', options, ['engine']);
-    return (await import('../lower/explain.js')).explain(this.plan, engineFor(options).budget.blockSize);
+    return (await import('../lower/explain.js')).explain([this.plan], engineFor(options).budget.blockSize);
   }
 }

@@ -10,13 +10,15 @@ export interface Parcel {
   readonly file?: string;
   /** The body or file belongs to a frame, so it is not the scheduler's to count, spill or remove. */
   readonly borrowed?: boolean;
-  /** The length of the body, wherever that now is. */
+  /** The length of the body, wherever that now is, or of the files in the folder. */
   readonly size?: number;
   /** About the largest partition that the task held. */
   readonly largest?: number;
-  /** For progress: the rows that the task made, and the bytes of input that it read. */
+  /** For progress: the rows that the task made, what it took from input files, and what it wrote to a shuffle. */
   readonly rows?: number;
+  readonly rowsRead?: number;
   readonly bytesRead?: number;
+  readonly bytesOnDisk?: number;
 }
 
 /** Plain data that a worker knows how to run, so it can be sent to any thread or machine. */

@@ -46,6 +46,7 @@ export class GraphBuilder {
   /** Gives up a chain that will never run. */
   discard(chain: Chain): void {
     for (const owned of chain.owns) this.drop(owned);
+    if (chain.inputBytes) this.computation.announce({ type: 'input', bytes: -chain.inputBytes });
   }
 
   /** The partitions with every step in place. */

@@ -13,6 +13,8 @@ export interface Chain {
   readonly labels: readonly string[];
   /** Whether it brings new data into play, as opposed to finishing with some. */
   readonly reads: boolean;
+  /** About how much it takes from input files. */
+  readonly inputBytes?: number;
 }
 
 export function chainFrom<S extends Source>(

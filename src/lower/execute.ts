@@ -1,6 +1,7 @@
 // Lowers frames and lazy work to one task graph and runs it.
+import { runWatched } from '../observe/watching.js';
 import { inOrder, needsOf, type Work } from '../plan/work.js';
-import { engineFor, type RunOptions } from '../runtime/engine.js';
+import type { RunOptions } from '../runtime/engine.js';
 import type { Goal, OpenGoal } from './goal.js';
 import { closed } from './layout.js';
 import { restoreStacks } from './user/stacks.js';
@@ -13,13 +14,14 @@ export function execute<T>(
   optimized = true,
   works: readonly Work[] = [],
 ): Promise<T[]> {
-  return engineFor(options).run(options, async (computation) => {
+  return runWatched(options, async (computation) => {
     const scope = new Scope(computation, optimized);
+    const frames = goals.map(({ plan }) => plan);
+    const explain = async (): Promise<string> =>
+      (await import('./diagram.js')).planText(frames, works, computation.budget.blockSize);
+    computation.announce({ type: 'plan', explain });
     try {
-      const added = await scope.add(
-        goals.map(({ plan }) => plan),
-        works,
-      );
+      const added = await scope.add(frames, works);
       const { graph, plans } = added;
       const opened: OpenGoal<T>[] = [];
       for (const goal of goals) opened.push(await scope.open(goal));

@@ -6,8 +6,10 @@ import { withoutFreed } from '../plan/memory.js';
 import type { Plan, Scan } from '../plan/nodes.js';
 import { optimize } from '../plan/optimize/index.js';
 import { nodesOf, usesOf } from '../plan/walk.js';
+import { type Work, worksOf } from '../plan/work.js';
 import { keyText } from '../worker/ordered.js';
 import { aggregateText } from './aggregate.js';
+import { knownLayouts } from './known-layout.js';
 import { includesIndex } from './layout.js';
 import { chooseStrategy, strategyText } from './merge-strategy.js';
 import { computedOutputs, outputsText } from './rowwise.js';
@@ -15,10 +17,16 @@ import { scanChains } from './scans.js';
 import { placementOf } from './user/map.js';
 
 /** Steps that are fused into one task for each partition. */
-interface Stage {
+export interface Stage {
   readonly origin: string;
   readonly lines: { readonly text: string; readonly sql: boolean }[];
+  readonly inputs: Stage[];
+  readonly works: Work[];
+  /** Undefined if the data decides. */
+  tasks?: number;
 }
+
+const from = (origin: string, lines: Stage['lines'] = []): Stage => ({ origin, lines, inputs: [], works: [] });
 
 const namesText = (names: readonly string[]): string => names.map(nameText).join(', ') || 'none';
 
@@ -39,18 +47,25 @@ function scanStage(scan: Scan, blockSize: number): Stage {
       `  ${grouped(read!)} of ${plural(all!, 'row group')}, in ${plural(opened, 'file')}, can match ${scan.conditions.map(exprText).join(' and ')}`,
     );
   }
-  return { origin: plural(parts.length, 'partition'), lines: lines.map((text) => ({ text, sql: false })) };
+  return from(
+    plural(parts.length, 'partition'),
+    lines.map((text) => ({ text, sql: false })),
+  );
 }
 
 class Explanation {
-  readonly stages: Stage[] = [];
+  /** Each with its number. */
+  readonly stages = new Map<Stage, number>();
+  /** Those that the latest node has ended, and so takes from. */
+  readonly ended: Stage[] = [];
 
   constructor(private readonly blockSize: number) {}
 
   /** Ends a stage, and returns its name. */
   end(stage: Stage): string {
-    if (!this.stages.includes(stage)) this.stages.push(stage);
-    return `stage ${this.stages.indexOf(stage) + 1}`;
+    if (!this.stages.has(stage)) this.stages.set(stage, this.stages.size + 1);
+    this.ended.push(stage);
+    return `stage ${this.stages.get(stage)}`;
   }
 
   /** The stage that `node` leaves open. It may add to those of its inputs. */
@@ -59,7 +74,6 @@ class Explanation {
       stage.lines.push({ text, sql });
       return stage;
     };
-    const from = (origin: string): Stage => ({ origin, lines: [] });
     const reduced = (stage: Stage, keys: readonly string[]): Stage =>
       from(
         `${this.end(stage)}, combined in a tree${keys.length > 0 ? ' or, if there are many groups, by a hash shuffle' : ''}`,
@@ -179,16 +193,34 @@ function stageText({ origin, lines }: Stage, i: number): string {
   return [`stage ${i + 1}: ${origin}`, ...body].join('\n');
 }
 
-export async function explain(plan: Plan, blockSize: number): Promise<string> {
-  const roots = optimize(withoutFreed([plan]));
-  const uses = usesOf(roots);
+/** `ends` has the last stage of each plan. */
+export async function stagesOf(plans: readonly Plan[], blockSize: number): Promise<{ stages: Stage[]; ends: Stage[] }> {
+  const roots = plans.length > 0 ? optimize(withoutFreed(plans)) : [];
+  const [uses, layouts] = [usesOf(roots), knownLayouts(roots, blockSize)];
   const explanation = new Explanation(blockSize);
   const stages = new Map<Plan, Stage>();
-  const open = (node: Plan): Stage =>
-    uses.get(node)! > 1
-      ? { origin: `${explanation.end(stages.get(node)!)}, which is shared and runs once`, lines: [] }
-      : stages.get(node)!;
-  for (const node of nodesOf(roots)) stages.set(node, await explanation.add(node, node.inputs.map(open)));
-  explanation.end(stages.get(roots[0]!)!);
-  return explanation.stages.map(stageText).join('\n');
+  function open(node: Plan): Stage {
+    const stage = stages.get(node)!;
+    if (uses.get(node) === 1) return stage;
+    const origin = `${explanation.end(stage)}, which is shared and runs once`;
+    return { ...from(origin), inputs: [stage], tasks: stage.tasks };
+  }
+  for (const node of nodesOf(roots)) {
+    const inputs = node.inputs.map(open);
+    explanation.ended.length = 0;
+    const stage = await explanation.add(node, inputs);
+    for (const input of explanation.ended) stage.inputs.push(input);
+    for (const work of worksOf(node)) stage.works.push(work);
+    // A step that joins a stage has as many tasks, unless it leaves partitions out.
+    if (!inputs.includes(stage) || ['loc', 'partitions', 'limit'].includes(node.kind))
+      stage.tasks = layouts.get(node)!.npartitions;
+    stages.set(node, stage);
+  }
+  const ends = roots.map((root) => stages.get(root)!);
+  for (const stage of ends) explanation.end(stage);
+  return { stages: [...explanation.stages.keys()], ends };
+}
+
+export async function explain(plans: readonly Plan[], blockSize: number): Promise<string> {
+  return (await stagesOf(plans, blockSize)).stages.map(stageText).join('\n');
 }

@@ -19,8 +19,10 @@ import { lowerWindow } from './windows.js';
 function lowerScan(scan: Scan, { computation }: GraphBuilder): Layout {
   const { blockSize } = computation.budget;
   computation.expectPartitions(scan.blockSize ?? blockSize);
+  const parts = scanChains(scan, blockSize, computation.ended);
+  computation.announce({ type: 'input', bytes: parts.reduce((sum, { inputBytes = 0 }) => sum + inputBytes, 0) });
   return {
-    parts: scanChains(scan, blockSize, computation.ended),
+    parts,
     divisions: scan.kind === 'parquet' ? scan.index?.divisions : undefined,
   };
 }

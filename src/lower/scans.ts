@@ -7,6 +7,7 @@ import { namesOf } from '../../io/table/types.js';
 import { printable } from '../../io/wording.js';
 import { decodedSize } from '../plan/estimate.js';
 import type { ArrowScan, ParquetScan, Scan } from '../plan/nodes.js';
+import { storedBytes } from '../worker/sources.js';
 import { type Chain, chainFrom, extend } from './chain.js';
 import { pack, packFiles } from './packing.js';
 import { rangeAt } from './realign.js';
@@ -52,7 +53,9 @@ function lowerParquet({ files, schema, conditions, index, ...scan }: ParquetScan
     index?.partitions.map((partition) => [partition]) ??
     packFiles(runsOf(files, blockSize), files.length, ({ size }) => size, blockSize);
   return groups.map((group, i) => {
-    const chain = chainFrom({ kind: 'parquet', schema, pieces: group.map(pieceOf) }, 'readParquet');
+    const pieces = group.map(pieceOf);
+    const inputBytes = pieces.reduce((sum, { rowGroups }) => sum + storedBytes(rowGroups), 0);
+    const chain = { ...chainFrom({ kind: 'parquet', schema, pieces }, 'readParquet'), inputBytes };
     if (!index || !wanted.has(index.name)) return chain;
     const claim = `The footer of ${printable(files[group[0]!.file]!.file.name)} gives the order and range of its keys`;
     const check = { kind: 'check', ...rangeAt(index.name, index.divisions, i), sorted: true, claim } as const;
@@ -75,9 +78,10 @@ function lowerArrow({ files, schema, ...scan }: ArrowScan, defaultSize: number):
       })
       .filter(({ spans }, i, all) => spans.length > 0 || i === all.length - 1);
   });
-  return packFiles(pieces, files.length, ({ spans }) => sizeOf(spans), blockSize).map((group) =>
-    chainFrom({ kind: 'arrow', schema, pieces: group }, 'readArrow'),
-  );
+  return packFiles(pieces, files.length, ({ spans }) => sizeOf(spans), blockSize).map((group) => ({
+    ...chainFrom({ kind: 'arrow', schema, pieces: group }, 'readArrow'),
+    inputBytes: sizeOf(group.flatMap(({ spans }) => spans)),
+  }));
 }
 
 /** `ended` says when the computation is over, and is left out if the chains will not run. */

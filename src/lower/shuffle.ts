@@ -58,10 +58,7 @@ export class Shuffle {
       if (!sizes) return {};
       this.#files.push(file);
       for (let i = 0; i < sizes.length; i++) this.sizes[i]! += sizes[i]!;
-      this.largestFile = Math.max(
-        this.largestFile,
-        sizes.reduce((sum, size) => sum + size),
-      );
+      this.largestFile = Math.max(this.largestFile, written!.bytesOnDisk!);
       return {};
     });
     this.#tallies.push(
@@ -89,7 +86,7 @@ export class Shuffle {
       }
       if (this.oversized) computation.expectPartitions(largest);
       const index: ShuffleIndex = { files: Int32Array.from(this.#files).sort() };
-      return { value: index, file: this.#folder };
+      return { value: index, file: this.#folder, size: this.sizes.reduce((sum, size) => sum + size) };
     });
     this.#barrier ??= this.graph.add({ step: 'barrier', op, deps: this.#tallies });
     return this.#barrier;

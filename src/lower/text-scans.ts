@@ -75,6 +75,7 @@ export function lowerText(scan: CsvScan | JsonlScan, defaultSize: number, ended?
     const source = { kind: scan.kind, format: table.format, schema, pieces } as Source;
     return {
       ...chainFrom(source, scan.kind === 'csv' ? 'readCsv' : 'readJsonl', deps),
+      inputBytes: group.reduce((sum, { size }) => sum + size, 0),
       reads: !('block' in group[0]!),
     };
   });

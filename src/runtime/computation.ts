@@ -66,7 +66,7 @@ export class Computation implements Client {
   readonly #store: ResultStore;
   #largest = 0;
   readonly #engine: Facilities;
-  readonly #listener: Listener | undefined;
+  readonly #listeners: readonly Listener[];
   readonly #ledger: Ledger;
   readonly #running = new Map<Entry, { readonly worker: number | null; readonly ended: Promise<void> }>();
   /** Fails each call of `results` that is still waiting. */
@@ -84,17 +84,17 @@ export class Computation implements Client {
   constructor(
     engine: Facilities,
     readonly warn: Warn,
-    listener?: Listener,
+    listeners: readonly Listener[] = [],
   ) {
     this.#engine = engine;
-    this.#listener = listener;
+    this.#listeners = listeners;
     this.ended = new Promise((resolve) => {
       this.#markEnded = resolve;
     });
     this.budget = engine.budget;
     this.temp = new TempFolder(engine.tempDir);
     this.#store = new ResultStore(this.budget, this.temp, {
-      report: (type, { task }, bytes) => this.#emit(task, { type, bytes }),
+      report: (type, { task }, bytes, bytesOnDisk) => this.#emit(task, { type, bytes, bytesOnDisk }),
       spilled: () => this.#wake(),
       failed: (error) => this.cancel(error),
     });
@@ -121,6 +121,11 @@ export class Computation implements Client {
   /** Stops whatever is still planning tasks once the computation is over. */
   checkRunning(): void {
     if (this.#ending) throw this.#reason();
+  }
+
+  /** Tells the listeners what is to come. */
+  announce(detail: Extract<EventDetail, { type: 'plan' | 'input' }>): void {
+    if (!this.#ending) this.#emit(null, detail);
   }
 
   /** Refuses what the engine could never grant. */
@@ -242,7 +247,7 @@ export class Computation implements Client {
       // Once it is ending, this is only the echo of another task's failure.
       (error) => this.#ending ?? this.#failed(entry, located(error, entry.task)),
     );
-    this.#emit(entry.task, { type: 'start', worker: null });
+    this.#emit(entry.task, { type: 'start', worker: null, waits: true });
   }
 
   async #runHere(op: LocalOp, inputs: readonly Parcel[]): Promise<Parcel> {
@@ -304,8 +309,8 @@ export class Computation implements Client {
 
   #finished(entry: Entry, parcel: Parcel): void {
     if (this.#ending) return;
-    const { rows = 0, bytesRead = 0, largest = 0 } = parcel;
-    this.#emit(entry.task, { type: 'finish', bytes: heldBytes(parcel), rows, bytesRead });
+    const { rows = 0, rowsRead = 0, bytesRead = 0, bytesOnDisk = 0, largest = 0 } = parcel;
+    this.#emit(entry.task, { type: 'finish', bytes: heldBytes(parcel), bytesOnDisk, rows, rowsRead, bytesRead });
     if (this.#ending) return;
     this.expectPartitions(largest);
     this.#store.added(parcel);
@@ -346,11 +351,11 @@ export class Computation implements Client {
 
   #emit(task: Task | null, detail: Unplaced<EventDetail>): void {
     const { listeners } = this.#engine;
-    if (!this.#listener && listeners.size === 0) return;
+    if (this.#listeners.length + listeners.size === 0) return;
     const place = task && { key: task.key, step: task.step, partition: task.partition };
     const event = Object.assign(detail, place, { computation: this.#id, time: performance.now() }) as EngineEvent;
     try {
-      this.#listener?.(event);
+      for (const listener of this.#listeners) listener(event);
       for (const listener of listeners) listener(event);
     } catch (error) {
       this.cancel(new DdfError('TASK_FAILED', `A listener threw: ${messageOf(error)}`, { cause: error }));

@@ -36,10 +36,14 @@ export interface RunOptions {
   readonly engine?: Runtime;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
+  /** Draw a progress bar, if stderr is a terminal. */
+  readonly progress?: boolean;
+  /** Where to write an HTML report of the run. */
+  readonly report?: string | URL;
   readonly onWarning?: (warning: Warning) => void;
 }
 
-export const RUN_OPTIONS = ['engine', 'signal', 'onProgress', 'onWarning'] as const;
+export const RUN_OPTIONS = ['engine', 'signal', 'onProgress', 'progress', 'report', 'onWarning'] as const;
 
 const MAX_WORKERS = 1024;
 
@@ -55,7 +59,7 @@ function aborted(signal: AbortSignal): DdfError {
 export class Runtime {
   /** @internal */
   readonly warn: Warn;
-  /** @internal Frees each persisted frame. */
+  /** @internal Frees each persisted frame, and stops each dashboard. */
   readonly onClose = new Set<() => Promise<void>>();
   readonly #facilities: Facilities;
   readonly #listeners = new Set<Listener>();
@@ -130,14 +134,14 @@ export class Runtime {
   async run<T>(
     { signal, onProgress, onWarning }: RunOptions,
     work: (computation: Computation) => Promise<T>,
+    listeners: readonly Listener[] = [],
   ): Promise<T> {
-    if (this.#closed)
-      throw new DdfError('ENGINE_CLOSED', 'This engine is closed.', { remedy: 'Make another with createEngine.' });
+    this.checkOpen();
     if (signal?.aborted) throw aborted(signal);
     const computation = new Computation(
       this.#facilities,
       onWarning ?? this.warn,
-      onProgress && progressListener(onProgress),
+      onProgress ? [...listeners, progressListener(onProgress)] : listeners,
     );
     const abort = (): void => computation.cancel(aborted(signal!));
     signal?.addEventListener('abort', abort);
@@ -150,6 +154,12 @@ export class Runtime {
       this.#computations.delete(computation);
       if (this.#retired) this.retire();
     }
+  }
+
+  /** @internal */
+  checkOpen(): void {
+    if (this.#closed)
+      throw new DdfError('ENGINE_CLOSED', 'This engine is closed.', { remedy: 'Make another with createEngine.' });
   }
 
   /** @internal */

@@ -6,15 +6,30 @@ interface AboutTask {
   readonly partition?: number;
 }
 
+interface Outcome {
+  /** The size of the result that is now held in memory, and of what the task wrote to `tempDir`. */
+  readonly bytes: number;
+  readonly bytesOnDisk: number;
+  /** The rows that it made, and what it took from input files. */
+  readonly rows: number;
+  readonly rowsRead: number;
+  readonly bytesRead: number;
+  /** In a cluster, the name of the worker. */
+  readonly ranOn?: string;
+}
+
 export type EventDetail =
   | { readonly type: 'begin' }
   | { readonly type: 'queue'; readonly tasks: number }
-  /** `worker` counts from 0, and is null for the calling thread. */
-  | (AboutTask & { readonly type: 'start'; readonly worker: number | null })
-  /** `bytes` is the size of the result that is now held. */
-  | (AboutTask & { readonly type: 'finish'; readonly bytes: number; readonly rows: number; readonly bytesRead: number })
+  /** What it is going to do, in words. They are worked out only if they are asked for. */
+  | { readonly type: 'plan'; readonly explain: () => Promise<string> }
+  /** It expects to read this many bytes more, or fewer if they are negative. */
+  | { readonly type: 'input'; readonly bytes: number }
+  /** `worker` counts from 0, and is null for the calling thread. A task that `waits` does nothing else. */
+  | (AboutTask & { readonly type: 'start'; readonly worker: number | null; readonly waits?: true })
+  | (AboutTask & Outcome & { readonly type: 'finish' })
   | (AboutTask & { readonly type: 'retry' | 'fail'; readonly error: Error })
-  | (AboutTask & { readonly type: 'spill' | 'free'; readonly bytes: number })
+  | (AboutTask & { readonly type: 'spill' | 'free'; readonly bytes: number; readonly bytesOnDisk: number })
   | { readonly type: 'end'; readonly error?: Error };
 
 /** `time` is in milliseconds, from `performance.now()`. */

@@ -22,7 +22,7 @@ export async function writeBody(path: string, body: Uint8Array): Promise<void> {
 }
 
 interface Observer {
-  report(type: 'spill' | 'free', entry: Entry, bytes: number): void;
+  report(type: 'spill' | 'free', entry: Entry, bytes: number, bytesOnDisk: number): void;
   spilled(): void;
   failed(error: Error): void;
 }
@@ -72,14 +72,15 @@ export class ResultStore implements LedgerHooks {
     const file = this.temp.newPath();
     await writeBody(file, parcel.body!);
     if (entry.parcel !== parcel) return this.#remove(file);
-    entry.parcel = { ...parcel, body: undefined, file };
+    entry.parcel = { ...parcel, body: undefined, file, size: parcel.body!.length };
     this.#letGo('spill', entry, parcel);
   }
 
   #letGo(type: 'spill' | 'free', entry: Entry, parcel: Parcel): void {
     const bytes = heldBytes(parcel);
     this.budget.held -= bytes;
-    this.observer.report(type, entry, bytes);
+    const onDisk = parcel.file && !parcel.borrowed ? (parcel.size ?? 0) : 0;
+    this.observer.report(type, entry, bytes, type === 'spill' ? bytes : onDisk);
     // Later, once the stack no longer refers to it.
     if (bytes > 0) setImmediate(reclaim, bytes);
   }

@@ -81,6 +81,8 @@ async function runStep(step: Step, batch: Batch, context: TaskContext): Promise<
 export async function runPipeline({ source, steps, sink }: PipelineOp, context: TaskContext): Promise<Parcel> {
   const slice = steps.find((step) => step.kind !== 'select');
   let { batch, bytesRead } = await readSource(source, slice?.kind === 'slice' ? slice.end : Infinity, context);
+  // The rows of a survey are counted when they are read again in full.
+  const rowsRead = bytesRead > 0 && sink.kind !== 'survey' ? batch.length : 0;
   let largest = batchBytes(batch);
   // These two are read into scratch memory.
   if (source.kind !== 'csv' && source.kind !== 'shuffle') context.used(largest);
@@ -90,5 +92,5 @@ export async function runPipeline({ source, steps, sink }: PipelineOp, context: 
     largest = Math.max(largest, batchBytes(batch));
     context.used(batchBytes(batch));
   }
-  return { ...(await writeSink(sink, batch, context)), rows: batch.length, bytesRead, largest };
+  return { ...(await writeSink(sink, batch, context)), rows: batch.length, rowsRead, bytesRead, largest };
 }

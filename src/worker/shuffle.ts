@@ -61,7 +61,7 @@ export function writeShuffle(batch: Batch, sink: ShuffleWrite, context: TaskCont
     const own = rows.subarray(starts[bucket], starts[bucket + 1]);
     if (own.length > 0) scratchScope(() => write(packBatch(takeBatch(batch, own), scratchBytes)));
   });
-  return { value: sizes };
+  return { value: sizes, bytesOnDisk: sizes.reduce((sum, size) => sum + size) };
 }
 
 /** Rows with equal keys keep their order. */

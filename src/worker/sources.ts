@@ -2,6 +2,7 @@
 
 import { decodeCsv } from '../../io/csv/decode.js';
 import type { Warn } from '../../io/errors.js';
+import type { ParquetPiece } from '../../io/parquet/decode.js';
 import { type ByteSource, memorySource } from '../../io/store/store.js';
 import { type Batch, emptyBatch } from '../../io/table/column.js';
 import { concatBatches } from '../../io/table/rearrange.js';
@@ -22,6 +23,10 @@ interface Read {
 
 export function cutOf(ref: CutRef, { inputs }: TaskContext): Cut {
   return typeof ref === 'number' ? (inputs[ref]!.value as Cut) : ref;
+}
+
+export function storedBytes(rowGroups: ParquetPiece['rowGroups']): number {
+  return rowGroups.flatMap(({ chunks }) => chunks.flat()).reduce((sum, { size }) => sum + size, 0);
 }
 
 /** Reads pieces in turn until there are `limit` rows. */
@@ -99,10 +104,7 @@ export async function readSource(source: Source, limit: number, context: TaskCon
     case 'parquet':
       return readPieces(source.pieces, source.schema, limit, async (piece, most) => {
         const { decodeParquet } = await import('../../io/parquet/decode.js');
-        const bytesRead = piece.rowGroups
-          .flatMap((group) => group.chunks.flat())
-          .reduce((sum, chunk) => sum + chunk.size, 0);
-        return { batch: await decodeParquet(piece, source.schema, most), bytesRead };
+        return { batch: await decodeParquet(piece, source.schema, most), bytesRead: storedBytes(piece.rowGroups) };
       });
     case 'shuffle':
       return { batch: readShuffle(source, context), bytesRead: 0 };

@@ -80,8 +80,8 @@ test('from standard input too, and each bad row is kept once with its place', as
   for (const part of tree(join(dir, 'out')))
     expect((await readParquet(join(dir, 'out', part))).schema.n).toBe('float64');
   expect(await (await readCsv(join(dir, 'bad.csv'))).sort('line').toRows()).toEqual([
-    { file: 'stdin', line: 2, reason: expect.stringContaining('3 fields'), text: '1,"2",3' },
-    { file: 'stdin', line: 1_033_004, reason: expect.stringContaining('1 field'), text: 'last' },
+    { file: 'stdin', line: 2, reason: 'expected 2 fields but found 3', text: '1,"2",3' },
+    { file: 'stdin', line: 1_033_004, reason: 'expected 2 fields but found 1', text: 'last' },
   ]);
 });
 

@@ -12,7 +12,7 @@ const TOKENS =
 test('a soup of tokens is an expression that runs, or a DdfError', async () => {
   const r = generator(1);
   const accepted = new Set();
-  for (let round = 0; round < 20_000; round++) {
+  for (let round = 0; round < 40_000; round++) {
     const text = r.list(1 + r.below(7), () => r.pick(TOKENS)).join(r.chance(0.8) ? ' ' : '');
     try {
       df.assign({ v: text });

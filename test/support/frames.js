@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { expect, onTestFinished } from 'vitest';
 import { selectColumns } from '../../io/table/column.ts';
 import { toObjects } from '../../io/table/rows.ts';
@@ -74,6 +75,8 @@ export async function checkedRows(df, { optimized = true, style = 'numbers', ...
       df.columns.map((name) => [df.schema[name], batch.length]),
     );
   }
+  const claimed = /^DataFrame: .*?, ([\d,]+) partitions?,/.exec(inspect(df))?.[1].replaceAll(',', '');
+  if (claimed && !options.engine) expect(parts).toHaveLength(Number(claimed));
   if (df.index !== null) expectWithinDivisions(df, parts, await df.divisions({ ...options, bigint: true }));
   return parts.flatMap((batch) => toObjects(batch, style));
 }
