@@ -28,6 +28,8 @@ export type DdfErrorCode =
   | 'REPLAY_FAILED'
   | 'TASK_FAILED'
   | 'WORKER_DIED'
+  | 'CLUSTER_UNAVAILABLE'
+  | 'PEER_MISSING'
   | 'ENGINE_CLOSED'
   | 'ABORTED';
 
@@ -74,6 +76,7 @@ export interface Warning extends Place {
     | 'EMPTY_ROWS'
     | 'BAD_ROW'
     | 'LOCAL_FUNCTION'
+    | 'CLUSTER'
     | 'CHECKPOINT_NOT_REUSABLE';
   readonly message: string;
   /** For `BAD_ROW`: why the row was skipped, and its text. */

@@ -16,7 +16,14 @@ const results = await Promise.allSettled([
   // Bundled, since loading 150 small modules took a third of a small job's time.
   build({
     ...common,
-    entryPoints: ['src/index.ts', 'src/bag/index.ts', 'src/array/index.ts', 'src/cli/main.ts', 'src/worker/main.ts'],
+    entryPoints: [
+      'src/index.ts',
+      'src/bag/index.ts',
+      'src/array/index.ts',
+      'src/cluster/index.ts',
+      'src/cli/main.ts',
+      'src/worker/main.ts',
+    ],
     format: 'esm',
     bundle: true,
     splitting: true,

@@ -7,6 +7,7 @@ import { ROOT } from './support/files.js';
 const LAYERS = [
   'src/cli',
   'src/job',
+  'src/cluster',
   'src/bag',
   'src/array',
   'src/frame',

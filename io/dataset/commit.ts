@@ -1,16 +1,17 @@
 // Committing a folder takes many renames. The writer first records all that it will do; from that moment the new
 // dataset is the true one. Readers follow the record, and whoever writes next finishes it.
-import { readFile, rename, rm, writeFile } from 'node:fs/promises';
-import { dirname, isAbsolute, join, sep } from 'node:path';
+import { dirname, isAbsolute, sep } from 'node:path';
 import { DdfError } from '../errors.js';
+import { severalAtOnce, storeOf } from '../store/folders.js';
+import { ifPresent } from '../store/local.js';
+import { join } from '../store/paths.js';
 import { printable } from '../wording.js';
-import { flush, ifPresent, makeFolders, removeEmpty, severalAtOnce } from './disk.js';
 
 /** Inside a dataset's folder, or after a single file's name: holds the lock, the staged files and the record. */
 export const CONTROL = '.ddf';
 /** What other tools leave beside a dataset. They are not data, and would be wrong about a new one. */
 export const MARKERS = /^(_SUCCESS|_metadata|_common_metadata|\..*\.crc)$/;
-const RECORD = 'commit.json';
+export const RECORD = 'commit.json';
 
 /** Paths are relative to the dataset's folder. A crash leaves this in users' folders: keep reading version 1. */
 export interface CommitRecord {
@@ -26,7 +27,7 @@ function staysInside(path: unknown): boolean {
 
 export async function readRecord(folder: string): Promise<CommitRecord | undefined> {
   const path = join(folder, CONTROL, RECORD);
-  const text = await ifPresent(readFile(path, 'utf8'));
+  const text = (await storeOf(path).read(path))?.toString();
   if (text === undefined) return undefined;
   let cause: unknown;
   try {
@@ -44,26 +45,25 @@ export async function readRecord(folder: string): Promise<CommitRecord | undefin
 
 /** The staged files must have been flushed. */
 export async function writeRecord(folder: string, record: CommitRecord): Promise<void> {
-  const path = join(folder, CONTROL, RECORD);
-  for (const staging of new Set(record.moves.map(([staged]) => dirname(staged)))) await flush(join(folder, staging));
-  await writeFile(`${path}.new`, JSON.stringify(record));
-  await flush(`${path}.new`);
-  await rename(`${path}.new`, path);
-  await flush(dirname(path));
+  const store = storeOf(folder);
+  for (const staging of new Set(record.moves.map(([staged]) => dirname(staged))))
+    await store.flush(join(folder, staging));
+  await store.writeWhole(join(folder, CONTROL, RECORD), JSON.stringify(record));
 }
 
 /** Safe to repeat from any point. */
 export async function applyRecord(folder: string, { moves, removals }: CommitRecord): Promise<void> {
+  const store = storeOf(folder);
   const parents = (paths: readonly string[]): Set<string> => new Set(paths.map((path) => dirname(join(folder, path))));
   const targets = parents(moves.map(([, final]) => final));
-  await severalAtOnce(targets, makeFolders);
-  await severalAtOnce(removals, (path) => rm(join(folder, path), { force: true }));
-  await severalAtOnce(moves, ([staged, final]) => ifPresent(rename(join(folder, staged), join(folder, final))));
-  for (const emptied of parents(removals)) await removeEmpty(emptied, folder + sep);
+  await severalAtOnce(targets, store.makeFolders);
+  await severalAtOnce(removals, (path) => store.remove(join(folder, path)));
+  await severalAtOnce(moves, ([staged, final]) => store.rename(join(folder, staged), join(folder, final)));
+  for (const emptied of parents(removals)) await store.removeEmpty(emptied, folder + sep);
   const changed = new Set([folder, ...targets, ...parents(removals)]);
   for (const path of changed) if (path.length > folder.length) changed.add(dirname(path));
-  await severalAtOnce(changed, (path) => ifPresent(flush(path)));
-  await rm(join(folder, CONTROL, RECORD));
+  await severalAtOnce(changed, (path) => ifPresent(store.flush(path)));
+  await store.remove(join(folder, CONTROL, RECORD));
   // Were the record to come back after a loss of power, it would be applied to a later write's files.
-  await flush(join(folder, CONTROL));
+  await store.flush(join(folder, CONTROL));
 }

@@ -1,10 +1,9 @@
 // Where a write goes, and whether what is there allows it.
-import { readdir, stat } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
 import { DdfError, type Remedy } from '../errors.js';
+import { storeOf } from '../store/folders.js';
+import { join, resolve } from '../store/paths.js';
 import { printable, quoted } from '../wording.js';
 import { CONTROL, MARKERS } from './commit.js';
-import { ifPresent } from './disk.js';
 
 export const WRITE_MODES = ['error', 'overwrite', 'append'] as const;
 export type WriteMode = (typeof WRITE_MODES)[number];
@@ -35,8 +34,8 @@ function refuse({ name }: Destination, problem: string, remedy: Remedy): DdfErro
 }
 
 export async function checkKind(to: Destination): Promise<void> {
-  const found = await ifPresent(stat(to.path));
-  if (!found || (to.single ? found.isFile() : found.isDirectory())) return;
+  const found = await storeOf(to.path).stat(to.path);
+  if (!found || found.kind === (to.single ? 'file' : 'folder')) return;
   const remedy = `A path that ends in ${to.extension} is written as one file, and any other as a folder of parts. Choose another path.`;
   throw refuse(to, `already exists, and is not a ${to.single ? 'file' : 'folder'}`, remedy);
 }
@@ -44,12 +43,13 @@ export async function checkKind(to: Destination): Promise<void> {
 /** The data files that are there, from the path on, and other tools' markers. Fails if the mode allows none. */
 export async function existingFiles(to: Destination): Promise<{ data: string[]; markers: string[] }> {
   const found = { data: [] as string[], markers: [] as string[] };
-  if (to.single && (await ifPresent(stat(to.path)))?.size) found.data.push('');
+  const store = storeOf(to.path);
+  if (to.single && (await store.stat(to.path))?.size) found.data.push('');
   const folders = to.single ? [] : [''];
   for (const folder of folders) {
-    for (const entry of await readdir(join(to.path, folder), { withFileTypes: true })) {
+    for (const entry of await store.entries(join(to.path, folder))) {
       const name = join(folder, entry.name);
-      const isFolder = entry.isDirectory();
+      const { isFolder } = entry;
       if (isFolder && entry.name.includes('=')) folders.push(name);
       else if (!isFolder && MARKERS.test(entry.name)) found.markers.push(name);
       else if (name === CONTROL || (!isFolder && entry.name.startsWith('.'))) continue;

@@ -3,11 +3,14 @@ import type { Stats } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { DdfError } from '../errors.js';
-import { type InputFile, ioError, stampOf } from '../store/store.js';
+import { codeOf, DdfError, messageOf } from '../errors.js';
+import { storeOf } from '../store/folders.js';
+import { ifPresent, stampOf } from '../store/local.js';
+import { isS3, isUrl, redacted } from '../store/paths.js';
+import { type InputFile, ioError } from '../store/store.js';
 import { printable } from '../wording.js';
 import { MARKERS, readRecord } from './commit.js';
-import { ifPresent } from './disk.js';
+import { isHidden, stableListing } from './listing.js';
 
 /** Which of a folder's files to read. */
 export interface FileKind {
@@ -16,22 +19,9 @@ export interface FileKind {
   readonly patterns: readonly RegExp[];
 }
 
-/** part-2 before part-10, whatever the locale. */
-export function naturalOrder(a: string, b: string): number {
-  const [x, y] = [a.split(/(\d+)/), b.split(/(\d+)/)];
-  for (let i = 0; i < Math.min(x.length, y.length); i++) {
-    const [p, q] = i % 2 === 1 ? [BigInt(x[i]!), BigInt(y[i]!)] : [x[i]!, y[i]!];
-    if (p !== q) return p < q ? -1 : 1;
-  }
-  return a < b ? -1 : Number(a > b);
-}
-
-export function inputFile(name: string, stats: Stats): InputFile {
+function inputFile(name: string, stats: Stats): InputFile {
   return { path: resolve(name), name, size: stats.size, stamp: stampOf(stats) };
 }
-
-/** Hidden files and markers such as _SUCCESS. A hive folder may be named for a column such as _id. */
-const isHidden = (name: string): boolean => /^[._][^=]*$/.test(name);
 
 async function walk(folder: string, visited: Set<string>): Promise<InputFile[]> {
   const record = await readRecord(folder);
@@ -53,21 +43,6 @@ async function walk(folder: string, visited: Set<string>): Promise<InputFile[]> 
     if (stats) files.set(name, { ...inputFile(name, stats), stagedPath: resolve(folder, staged) });
   }
   return [...files.values()];
-}
-
-/** Lists until two listings agree, so that a commit running meanwhile cannot give a mixture of old and new. */
-async function stableListing(folder: string, list: () => Promise<InputFile[]>): Promise<InputFile[]> {
-  let previous: string | undefined;
-  for (let attempt = 0; attempt < 50; attempt++) {
-    const files = (await list()).sort((a, b) => naturalOrder(a.name, b.name));
-    const summary = files.map((file) => `${file.name}\0${file.stamp}`).join('\0');
-    if (summary === previous) return files;
-    previous = summary;
-  }
-  throw new DdfError('INPUT_CHANGED', `${printable(folder)} keeps changing.`, {
-    file: folder,
-    remedy: 'Read it again once nothing is writing to it.',
-  });
 }
 
 function listFolder(folder: string, { dev, ino }: Stats): Promise<InputFile[]> {
@@ -100,30 +75,58 @@ async function expandGlob(pattern: string): Promise<InputFile[]> {
   return (await stableListing(pattern, matched)).map((file) => ({ ...file, depth: Infinity }));
 }
 
+function missing(name: string, problem: string, remedy: string): DdfError {
+  return new DdfError('INPUT_NOT_FOUND', `${printable(name)}: ${problem}.`, { file: name, remedy });
+}
+
+const remote = () => import('./remote-inputs.js');
+
+function dataIn(folder: string, all: readonly InputFile[], kind: FileKind): InputFile[] {
+  const pattern = kind.patterns.find((pattern) => all.some((file) => pattern.test(file.name)));
+  if (!pattern)
+    throw missing(
+      folder,
+      `this folder has no ${kind.label} files`,
+      'Name the files, or use a pattern that matches them.',
+    );
+  return all
+    .filter((file) => pattern.test(file.name))
+    .map((file) => ({ ...file, depth: relative(folder, file.name).split(sep).length - 1 }));
+}
+
 async function expand(name: string, kind: FileKind, alone: boolean): Promise<InputFile[]> {
-  const missing = (problem: string, remedy: string): DdfError =>
-    new DdfError('INPUT_NOT_FOUND', `${printable(name)}: ${problem}.`, { file: name, remedy });
-  const stats = await ifPresent(stat(name));
-  if (stats?.isFile()) return [{ ...inputFile(name, stats), depth: alone ? 0 : Infinity }];
-  if (stats?.isDirectory()) {
-    const all = await listFolder(name, stats);
-    const pattern = kind.patterns.find((pattern) => all.some((file) => pattern.test(file.name)));
-    if (pattern)
-      return all
-        .filter((file) => pattern.test(file.name))
-        .map((file) => ({ ...file, depth: relative(name, file.name).split(sep).length - 1 }));
-    throw missing(`this folder has no ${kind.label} files`, 'Name the files, or use a pattern that matches them.');
+  const inS3 = isS3(name);
+  const found = inS3 && name.endsWith('/') ? undefined : await storeOf(name).stat(name);
+  if (found?.kind === 'file') {
+    const { size, stamp } = found;
+    return [{ path: inS3 ? name : resolve(name), name, size, stamp, depth: alone ? 0 : Infinity }];
   }
-  if (stats) throw missing('not a regular file', 'Save the data to a file first.');
-  const files = await expandGlob(name);
+  if (found?.kind === 'folder') return dataIn(name, await listFolder(name, await stat(name)), kind);
+  if (found) throw missing(name, 'not a regular file', 'Save the data to a file first.');
+  const objects = inS3 ? await (await remote()).listPrefix(name.replace(/\/+$/, '')) : [];
+  if (objects.length > 0) return dataIn(name, objects, kind);
+  const files = await (inS3 ? (await remote()).globObjects(name) : expandGlob(name));
   if (files.length > 0) return files;
   throw missing(
+    name,
     /[*?]/.test(name) ? 'no file matches' : 'no such file or folder',
-    `Check the path. It was looked for from ${printable(process.cwd())}.`,
+    inS3 ? 'Check the bucket and the key.' : `Check the path. It was looked for from ${printable(process.cwd())}.`,
   );
 }
 
-/** Each path is a file, a folder or a glob. A name that exists is never taken for a glob. */
+async function fetched(url: string): Promise<InputFile[]> {
+  if (!/^https?:/i.test(url))
+    throw new DdfError('UNSUPPORTED', `ddf cannot read ${printable(redacted(url))}.`, {
+      remedy: 'Give a local path, or a URL that starts with s3:// or https://.',
+    });
+  try {
+    return [await (await remote()).urlInput(url)];
+  } catch (error) {
+    throw codeOf(error) === 'ENOENT' ? missing(redacted(url), messageOf(error), 'Check the URL.') : error;
+  }
+}
+
+/** Each path is a file, a folder, a glob or a URL. A name that exists is never taken for a glob. */
 export async function listInputs(paths: readonly (string | URL | InputFile)[], kind: FileKind): Promise<InputFile[]> {
   const lists: InputFile[][] = [];
   for (const path of paths) {
@@ -132,14 +135,8 @@ export async function listInputs(paths: readonly (string | URL | InputFile)[], k
       continue;
     }
     const name = String(path).startsWith('file://') ? fileURLToPath(path) : String(path);
-    if (/^[a-z][a-z\d+]+:\/\//i.test(name)) {
-      throw new DdfError('UNSUPPORTED', 'ddf reads local files only, and an input is a remote URL.', {
-        remedy: 'Download it first.',
-      });
-    }
-    lists.push(
-      await expand(name, kind, paths.length === 1).catch((error) => Promise.reject(ioError('read', name, error))),
-    );
+    const listing = isUrl(name) && !isS3(name) ? fetched(name) : expand(name, kind, paths.length === 1);
+    lists.push(await listing.catch((error) => Promise.reject(ioError('read', redacted(name), error))));
   }
   return lists.flat();
 }

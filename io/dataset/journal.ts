@@ -1,7 +1,6 @@
 // What an unfinished write has safely on disk, so that a later run can go on from there. It is JSON Lines: first what
 // the job is, then a line for each finished partition. A crash leaves this in users' folders: keep reading version 1.
-import { appendFile, readFile, writeFile } from 'node:fs/promises';
-import { ifPresent } from './disk.js';
+import { storeOf } from '../store/folders.js';
 
 export interface StagedFile {
   /** Its name in the staging folder. */
@@ -24,7 +23,7 @@ const headerOf = (job: string): string => `${JSON.stringify({ version: 1, job })
 
 /** Nothing, unless the journal is of this very job. */
 export async function readJournal(path: string, job: string): Promise<Finished[]> {
-  const text = (await ifPresent(readFile(path, 'utf8'))) ?? '';
+  const text = (await storeOf(path).read(path))?.toString() ?? '';
   if (!text.startsWith(headerOf(job))) return [];
   // After a crash the last lines may be torn.
   return text
@@ -42,9 +41,9 @@ export async function readJournal(path: string, job: string): Promise<Finished[]
 const linesOf = (entries: readonly Finished[]): string => entries.map((entry) => `${JSON.stringify(entry)}\n`).join('');
 
 export function startJournal(path: string, job: string, entries: readonly Finished[]): Promise<void> {
-  return writeFile(path, headerOf(job) + linesOf(entries));
+  return storeOf(path).write(path, headerOf(job) + linesOf(entries));
 }
 
 export function addToJournal(path: string, entries: readonly Finished[]): Promise<void> {
-  return appendFile(path, linesOf(entries));
+  return storeOf(path).append(path, linesOf(entries));
 }

@@ -1,12 +1,11 @@
 // One writer at a time. Each claimant makes a file of its own and then looks for others, so two can never both win,
 // and a dead writer's claim can be cleared without a race.
-import { rm, stat, utimes, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, DdfError } from '../errors.js';
+import { namesIn, storeOf } from '../store/folders.js';
 import { ownedName, ownerOf } from '../store/owner.js';
+import { join } from '../store/paths.js';
 import { printable } from '../wording.js';
-import { ifPresent, makeFolders, namesIn } from './disk.js';
 
 const HEARTBEAT_MS = 5_000;
 /** A process on another machine cannot be asked after, so its claim lapses when its heartbeat stops. */
@@ -21,11 +20,12 @@ export interface Lock {
 
 /** The process id of a live claim other than `own`. Clears dead ones. */
 async function rival(folder: string, own: string): Promise<string | undefined> {
+  const store = storeOf(folder);
   for (const name of await namesIn(folder)) {
     if (!name.startsWith('lock-') || name === own) continue;
     const { pid, running } = ownerOf(name);
-    if (running ?? Date.now() - ((await ifPresent(stat(join(folder, name))))?.mtimeMs ?? 0) < LAPSE_MS) return pid;
-    await rm(join(folder, name), { force: true });
+    if (running ?? Date.now() - ((await store.stat(join(folder, name)))?.modified ?? 0) < LAPSE_MS) return pid;
+    await store.remove(join(folder, name));
   }
   return undefined;
 }
@@ -33,7 +33,7 @@ async function rival(folder: string, own: string): Promise<string | undefined> {
 /** Claims `folder`, which it makes if need be, on behalf of the output `name`. */
 export async function acquireLock(folder: string, name: string): Promise<Lock> {
   const own = ownedName('lock');
-  const path = join(folder, own);
+  const [path, store] = [join(folder, own), storeOf(folder)];
   const locked = (by: string): DdfError =>
     new DdfError('OUTPUT_LOCKED', `${printable(name)} is being written by ${by}.`, {
       file: name,
@@ -42,29 +42,32 @@ export async function acquireLock(folder: string, name: string): Promise<Lock> {
   for (let attempt = 1; ; attempt++) {
     let other: string | undefined;
     try {
-      await makeFolders(folder);
-      await writeFile(path, '');
+      await store.makeFolders(folder);
+      await store.write(path, '');
       other = await rival(folder, own);
       if (!other) break;
     } catch (error) {
-      await rm(path, { force: true }).catch(() => {});
+      await store.remove(path).catch(() => {});
       // A writer that is leaving may remove the folder just after it is made.
       if (codeOf(error) !== 'ENOENT' || attempt >= ATTEMPTS) throw error;
     }
-    await rm(path, { force: true });
+    await store.remove(path);
     if (attempt >= ATTEMPTS) throw locked(`another job (process ${printable(other ?? '')})`);
     await sleep(Math.random() * 20 * attempt);
   }
-  const beat = (): Promise<void> => utimes(path, new Date(), new Date());
-  const heartbeat = setInterval(() => beat().catch(() => {}), HEARTBEAT_MS).unref();
+  let beating: Promise<unknown> | undefined;
+  const heartbeat = setInterval(() => {
+    beating = store.touch(path).catch(() => {});
+  }, HEARTBEAT_MS).unref();
   return {
     async confirm() {
-      if (!(await ifPresent(beat().then(() => true))))
-        throw locked('another job, which took over while this one was stalled');
+      if (!(await store.touch(path))) throw locked('another job, which took over while this one was stalled');
     },
     async release() {
       clearInterval(heartbeat);
-      await rm(path, { force: true });
+      // In S3, a beat that is on its way would bring the claim back.
+      await beating;
+      await store.remove(path);
     },
   };
 }

@@ -1,15 +1,19 @@
 // A place being written to. Files are staged out of sight under a lock, then committed or thrown away.
-import { realpath, rename, rm, stat } from 'node:fs/promises';
-import { basename, dirname, join, relative } from 'node:path';
-import { ioError } from '../store/store.js';
+import { realpath } from 'node:fs/promises';
+import { basename, dirname } from 'node:path';
+import { type GrowingFile, type Store, severalAtOnce, storeOf } from '../store/folders.js';
+import { isS3, join } from '../store/paths.js';
+import { type InputFile, ioError } from '../store/store.js';
 import { applyRecord, CONTROL, readRecord, writeRecord } from './commit.js';
 import { checkKind, type Destination, existingFiles } from './destination.js';
-import { flush, ifPresent, makeFolders, namesIn, removeEmpty, severalAtOnce } from './disk.js';
 import { addToJournal, type Finished, readJournal, type StagedFile, startJournal } from './journal.js';
 import { acquireLock, type Lock } from './lock.js';
 
+const STAGED = 'staged';
+
 export class Output {
   readonly #to: Destination;
+  readonly #store: Store;
   readonly #control: string;
   readonly #journal: string;
   /** Its files have no extension, so that no other reader's glob takes them for data. */
@@ -25,17 +29,18 @@ export class Output {
 
   private constructor(to: Destination) {
     this.#to = to;
+    this.#store = storeOf(to.path);
     this.#control = to.single
       ? join(dirname(to.path), `.${basename(to.path).slice(-200)}${CONTROL}`)
       : join(to.path, CONTROL);
-    this.staging = join(this.#control, 'staged');
+    this.staging = join(this.#control, STAGED);
     this.#journal = join(this.#control, 'journal.jsonl');
     this.#keep = to.resume ?? false;
   }
 
   /** Checks the destination and locks it. `close` must follow. */
   static async open(to: Destination): Promise<Output> {
-    const output = new Output({ ...to, path: await realpath(to.path).catch(() => to.path) });
+    const output = new Output({ ...to, path: isS3(to.path) ? to.path : await realpath(to.path).catch(() => to.path) });
     try {
       await output.#attempt(() => output.#begin());
       return output;
@@ -48,7 +53,7 @@ export class Output {
   async #begin(): Promise<void> {
     const { path, name, single } = this.#to;
     await checkKind(this.#to);
-    this.#made = await makeFolders(dirname(this.#control));
+    this.#made = await this.#store.makeFolders(dirname(this.#control));
     this.#lock = await acquireLock(this.#control, name);
     const unfinished = single ? undefined : await readRecord(path);
     if (unfinished) await applyRecord(path, unfinished);
@@ -63,7 +68,7 @@ export class Output {
   start(job: string): Promise<Finished[]> {
     return this.#attempt(async () => {
       const isWhole = async ({ id, size }: StagedFile): Promise<boolean> => {
-        const found = (await ifPresent(stat(join(this.staging, basename(id)))))?.size ?? -1;
+        const found = (await this.#store.stat(join(this.staging, basename(id))))?.size ?? -1;
         return this.#to.single ? found >= size : found === size;
       };
       const kept: Finished[] = [];
@@ -73,8 +78,8 @@ export class Output {
       }
       // The journal goes first, so that it never speaks for files that a crash has left half replaced.
       await startJournal(this.#journal, job, kept);
-      if (kept.length === 0) await rm(this.staging, { recursive: true, force: true });
-      await makeFolders(this.staging);
+      if (kept.length === 0) await this.#store.removeFolder(this.staging);
+      await this.#store.makeFolders(this.staging);
       return kept;
     });
   }
@@ -86,7 +91,7 @@ export class Output {
       const entries = this.#unsaved.splice(0);
       if (!this.#lock && !this.#keep) return;
       await severalAtOnce(new Set(entries.flatMap(({ files }) => files.map(({ id }) => id))), (id) =>
-        flush(join(this.staging, id)),
+        this.#store.flush(join(this.staging, id)),
       );
       await addToJournal(this.#journal, entries);
     };
@@ -96,22 +101,32 @@ export class Output {
     });
   }
 
-  /** Makes these saved files the output, in this order, and returns their paths. */
-  commit(files: readonly StagedFile[]): Promise<string[]> {
-    const { path, name, single, extension, mode } = this.#to;
+  /** The one file of a single output, with its first `size` bytes from `base` or from what is staged as `id`. */
+  grow(id: string, size: number, base?: InputFile): Promise<GrowingFile> {
+    return this.#attempt(() => this.#store.grow({ path: this.#to.path, staged: join(this.staging, id), size, base }));
+  }
+
+  publish(file: GrowingFile): Promise<void> {
     return this.#attempt(async () => {
-      await this.#saving;
-      if (this.#saveFailure) throw this.#saveFailure;
-      await this.#lock!.confirm();
-      // Looked at again, since a program that knows nothing of the lock may have written here meanwhile.
-      const { data, markers } = await existingFiles(this.#to);
-      if (single) {
-        await flush(join(this.staging, files[0]!.id));
-        await rename(join(this.staging, files[0]!.id), path);
-        this.#keep = false;
-        await flush(dirname(path));
-        return [name];
-      }
+      await this.#lastChecks();
+      await file.publish();
+      this.#keep = false;
+    });
+  }
+
+  async #lastChecks(): ReturnType<typeof existingFiles> {
+    await this.#saving;
+    if (this.#saveFailure) throw this.#saveFailure;
+    await this.#lock!.confirm();
+    // Looked at again, since a program that knows nothing of the lock may have written here meanwhile.
+    return existingFiles(this.#to);
+  }
+
+  /** Makes these saved files the folder's, in this order, and returns their paths. */
+  commit(files: readonly StagedFile[]): Promise<string[]> {
+    const { path, name, extension, mode } = this.#to;
+    return this.#attempt(async () => {
+      const { data, markers } = await this.#lastChecks();
       // Numbers run through all the folders, so that no two files meet where folders differ only in letter case.
       const first =
         mode === 'append'
@@ -122,10 +137,7 @@ export class Output {
           : 0;
       const moves = files.map(
         ({ id, folder }, i) =>
-          [
-            relative(path, join(this.staging, id)),
-            join(folder, `part-${String(first + i).padStart(5, '0')}${extension}`),
-          ] as const,
+          [join(CONTROL, STAGED, id), join(folder, `part-${String(first + i).padStart(5, '0')}${extension}`)] as const,
       );
       const finals = new Set<string>(moves.map(([, final]) => final));
       const record = {
@@ -149,13 +161,14 @@ export class Output {
       await lock?.confirm();
       // With a record in place the staged files are the dataset.
       if (lock && !this.#keep && (this.#to.single || !(await readRecord(this.#to.path)))) {
-        const leftovers = (await namesIn(this.#control)).filter((name) => !name.startsWith('lock-'));
-        for (const name of leftovers) await rm(join(this.#control, name), { recursive: true, force: true });
+        for (const { name, isFolder } of await this.#store.entries(this.#control))
+          if (!name.startsWith('lock-'))
+            await this.#store[isFolder ? 'removeFolder' : 'remove'](join(this.#control, name));
       }
     } catch {
       // The outcome of the write is already settled, and this must not hide it.
     }
     await lock?.release().catch(() => {});
-    await removeEmpty(this.#control, this.#made ?? this.#control);
+    await this.#store.removeEmpty(this.#control, this.#made ?? this.#control);
   }
 }

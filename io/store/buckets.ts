@@ -1,19 +1,22 @@
 // A shuffle's file: one partition's rows in buckets. It starts with the position of each bucket and of its own end.
 import { closeSync, openSync, readSync } from 'node:fs';
 import { bytesOf } from '../table/column.js';
+import { severalAtOnce } from './folders.js';
+import { isS3 } from './paths.js';
+import { readObjectRange } from './s3.js';
 import { ioError, writeAt } from './store.js';
 
 const WHAT = 'the temporary file (tempDir)';
 
 /** Asks for the buckets one at a time, each of which it writes before `fill` returns. Returns their sizes. */
-export function writeBuckets(
+export async function writeBuckets(
   path: string,
   count: number,
   fill: (bucket: number, write: (bytes: Uint8Array) => void) => void,
-): Float64Array {
+): Promise<Float64Array> {
   const positions = new Float64Array(count + 1);
   let end = positions.byteLength;
-  writeAt(path, `${WHAT} ${path}`, (write) => {
+  await writeAt(path, `${WHAT} ${path}`, (write) => {
     for (let bucket = 0; bucket < count; bucket++) {
       positions[bucket] = end;
       fill(bucket, (bytes) => {
@@ -34,28 +37,57 @@ function readAt(fd: number, into: Uint8Array, position: number): void {
   }
 }
 
-/** Buckets [first, end) that are not empty. The file is open only during the call, so a shuffle needs one handle. */
-export function readBuckets(
-  path: string,
-  first: number,
-  end: number,
-  allocate: (size: number) => Uint8Array,
-): Uint8Array[] {
+function split(bytes: Uint8Array, positions: Float64Array): Uint8Array[] {
+  const offsets = [...positions].map((position) => position - positions[0]!);
+  return offsets
+    .slice(1)
+    .map((end, i) => bytes.subarray(offsets[i], end))
+    .filter((bucket) => bucket.length > 0);
+}
+
+type Allocate = (size: number) => Uint8Array;
+
+/** The file is open only during the call, so a shuffle needs one handle. */
+function readLocal(path: string, first: number, end: number, allocate: Allocate): Uint8Array[] {
   let fd: number | undefined;
   try {
     fd = openSync(path, 'r');
     const positions = new Float64Array(end - first + 1);
     readAt(fd, bytesOf(positions), first * 8);
-    const start = positions[0]!;
-    const bytes = allocate(positions.at(-1)! - start);
-    readAt(fd, bytes, start);
-    const buckets = Array.from({ length: end - first }, (_, i) =>
-      bytes.subarray(positions[i]! - start, positions[i + 1]! - start),
-    );
-    return buckets.filter((bucket) => bucket.length > 0);
+    const bytes = allocate(positions.at(-1)! - positions[0]!);
+    readAt(fd, bytes, positions[0]!);
+    return split(bytes, positions);
   } catch (error) {
     throw ioError('read', `${WHAT} ${path}`, error);
   } finally {
     if (fd !== undefined) closeSync(fd);
+  }
+}
+
+async function readRemote(path: string, first: number, end: number): Promise<Uint8Array[]> {
+  const positions = new Float64Array(end - first + 1);
+  await readObjectRange(path, bytesOf(positions), first * 8);
+  const bytes = new Uint8Array(positions.at(-1)! - positions[0]!);
+  if (bytes.length > 0) await readObjectRange(path, bytes, positions[0]!);
+  return split(bytes, positions);
+}
+
+const FILES_AT_ONCE = 16;
+
+/** For each file in turn, a function that gives those of the buckets [first, end) that are not empty. */
+export async function* readBuckets(
+  paths: readonly string[],
+  first: number,
+  end: number,
+): AsyncGenerator<(allocate: Allocate) => Uint8Array[]> {
+  for (let at = 0; at < paths.length; at += FILES_AT_ONCE) {
+    const [some, fetched] = [paths.slice(at, at + FILES_AT_ONCE), new Map<string, Uint8Array[]>()];
+    await severalAtOnce(some.filter(isS3), (path) =>
+      readRemote(path, first, end).then(
+        (buckets) => fetched.set(path, buckets),
+        (error) => Promise.reject(ioError('read', `${WHAT} ${path}`, error)),
+      ),
+    );
+    for (const path of some) yield (allocate) => fetched.get(path) ?? readLocal(path, first, end, allocate);
   }
 }

@@ -1,13 +1,18 @@
-// Reading and writing local files.
-import { closeSync, fstatSync, openSync, read, readSync, type Stats, writeSync } from 'node:fs';
+// Reading a range of a file, wherever that is, and writing one in place.
+import { closeSync, fstatSync, openSync, read, readSync, writeSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { isMainThread } from 'node:worker_threads';
 import { codeOf, DdfError, messageOf } from '../errors.js';
 import { printable } from '../wording.js';
+import { storeOf } from './folders.js';
+import { ifPresent, stampOf } from './local.js';
+import { isS3, isUrl, SECRET } from './paths.js';
+import { readingAhead } from './read-ahead.js';
+import { readObjectRange } from './s3.js';
 
 /** A file as it was when the plan was made. */
 export interface InputFile {
-  /** Absolute. */
+  /** Absolute, or a URL. */
   readonly path: string;
   /** As the user would write it, for messages. */
   readonly name: string;
@@ -25,10 +30,6 @@ export interface OpenFile {
   read(into: Uint8Array, position: number): Promise<void>;
 }
 
-export function stampOf(stats: Stats): string {
-  return `${stats.size}:${stats.mtimeMs}:${stats.ino}`;
-}
-
 const REMEDIES: Record<string, string> = {
   EACCES: 'Check its permissions.',
   EPERM: 'Check its permissions.',
@@ -38,6 +39,10 @@ const REMEDIES: Record<string, string> = {
   EFBIG: 'The file is larger than this system allows.',
   ENOTDIR: 'A part of that path is a file, not a folder.',
   EEXIST: 'A part of that path is a file, not a folder.',
+  S3_DENIED:
+    'Check the AWS credentials (AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE) and their rights.',
+  S3_UNREACHABLE: "Check the network, and AWS_ENDPOINT_URL if the server is not Amazon's.",
+  NoSuchBucket: "Check the bucket's name. ddf makes no buckets.",
   EMFILE: 'Raise the limit on open files (ulimit -n).',
 };
 
@@ -74,7 +79,18 @@ function openUnchanged(file: InputFile): number {
   throw changed(file);
 }
 
+async function fetchRange(file: InputFile, into: Uint8Array, position: number): Promise<void> {
+  const read = isS3(file.path) ? readObjectRange : (await import('./http.js')).readUrlRange;
+  for (const path of file.stagedPath ? [file.stagedPath, file.path] : [file.path]) {
+    const reading = ifPresent(read(path, into, position, file.stamp));
+    if (await reading.catch((error) => Promise.reject(ioError('read', file.name, error)))) return;
+  }
+  throw changed(file);
+}
+
 export function openFile(file: InputFile): OpenFile & { close(): void } {
+  if (isUrl(file.path) || file.path.startsWith(SECRET))
+    return { read: readingAhead(file.size, (into, position) => fetchRange(file, into, position)), close() {} };
   const fd = openUnchanged(file);
   async function readFully(into: Uint8Array, position: number): Promise<void> {
     for (let done = 0; done < into.length; ) {
@@ -128,12 +144,26 @@ export function memorySource(bytes: Uint8Array): ByteSource {
   return rangeSource(open, 0, bytes.length);
 }
 
+type Fill = (write: (bytes: Uint8Array, position: number) => number) => void;
+
+async function upload(path: string, fill: Fill): Promise<void> {
+  const pieces = new Map<number, Uint8Array>();
+  fill((bytes, position) => {
+    if (bytes.length > 0) pieces.set(position, Buffer.from(bytes));
+    return position + bytes.length;
+  });
+  const file = await storeOf(path).grow({ path, staged: path, size: 0 });
+  try {
+    for (const [, bytes] of [...pieces].sort(([a], [b]) => a - b)) await file.write(bytes);
+    await file.publish();
+  } finally {
+    await file.close().catch(() => {});
+  }
+}
+
 /** Makes a file. `write` returns the position after its bytes, and `name` is what to call the file if it fails. */
-export function writeAt(
-  path: string,
-  name: string,
-  fill: (write: (bytes: Uint8Array, position: number) => number) => void,
-): void {
+export async function writeAt(path: string, name: string, fill: Fill): Promise<void> {
+  if (isS3(path)) return upload(path, fill).catch((error) => Promise.reject(ioError('write', name, error)));
   const attempt = <T>(operation: () => T): T => {
     try {
       return operation();
@@ -153,6 +183,6 @@ export function writeAt(
   }
 }
 
-export function writeParts(path: string, name: string, parts: readonly Uint8Array[]): void {
-  writeAt(path, name, (write) => parts.reduce((position, part) => write(part, position), 0));
+export function writeParts(path: string, name: string, parts: readonly Uint8Array[]): Promise<void> {
+  return writeAt(path, name, (write) => parts.reduce((position, part) => write(part, position), 0));
 }

@@ -1,8 +1,8 @@
 // Temporary folders. One is removed by its user, or else when the process ends, or after `kill -9` by the next process.
-import { mkdirSync, readdirSync, rmSync } from 'node:fs';
-import { rm } from 'node:fs/promises';
-import { join } from 'node:path';
+import { mkdirSync, rmSync } from 'node:fs';
+import { namesIn, storeOf } from './folders.js';
 import { ownedName, ownerOf } from './owner.js';
+import { isS3, join } from './paths.js';
 import { ioError } from './store.js';
 
 const PREFIX = 'ddf_temp';
@@ -29,43 +29,64 @@ function watch(method: 'prependListener' | 'off'): void {
   for (const signal of SIGNALS) process[method](signal, onSignal);
 }
 
-function sweep(parent: string): void {
+async function sweep(parent: string): Promise<void> {
   swept.add(parent);
-  for (const name of readdirSync(parent)) {
-    if (name.startsWith(`${PREFIX}-`) && ownerOf(name).running === false) rm(join(parent, name), FORCE).catch(() => {});
-  }
+  for (const name of await namesIn(parent))
+    if (name.startsWith(`${PREFIX}-`) && ownerOf(name).running === false)
+      await storeOf(parent)
+        .removeFolder(join(parent, name))
+        .catch(() => {});
 }
 
 export class TempFolder {
   #path: string | undefined;
   #files = 0;
 
-  constructor(private readonly parent: string) {}
+  /** One that is not `shared` is for this user alone. */
+  constructor(
+    private readonly parent: string,
+    private readonly shared = false,
+  ) {}
 
-  /** A path that nothing has yet. The first call makes the folder, for this user alone. */
+  /** A path that nothing has yet. The first call makes the folder. */
   newPath(): string {
     if (!this.#path) {
       const path = join(this.parent, ownedName(PREFIX));
-      try {
-        mkdirSync(this.parent, { recursive: true });
-        mkdirSync(path, { mode: 0o700 });
-        if (!swept.has(this.parent)) sweep(this.parent);
-      } catch (error) {
-        throw ioError('make temporary files (tempDir) in', this.parent, error);
-      }
-      if (live.size === 0) watch('prependListener');
-      live.add(path);
+      this.#make(path);
+      if (!swept.has(this.parent)) sweep(this.parent).catch(() => {});
+      if (!isS3(path) && live.add(path).size === 1) watch('prependListener');
       this.#path = path;
     }
     return join(this.#path, String(this.#files++));
   }
 
+  newFolder(): string {
+    const path = this.newPath();
+    this.#make(path);
+    return path;
+  }
+
+  /** What cannot be removed now is left to the end of the process, or to the next one. */
   async remove(): Promise<void> {
     const path = this.#path;
     this.#path = undefined;
     if (!path) return;
-    await rm(path, FORCE);
-    live.delete(path);
-    if (live.size === 0) watch('off');
+    const isGone = await storeOf(path)
+      .removeFolder(path)
+      .then(
+        () => true,
+        () => false,
+      );
+    if (isGone && live.delete(path) && live.size === 0) watch('off');
+  }
+
+  #make(path: string): void {
+    if (isS3(path)) return;
+    try {
+      mkdirSync(this.parent, { recursive: true });
+      mkdirSync(path, { mode: this.shared ? 0o770 : 0o700 });
+    } catch (error) {
+      throw ioError(`make temporary files (${this.shared ? 'sharedDir' : 'tempDir'}) in`, this.parent, error);
+    }
   }
 }

@@ -1,7 +1,7 @@
 // A command's inputs as a frame, whatever their format.
 import { stat } from 'node:fs/promises';
 import { invalid } from '../../io/errors.js';
-import { stampOf } from '../../io/store/store.js';
+import { stampOf } from '../../io/store/local.js';
 import { printable } from '../../io/wording.js';
 import type { DataFrame } from '../frame/dataframe.js';
 import { type CsvReadOptions, type Format, READERS } from '../frame/readers.js';
@@ -34,7 +34,7 @@ export const INPUT_FLAGS: Flags = {
 };
 
 export const INPUT_DETAILS =
-  'An input is a CSV, TSV, JSON Lines, Arrow or Parquet file, a folder or a glob; - is standard input.\nText may be compressed with gzip or zstd.';
+  'An input is a CSV, TSV, JSON Lines, Arrow or Parquet file, a folder, a glob or an s3:// or https:// URL; - is standard input.\nText may be compressed with gzip or zstd.';
 
 export interface Input extends Found {
   readonly frame: DataFrame;
@@ -105,7 +105,7 @@ export async function withInput<T>(
   job: (input: Input) => Promise<T>,
 ): Promise<T> {
   const found = await findInputs(
-    await session.unlessInterrupted(Promise.all(paths.map((path) => spooled(path, session.engine.tempDir)))),
+    await session.unlessInterrupted(Promise.all(paths.map((path) => spooled(path, session.temp)))),
   );
   const options = await optionsFor(found, line);
   const rejects = line.text('rejects');

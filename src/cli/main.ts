@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { codeOf, DdfError, invalid } from '../../io/errors.js';
+import { redacted } from '../../io/store/paths.js';
 import { VERSION } from '../../io/version.js';
 import { quoted, suggestion } from '../../io/wording.js';
 import { agg } from './agg.js';
@@ -11,8 +12,9 @@ import { replay } from './replay.js';
 import { run } from './run.js';
 import { schema } from './schema.js';
 import { Session } from './session.js';
+import { worker } from './worker.js';
 
-const COMMANDS: readonly Command[] = [convert, schema, head, info, agg, run, replay];
+const COMMANDS: readonly Command[] = [convert, schema, head, info, agg, run, replay, worker];
 const EXIT = { ok: 0, failed: 1, usage: 2, interrupted: 130 };
 
 function overview(): string {
@@ -48,8 +50,8 @@ async function dispatch([name, ...rest]: string[], signal: AbortSignal): Promise
     const line = parseCommandLine(command, rest);
     if (line.has('help')) console.log(commandHelp(command));
     else {
-      const session = new Session(line, signal);
-      await session.watching(['ddf', name, ...line.operands].join(' '), () => command.run(line, session));
+      const session = await Session.open(line, signal);
+      await session.watching(['ddf', name, ...line.operands.map(redacted)].join(' '), () => command.run(line, session));
     }
   }
   return EXIT.ok;

@@ -1,18 +1,20 @@
 // What every command shares: the engine, interruption, and how things are said.
 import { DdfError, type Warning } from '../../io/errors.js';
+import type { TempFolder } from '../../io/store/temp.js';
 import { plural, printable } from '../../io/wording.js';
 import { configure, type Engine } from '../delayed/engine.js';
 import type { WriteResult } from '../lower/write.js';
 import { canDraw, ProgressBar } from '../observe/progress.js';
 import { Tally } from '../observe/tally.js';
-import type { RunOptions } from '../runtime/engine.js';
+import type { EngineOptions, RunOptions } from '../runtime/engine.js';
 import type { CommandLine } from './command.js';
 import { Rejects } from './rejects.js';
 import { summaryLine, summaryOf } from './summary.js';
 
 export class Session {
   readonly json: boolean;
-  readonly engine: Engine;
+  /** Lasts until the command ends. */
+  readonly temp: TempFolder;
   readonly run: RunOptions;
   rejects: Rejects | undefined;
   readonly #quiet: boolean;
@@ -20,23 +22,39 @@ export class Session {
   readonly #tally = new Tally();
   readonly #bar: ProgressBar | undefined;
 
-  constructor(
+  private constructor(
+    readonly engine: Engine,
     private readonly line: CommandLine,
     private readonly signal: AbortSignal,
   ) {
     this.json = line.has('json');
     this.#quiet = line.has('quiet');
-    this.engine = configure({
-      workers: line.count('workers', 1),
-      memoryLimit: line.text('memory-limit'),
-      tempDir: line.text('temp-dir'),
-      kernel: line.text('kernel') as 'wasm' | undefined,
-      onWarning: (warning) => this.#warning(warning),
-    });
+    this.temp = engine.newTempFolder();
     this.run = { signal };
     this.#bar = !this.#quiet && canDraw(process.stderr) ? new ProgressBar(process.stderr) : undefined;
     if (this.#bar) this.engine.listen(this.#bar.listener);
     if (this.json || process.stderr.isTTY) this.engine.listen(this.#tally.listener);
+  }
+
+  static async open(line: CommandLine, signal: AbortSignal): Promise<Session> {
+    const options: EngineOptions = {
+      memoryLimit: line.text('memory-limit'),
+      tempDir: line.text('temp-dir'),
+      kernel: line.text('kernel') as EngineOptions['kernel'],
+      onWarning: (warning) => session.#warning(warning),
+    };
+    const [redis, seconds] = [line.text('cluster'), line.count('cluster-timeout', 1)];
+    const engine =
+      redis === undefined
+        ? configure({ ...options, workers: line.count('workers', 1) })
+        : await (await import('../cluster/connect.js')).connect({
+            ...options,
+            redis,
+            sharedDir: line.text('shared-dir'),
+            timeout: seconds && seconds * 1000,
+          });
+    const session: Session = new Session(engine, line, signal);
+    return session;
   }
 
   /** Runs the command under the report and the dashboard that it asks for. */
@@ -49,6 +67,8 @@ export class Session {
       await (report === undefined ? command() : this.engine.report(report, command, { title }));
     } finally {
       await dashboard?.close();
+      await this.temp.remove();
+      if (this.line.has('cluster')) await this.engine.close();
     }
   }
 
@@ -77,7 +97,7 @@ export class Session {
   }
 
   warn(message: string): void {
-    if (!this.#said.has(message)) this.#say(`warning: ${message}`);
+    if (!this.#said.has(message)) this.say(`warning: ${message}`);
     this.#said.add(message);
   }
 
@@ -92,10 +112,10 @@ export class Session {
 
   /** A closing line for a person at a terminal. Scripts ask for --json. */
   summarize(outcome?: string): void {
-    if (process.stderr.isTTY) this.#say(summaryLine(summaryOf(this.#tally.totals()), outcome));
+    if (process.stderr.isTTY) this.say(summaryLine(summaryOf(this.#tally.totals()), outcome));
   }
 
-  #say(text: string): void {
+  say(text: string): void {
     this.#bar?.clear();
     if (!this.#quiet) console.error(text);
   }
@@ -103,6 +123,6 @@ export class Session {
   #warning(warning: Warning): void {
     if (warning.code !== 'BAD_ROW') this.warn(warning.cliMessage ?? warning.message);
     else if (this.rejects) this.rejects.add(warning);
-    else this.#say(`warning: ${warning.message}`);
+    else this.say(`warning: ${warning.message}`);
   }
 }

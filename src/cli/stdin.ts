@@ -1,21 +1,33 @@
 // Standard input and pipes can be read only once, and inference and widening need more, so they go to a temporary file.
-import { createReadStream, createWriteStream } from 'node:fs';
+import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
-import { pipeline } from 'node:stream/promises';
-import { inputFile } from '../../io/dataset/inputs.js';
 import { invalid } from '../../io/errors.js';
+import { storeOf } from '../../io/store/folders.js';
+import { isS3 } from '../../io/store/paths.js';
 import { type InputFile, ioError } from '../../io/store/store.js';
-import { TempFolder } from '../../io/store/temp.js';
+import type { TempFolder } from '../../io/store/temp.js';
 
-/** The path itself, unless it is - or a pipe. The file is removed when the process ends. */
-export async function spooled(path: string, tempDir: string): Promise<string | InputFile> {
+async function copyTo(path: string, source: AsyncIterable<Uint8Array>): Promise<void> {
+  const file = await storeOf(path).grow({ path, staged: path, size: 0 });
+  try {
+    for await (const chunk of source) await file.write(chunk);
+    // Flushing a local copy to disk would only take time.
+    if (isS3(path)) await file.publish();
+  } finally {
+    await file.close();
+  }
+}
+
+/** The path itself, unless it is - or a pipe. */
+export async function spooled(path: string, temp: TempFolder): Promise<string | InputFile> {
   const stats = path === '-' ? undefined : await stat(path).catch(() => undefined);
   if (path !== '-' && !stats?.isFIFO() && !stats?.isSocket()) return path;
   const isStdin = path === '-' || path === '/dev/stdin';
   if (isStdin && process.stdin.isTTY) throw invalid('- reads standard input, and nothing is piped into it.');
-  const [copy, name] = [new TempFolder(tempDir).newPath(), isStdin ? 'stdin' : path];
-  await pipeline(isStdin ? process.stdin : createReadStream(path), createWriteStream(copy)).catch((error) =>
+  const [copy, name] = [temp.newPath(), isStdin ? 'stdin' : path];
+  await copyTo(copy, isStdin ? process.stdin : createReadStream(path)).catch((error) =>
     Promise.reject(ioError('copy to --temp-dir', name, error)),
   );
-  return { ...inputFile(copy, await stat(copy)), name };
+  const { size, stamp } = (await storeOf(copy).stat(copy))!;
+  return { path: copy, name, size, stamp };
 }

@@ -33,7 +33,13 @@ const SUBMIT_OPTIONS = [...TASK_OPTIONS, 'signal', 'onWarning'] as const;
 const TURNS = 32;
 
 export class Engine extends Runtime {
-  readonly #turn = [{ pool: new Pool(TURNS * this.workers), amount: 1 }];
+  readonly #turn = [{ pool: new Pool(TURNS * Math.max(1, this.workers)), amount: 1 }];
+
+  /** @internal */
+  override resize(resources: ReadonlyMap<string, number>): void {
+    super.resize(resources);
+    this.#turn[0]!.pool.growTo(TURNS * this.workers);
+  }
 
   /** Starts a call now. Its arguments may be futures or lazy values. */
   submit<Args extends unknown[], Result>(
@@ -65,7 +71,7 @@ export class Engine extends Runtime {
     options: StreamOptions = {},
   ): AsyncGenerator<Awaited<Result>, void, undefined> {
     checkOptions('mapStream', options, [...SUBMIT_OPTIONS, 'buffer']);
-    const buffer = checkCount('buffer', options.buffer ?? 2 * this.workers, 1);
+    const buffer = checkCount('buffer', options.buffer ?? 2 * Math.max(1, this.workers), 1);
     const submit = this.#submitter<Awaited<Result>, [Item]>('mapStream', fn, options);
     const flying: Future<Awaited<Result>, [Item]>[] = [];
     const source = (async function* () {
@@ -100,7 +106,7 @@ export class Engine extends Runtime {
   /** Holds a lock while `work` runs. Tasks inside it that name the same lock take turns among themselves. */
   withLock<T>(name: string, work: () => T | Promise<T>): Promise<T> {
     if (typeof work !== 'function') throw invalid(`withLock takes a function, not ${shown(work)}.`);
-    return withLock(checkText('withLock: the name', name), work);
+    return withLock(checkText('withLock: the name', name), work, this.locks);
   }
 
   /** Serves a live view of this engine's work, to this machine only. It does not keep the process alive. */

@@ -4,6 +4,8 @@ import { checkMark } from '../../io/csv/options.js';
 import { destination, WRITE_MODES, type WriteMode } from '../../io/dataset/destination.js';
 import { DdfError, invalid } from '../../io/errors.js';
 import { COMPRESSIONS, type Compression } from '../../io/parquet/options.js';
+import { isS3, isUrl, redacted } from '../../io/store/paths.js';
+import { placeOf } from '../../io/store/s3.js';
 import { isNested, typeName } from '../../io/table/types.js';
 import { quoted } from '../../io/wording.js';
 import type { Goal } from '../lower/goal.js';
@@ -42,8 +44,10 @@ export function checkOutputPath(method: string, path: string | URL): string {
   const name = path instanceof URL ? path.href : checkText(`${method}: the path`, path);
   if (name.startsWith('file://')) return fileURLToPath(name);
   if (name === '' || name.includes('\0')) throw invalid(`${method}: the path is empty or holds a NUL.`);
-  if (!/^[a-z][a-z\d+]+:\/\//i.test(name)) return name;
-  throw new DdfError('UNSUPPORTED', 'ddf writes local files only, and the output is a remote URL.');
+  if (!isUrl(name) || (isS3(name) && placeOf(name))) return name;
+  throw new DdfError('UNSUPPORTED', `ddf cannot write to ${quoted(redacted(name))}.`, {
+    remedy: 'Give a local path, or one that starts with s3://.',
+  });
 }
 
 /** `otherOptions` are the caller's to check. */

@@ -6,8 +6,11 @@ export interface Parcel {
   readonly value?: unknown;
   /** Large: transferred or shared between threads, counted against the memory budget, and spilled to `file`. */
   readonly body?: Uint8Array;
-  /** A file or folder that is removed when the result is freed. */
+  /** These are removed when the result is freed. */
   readonly file?: string;
+  readonly folder?: string;
+  /** The body is in `file` because another machine made it, not because it had to wait. */
+  readonly remote?: boolean;
   /** The body or file belongs to a frame, so it is not the scheduler's to count, spill or remove. */
   readonly borrowed?: boolean;
   /** The length of the body, wherever that now is, or of the files in the folder. */

@@ -1,6 +1,7 @@
 // Job files: a frame as JSON. Only methods that take no function and no SQL are steps, so a job holds no code.
 import { isAbsolute, join } from 'node:path';
 import { DdfError, invalid } from '../../io/errors.js';
+import { isUrl } from '../../io/store/paths.js';
 import { printable, quoted, shown, suggestion } from '../../io/wording.js';
 import { DataFrame } from '../frame/dataframe.js';
 import { checkOptions, checkTexts } from '../runtime/arguments.js';
@@ -44,7 +45,7 @@ export async function loadJob(path: string): Promise<Job> {
 }
 
 export function fromFolder(folder: string, path: string): string {
-  return isAbsolute(path) || /^\w\w+:\/\//.test(path) ? path : join(folder, path);
+  return isAbsolute(path) || isUrl(path) ? path : join(folder, path);
 }
 
 /** A path, a list of them, or an object with `path` and options. */

@@ -1,14 +1,13 @@
 // Keeps a frame's partitions between computations.
-import { TempFolder } from '../../io/store/temp.js';
+import type { TempFolder } from '../../io/store/temp.js';
 import { sharedBytes } from '../../io/table/column.js';
 import { concatBytes } from '../../io/table/rearrange.js';
 import { local, type Parcel } from '../graph/task.js';
 import { indexOf } from '../plan/index-of.js';
 import type { Memory, Plan } from '../plan/nodes.js';
-import { bodyOf } from '../runtime/body.js';
+import { bodyOf, writeBody } from '../runtime/body.js';
 import { engineFor, type RunOptions, type Runtime } from '../runtime/engine.js';
 import { reclaim } from '../runtime/reclaim.js';
-import { writeBody } from '../runtime/results.js';
 import { executeOne } from './execute.js';
 import { goal } from './goal.js';
 
@@ -19,7 +18,7 @@ class Holding {
   parts: WeakRef<Parcel[]> | undefined;
 
   constructor(private readonly engine: Runtime) {
-    this.#temp = new TempFolder(engine.tempDir);
+    this.#temp = engine.newTempFolder();
     engine.onClose.add(this.release);
   }
 

@@ -1,11 +1,11 @@
 // A shuffle through files: a task and a file for each input partition, one barrier, and a task for each output.
-import { mkdirSync } from 'node:fs';
-import { join } from 'node:path';
+
 import { DdfError } from '../../io/errors.js';
+import { join } from '../../io/store/paths.js';
 import type { Schema } from '../../io/table/types.js';
 import { byteSize } from '../../io/wording.js';
 import { local, type Task } from '../graph/task.js';
-import type { Route, ShuffleIndex, ShuffleRead } from '../worker/ops.js';
+import type { Route, ShuffleFile, ShuffleIndex, ShuffleRead } from '../worker/ops.js';
 import type { GraphBuilder } from './builder.js';
 import { type Chain, chainFrom } from './chain.js';
 
@@ -14,7 +14,8 @@ export class Shuffle {
   readonly sizes: Float64Array;
   readonly #folder: string;
   readonly #tallies: Task[] = [];
-  readonly #files: number[] = [];
+  /** The tag of each file. */
+  readonly #files = new Map<number, number>();
   largestFile = 0;
   #barrier: Task | undefined;
 
@@ -28,13 +29,12 @@ export class Shuffle {
   ) {
     graph.computation.checkRunning();
     this.sizes = new Float64Array(buckets);
-    this.#folder = graph.computation.temp.newPath();
-    mkdirSync(this.#folder);
+    this.#folder = graph.computation.temp.newFolder();
   }
 
   /** How many partitions have sent rows. */
   get fileCount(): number {
-    return this.#files.length;
+    return this.#files.size;
   }
 
   /**
@@ -54,9 +54,9 @@ export class Shuffle {
     const writer = this.graph.seal(chain, partition, sink, keepUpTo === undefined ? 'shuffle' : undefined);
     // Added up one at a time, since the sizes of n files of m buckets would be n × m numbers.
     const op = local(([written]) => {
-      const sizes = written!.value as Float64Array | undefined;
-      if (!sizes) return {};
-      this.#files.push(file);
+      if (!written!.value) return {};
+      const { sizes, tag } = written!.value as ShuffleFile;
+      this.#files.set(file, tag);
       for (let i = 0; i < sizes.length; i++) this.sizes[i]! += sizes[i]!;
       this.largestFile = Math.max(this.largestFile, written!.bytesOnDisk!);
       return {};
@@ -85,8 +85,9 @@ export class Shuffle {
         });
       }
       if (this.oversized) computation.expectPartitions(largest);
-      const index: ShuffleIndex = { files: Int32Array.from(this.#files).sort() };
-      return { value: index, file: this.#folder, size: this.sizes.reduce((sum, size) => sum + size) };
+      const files = Int32Array.from(this.#files.keys()).sort();
+      const index: ShuffleIndex = { files, tags: files.map((file) => this.#files.get(file)!) };
+      return { value: index, folder: this.#folder, size: this.sizes.reduce((sum, size) => sum + size) };
     });
     this.#barrier ??= this.graph.add({ step: 'barrier', op, deps: this.#tallies });
     return this.#barrier;

@@ -1,14 +1,12 @@
 // One file from every partition. Workers encode in parallel, and the calling thread adds their bytes in order.
-import { copyFile, type FileHandle, open, rm } from 'node:fs/promises';
-import { join } from 'node:path';
 import type { Destination } from '../../io/dataset/destination.js';
-import { writeAll } from '../../io/dataset/disk.js';
 import type { Finished } from '../../io/dataset/journal.js';
 import type { Output } from '../../io/dataset/output.js';
 import { type Footer, MAGIC } from '../../io/parquet/footer.js';
 import type { ParquetFile } from '../../io/parquet/inspect.js';
 import { JoinedFooter } from '../../io/parquet/join.js';
 import type { Notes } from '../../io/parquet/notes.js';
+import type { GrowingFile } from '../../io/store/folders.js';
 import { ioError } from '../../io/store/store.js';
 import { local, type Task } from '../graph/task.js';
 import { bodyOf } from '../runtime/body.js';
@@ -28,7 +26,7 @@ interface Details {
 export class SingleFile {
   readonly #footer = new JoinedFooter();
   readonly #counts: number[] = [];
-  #file: FileHandle | undefined;
+  #file: GrowingFile | undefined;
   #size = 0;
   #closed = false;
 
@@ -75,25 +73,21 @@ export class SingleFile {
   }
 
   async #begin(done: readonly Finished[]): Promise<void> {
-    const path = join(this.output.staging, ID);
-    if (done.length === 0) await rm(path, { force: true });
     if (this.base) {
-      const { footer, file } = this.base;
+      const { footer } = this.base;
       this.#footer.add(footer, 0);
       this.#size = footer.rowGroups
         .flatMap((group) => group.chunks.flat())
         .reduce((end, { start, size }) => Math.max(end, start + size), MAGIC.length);
-      if (done.length === 0) await copyFile(file.path, path);
     }
     for (const entry of done) this.#note(entry);
-    this.#file = await open(path, 'a');
+    this.#file = await this.output.grow(ID, this.#size, done.length === 0 ? this.base?.file : undefined);
     if (this.#closed) return this.close();
-    await this.#file.truncate(this.#size);
     if (this.#size === 0 && this.format.kind === 'parquet') await this.#write(MAGIC);
   }
 
   async #write(bytes: Uint8Array): Promise<void> {
-    await this.#attempt(writeAll(this.#file!, bytes));
+    await this.#attempt(this.#file!.write(bytes));
     this.#size += bytes.length;
   }
 
@@ -120,8 +114,7 @@ export class SingleFile {
       await this.#write(
         this.#footer.bytes(notes.index === undefined ? notes : { ...notes, partitionRows: this.#counts }),
       );
-    await this.#attempt(this.#file!.close());
-    const files = await this.output.commit([{ id: ID, folder: '', size: this.#size }]);
-    return { files, rows: this.#counts.reduce((sum, rows) => sum + rows, 0) };
+    await this.output.publish(this.#file!);
+    return { files: [this.to.name], rows: this.#counts.reduce((sum, rows) => sum + rows, 0) };
   }
 }

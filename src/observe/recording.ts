@@ -1,7 +1,7 @@
 // Listens to an engine and keeps, in bounded memory, what the report and the dashboard show.
 import { messageOf } from '../../io/errors.js';
 import type { Budget } from '../runtime/budget.js';
-import type { EngineEvent } from '../runtime/events.js';
+import type { EngineEvent, Place } from '../runtime/events.js';
 import { FAILED, type Failure, MAX_SPANS, type Sample, type Snapshot, type Span, type StepTotal } from './snapshot.js';
 import { Tally } from './tally.js';
 
@@ -51,7 +51,7 @@ export class Recording {
         if (!event.waits) this.#running.set(event.key, event);
         break;
       case 'finish':
-        this.#ended(event, event.rows, event.ranOn);
+        this.#ended(event, event.rows);
         if (event.bytesOnDisk > 0) this.#sample();
         break;
       case 'retry':
@@ -98,7 +98,7 @@ export class Recording {
       startedAt: this.#startedAt,
       now: rounded(now - this.#origin),
       state,
-      limit: this.budget.limit,
+      limit: this.budget.usage().limit,
       totals: this.#tally.totals(),
       lanes: [...this.#lanes.keys()],
       steps: [...this.#steps.values()],
@@ -120,17 +120,18 @@ export class Recording {
   }
 
   #span(start: EngineEvent & { type: 'start' }, end: number, rows: number, ranOn?: string): Span {
-    const lane = ranOn ?? (start.worker === null ? CALLER : `worker ${start.worker + 1}`);
+    const lane = ranOn ?? (start.worker === null ? CALLER : start.queued ? 'in flight' : `worker ${start.worker + 1}`);
     if (!this.#lanes.has(lane)) this.#lanes.set(lane, this.#lanes.size);
     const [from, ms] = [rounded(start.time - this.#origin), rounded(end - start.time)];
     return [this.#lanes.get(lane)!, this.#step(start.step).id, start.partition ?? -1, from, ms, rows];
   }
 
-  #ended({ key, time }: Pick<TaskEvent, 'key' | 'time'>, rows: number, ranOn?: string): void {
+  #ended({ key, time, ranOn, took }: Pick<TaskEvent, 'key' | 'time'> & Place, rows: number): void {
     const start = this.#running.get(key);
     if (!start) return;
     this.#running.delete(key);
-    const span = this.#span(start, time, rows, ranOn);
+    const began = ranOn && took !== undefined ? { ...start, time: Math.max(start.time, time - took) } : start;
+    const span = this.#span(began, time, rows, ranOn);
     const [step, ms] = [this.#step(start.step), span[4]];
     step.tasks++;
     step.ms += ms;
@@ -145,7 +146,7 @@ export class Recording {
   #sample(): void {
     const time = rounded(performance.now() - this.#origin);
     const held = this.budget.held + this.budget.persisted;
-    this.#add([time, process.memoryUsage.rss(), held, this.#tally.onDisk]);
+    this.#add([time, this.budget.usage().used, held, this.#tally.onDisk]);
     if (this.#samples.length <= MOST.samples) return;
     this.#period *= 2;
     for (const sample of this.#samples.splice(0)) this.#add(sample);

@@ -3,13 +3,14 @@ import { mkdir, open, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { invalid } from '../../io/errors.js';
+import { isUrl } from '../../io/store/paths.js';
 import { ioError } from '../../io/store/store.js';
 import { quoted, shown } from '../../io/wording.js';
 
 export function pathFor(what: string, target: unknown): string {
   if (target instanceof URL && target.protocol === 'file:') return fileURLToPath(target);
-  if (typeof target === 'string' && target !== '' && !/\0|^[a-z][a-z\d+]+:\/\//i.test(target)) return target;
-  throw invalid(`${what} takes the path of a local file, not ${target instanceof URL ? 'a URL' : shown(target)}.`);
+  if (typeof target === 'string' && target !== '' && !target.includes('\0') && !isUrl(target)) return target;
+  throw invalid(`${what} takes the path of a local file, not ${isUrl(String(target)) ? 'a URL' : shown(target)}.`);
 }
 
 export async function save(path: string, text: string): Promise<void> {

@@ -43,7 +43,7 @@ export class Budget {
 
   constructor(
     limit: number | undefined,
-    readonly workers: number,
+    private readonly threads: number,
   ) {
     this.limit = limit ?? defaultLimit();
     if (this.limit < leastLimit(false)) throw this.#tooSmall();
@@ -53,6 +53,15 @@ export class Budget {
     const each = this.#taskRoom(count, kernel) / count / COPIES[kernel ? 'kernel' : 'plain'];
     this.blockSize = Math.max(BLOCK.least, Math.min(BLOCK.most, Math.floor(each)));
     this.#resultsRoom = (this.limit - fixedCost(count, kernel)) * RESULTS_SHARE;
+  }
+
+  get workers(): number {
+    return this.threads;
+  }
+
+  /** For those who watch. */
+  usage(): { used: number; limit: number } {
+    return { used: process.memoryUsage.rss(), limit: this.limit };
   }
 
   get mustSpill(): boolean {
@@ -85,7 +94,7 @@ export class Budget {
   #fitting(partitionBytes: number, kernel: boolean): number {
     const perTask = partitionBytes * COPIES[kernel ? 'kernel' : 'plain'];
     const perWorker = this.#taskRoom(0, kernel) - this.#taskRoom(1, kernel) + perTask;
-    return Math.max(1, Math.min(this.workers, Math.floor(this.#taskRoom(0, kernel) / perWorker + 1e-9)));
+    return Math.max(1, Math.min(this.threads, Math.floor(this.#taskRoom(0, kernel) / perWorker + 1e-9)));
   }
 
   #tooSmall(): DdfError {

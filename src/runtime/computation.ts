@@ -7,7 +7,7 @@ import { type Holds, isLocal, type LocalOp, NONE, type Parcel, type Task } from 
 import type { Budget } from './budget.js';
 import type { EngineEvent, EventDetail, Listener } from './events.js';
 import type { Executor } from './executor.js';
-import { needsIn, type Pool } from './holds.js';
+import { needsIn, type OutsideLocks, type Pool } from './holds.js';
 import { type Entry, Ledger } from './ledger.js';
 import { Parking } from './parking.js';
 import { type Reply, type Request, unpackError } from './protocol.js';
@@ -22,6 +22,7 @@ export interface Facilities {
   readonly scheduler: Scheduler;
   readonly listeners: ReadonlySet<Listener>;
   readonly resources: ReadonlyMap<string, Pool>;
+  readonly locks?: OutsideLocks;
 }
 
 const MAX_DEATHS = 3;
@@ -92,14 +93,17 @@ export class Computation implements Client {
       this.#markEnded = resolve;
     });
     this.budget = engine.budget;
-    this.temp = new TempFolder(engine.tempDir);
+    this.temp = new TempFolder(engine.tempDir, engine.executor.isRemote);
     this.#store = new ResultStore(this.budget, this.temp, {
       report: (type, { task }, bytes, bytesOnDisk) => this.#emit(task, { type, bytes, bytesOnDisk }),
       spilled: () => this.#wake(),
       failed: (error) => this.cancel(error),
     });
     this.#ledger = new Ledger(this.#store);
-    this.#parking = new Parking(needsIn(engine.resources), () => this.#wake());
+    this.#parking = new Parking(needsIn(engine.resources), engine.locks, {
+      wake: () => this.#wake(),
+      failed: (error) => this.cancel(error),
+    });
     this.#emit(null, { type: 'begin' });
   }
 
@@ -235,7 +239,7 @@ export class Computation implements Client {
     );
     count(1);
     this.#running.set(entry, { worker, ended });
-    this.#emit(task, { type: 'start', worker });
+    this.#emit(task, { type: 'start', worker, queued: worker !== null && this.#engine.executor.isRemote });
   }
 
   #wait(entry: Entry): void {
@@ -267,7 +271,12 @@ export class Computation implements Client {
     const followers = isQuick ? this.#ledger.takeLike(entry, MAX_BATCH, 1 / (2 * this.workers)) : [];
     let reply: Reply;
     try {
-      reply = await this.#engine.executor.run(worker, { ...requestFor(entry), more: followers.map(requestFor) });
+      const errand = { temp: this.temp, warn: this.warn, largest: this.#largest, holds: task.holds };
+      reply = await this.#engine.executor.run(
+        worker,
+        { ...requestFor(entry), more: followers.map(requestFor) },
+        errand,
+      );
     } catch (cause) {
       if (this.#ending) return {};
       this.#quick.delete(task.batch!);
@@ -284,6 +293,7 @@ export class Computation implements Client {
       this.#emit(task, { type: 'retry', error: cause as Error });
       return undefined;
     }
+    if (reply.ranOn) for (const ran of [entry, ...followers]) ran.place = { ranOn: reply.ranOn, took: reply.took };
     if (task.batch) this.#quick[reply.took! < QUICK_MS ? 'add' : 'delete'](task.batch);
     for (const [i, follower] of followers.entries()) this.#followed(follower, worker, reply.more?.[i]);
     return this.#parcelIn(reply);
@@ -310,7 +320,15 @@ export class Computation implements Client {
   #finished(entry: Entry, parcel: Parcel): void {
     if (this.#ending) return;
     const { rows = 0, rowsRead = 0, bytesRead = 0, bytesOnDisk = 0, largest = 0 } = parcel;
-    this.#emit(entry.task, { type: 'finish', bytes: heldBytes(parcel), bytesOnDisk, rows, rowsRead, bytesRead });
+    this.#emit(entry.task, {
+      type: 'finish',
+      bytes: heldBytes(parcel),
+      bytesOnDisk: parcel.remote ? parcel.size! : bytesOnDisk,
+      rows,
+      rowsRead,
+      bytesRead,
+      ...entry.place,
+    });
     if (this.#ending) return;
     this.expectPartitions(largest);
     this.#store.added(parcel);
@@ -320,7 +338,7 @@ export class Computation implements Client {
   }
 
   #failed(entry: Entry, error: Error): void {
-    this.#emit(entry.task, { type: 'fail', error });
+    this.#emit(entry.task, { type: 'fail', error, ...entry.place });
     if (this.#failure ? entry.priority < this.#failure.priority : !this.#ending)
       this.#failure = { error, priority: entry.priority };
     void this.end();

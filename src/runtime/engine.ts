@@ -2,6 +2,7 @@
 import { availableParallelism, tmpdir } from 'node:os';
 import { resolve } from 'node:path';
 import { DdfError, invalid, type Warn, type Warning } from '../../io/errors.js';
+import { TempFolder } from '../../io/store/temp.js';
 import {
   checkAmounts,
   checkChoice,
@@ -55,6 +56,12 @@ function aborted(signal: AbortSignal): DdfError {
   return new DdfError('ABORTED', 'The computation was aborted.', { cause: signal.reason });
 }
 
+/** What a cluster puts in place of this machine's. */
+export interface Elsewhere extends Pick<Facilities, 'budget' | 'executor' | 'tempDir' | 'locks'> {
+  /** Called before each computation. */
+  prepare(): Promise<void>;
+}
+
 /** All of an `Engine` but its futures. */
 export class Runtime {
   /** @internal */
@@ -62,17 +69,24 @@ export class Runtime {
   /** @internal Frees each persisted frame, and stops each dashboard. */
   readonly onClose = new Set<() => Promise<void>>();
   readonly #facilities: Facilities;
+  readonly #resources: Map<string, Pool>;
   readonly #listeners = new Set<Listener>();
   readonly #computations = new Map<Computation, Promise<unknown>>();
   #closed = false;
   #retired = false;
 
   /** @internal */
-  constructor(options: EngineOptions) {
+  constructor(
+    options: EngineOptions,
+    private readonly elsewhere?: Elsewhere,
+  ) {
     checkOptions('engine', options, ['workers', 'memoryLimit', 'tempDir', 'kernel', 'resources', 'onWarning']);
     checkChoice('kernel', options.kernel ?? 'wasm', ['wasm']);
     const workers = checkCount('workers', options.workers ?? availableParallelism(), 1, MAX_WORKERS);
     this.warn = options.onWarning ?? emitWarning;
+    this.#resources = new Map(
+      checkAmounts('resources', options.resources ?? {}).map(([name, size]) => [name, new Pool(size)]),
+    );
     this.#facilities = {
       budget: new Budget(
         optional(options.memoryLimit, (size) => checkSize('memoryLimit', size)),
@@ -82,9 +96,8 @@ export class Runtime {
       executor: new ThreadExecutor(),
       scheduler: new Scheduler(workers),
       listeners: this.#listeners,
-      resources: new Map(
-        checkAmounts('resources', options.resources ?? {}).map(([name, size]) => [name, new Pool(size)]),
-      ),
+      resources: this.#resources,
+      ...elsewhere,
     };
   }
 
@@ -100,6 +113,27 @@ export class Runtime {
   /** @internal */
   get tempDir(): string {
     return this.#facilities.tempDir;
+  }
+
+  /** @internal */
+  get locks(): Facilities['locks'] {
+    return this.#facilities.locks;
+  }
+
+  /** @internal A folder that its workers can read too. */
+  newTempFolder(): TempFolder {
+    return new TempFolder(this.tempDir, this.#facilities.executor.isRemote);
+  }
+
+  /** @internal Takes up the workers that its budget has now, and their resources. */
+  resize(resources: ReadonlyMap<string, number>): void {
+    const { scheduler, budget } = this.#facilities;
+    scheduler.grow(budget.workersFor(0));
+    for (const [name, size] of resources) {
+      if (!this.#resources.has(name)) this.#resources.set(name, new Pool(size));
+      this.#resources.get(name)!.growTo(size);
+    }
+    for (const computation of this.#computations.keys()) scheduler.wake(computation);
   }
 
   /** Calls `listener` with each event of the scheduler, until the returned function is called. */
@@ -136,6 +170,7 @@ export class Runtime {
     work: (computation: Computation) => Promise<T>,
     listeners: readonly Listener[] = [],
   ): Promise<T> {
+    if (this.elsewhere && !this.#closed && this.#computations.size === 0) await this.elsewhere.prepare();
     this.checkOpen();
     if (signal?.aborted) throw aborted(signal);
     const computation = new Computation(
@@ -171,7 +206,8 @@ export class Runtime {
 let defaults: EngineOptions = {};
 let current: Runtime | undefined;
 
-export function setDefault<T extends Runtime>(engine: T, options: EngineOptions): T {
+/** `options` are for the engine that follows once this one is closed. */
+export function setDefault<T extends Runtime>(engine: T, options = defaults): T {
   current?.retire();
   [current, defaults] = [engine, options];
   return engine;

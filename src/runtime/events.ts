@@ -14,8 +14,12 @@ interface Outcome {
   readonly rows: number;
   readonly rowsRead: number;
   readonly bytesRead: number;
-  /** In a cluster, the name of the worker. */
+}
+
+/** In a cluster: the worker's name, and the milliseconds that the task took there. */
+export interface Place {
   readonly ranOn?: string;
+  readonly took?: number;
 }
 
 export type EventDetail =
@@ -25,10 +29,18 @@ export type EventDetail =
   | { readonly type: 'plan'; readonly explain: () => Promise<string> }
   /** It expects to read this many bytes more, or fewer if they are negative. */
   | { readonly type: 'input'; readonly bytes: number }
-  /** `worker` counts from 0, and is null for the calling thread. A task that `waits` does nothing else. */
-  | (AboutTask & { readonly type: 'start'; readonly worker: number | null; readonly waits?: true })
-  | (AboutTask & Outcome & { readonly type: 'finish' })
-  | (AboutTask & { readonly type: 'retry' | 'fail'; readonly error: Error })
+  /**
+   * `worker` counts from 0, and is null for the calling thread. A task that `waits` does nothing else. One that is
+   * `queued` has been sent to a cluster, where any worker may take it.
+   */
+  | (AboutTask & {
+      readonly type: 'start';
+      readonly worker: number | null;
+      readonly waits?: true;
+      readonly queued?: boolean;
+    })
+  | (AboutTask & Outcome & Place & { readonly type: 'finish' })
+  | (AboutTask & Place & { readonly type: 'retry' | 'fail'; readonly error: Error })
   | (AboutTask & { readonly type: 'spill' | 'free'; readonly bytes: number; readonly bytesOnDisk: number })
   | { readonly type: 'end'; readonly error?: Error };
 

@@ -7,7 +7,12 @@ import type { Holds } from '../graph/task.js';
 export interface Need {
   readonly pool: Pool;
   readonly amount: number;
+  /** The name of a lock that other processes may want too. */
+  readonly lock?: string;
 }
+
+/** Takes locks from other processes, unless they stop being wanted first. Resolves to what frees them. */
+export type OutsideLocks = (names: readonly string[], isWanted: () => boolean) => Promise<() => void>;
 
 interface Waiter {
   readonly needs: readonly Need[];
@@ -24,8 +29,15 @@ export class Pool {
   last: Waiter | undefined;
   free: number;
 
-  constructor(readonly size: number) {
+  constructor(public size: number) {
     this.free = size;
+  }
+
+  growTo(size: number): void {
+    const amount = size - this.size;
+    if (amount <= 0) return;
+    this.size = size;
+    release([{ pool: this, amount }]);
   }
 }
 
@@ -81,23 +93,31 @@ function lockNamed(name: string, inner: ReadonlyMap<string, Pool> | undefined): 
     locks.set(name, new WeakRef(pool));
     unused.register(pool, name);
   }
-  return { pool, amount: 1 };
+  return { pool, amount: 1, lock: inner?.has(name) ? undefined : name };
 }
 
-export async function withLock<T>(name: string, work: () => T | Promise<T>): Promise<T> {
-  const outer = enclosing.getStore();
-  const needs = [lockNamed(name, outer)];
-  await new Promise<void>((resolve) => {
+/** Resolves once they are taken. */
+export function taken(needs: readonly Need[]): Promise<void> {
+  return new Promise((resolve) => {
     const granted = (): boolean => {
       resolve();
       return true;
     };
     if (acquire(needs, granted)) resolve();
   });
+}
+
+export async function withLock<T>(name: string, work: () => T | Promise<T>, outside?: OutsideLocks): Promise<T> {
+  const outer = enclosing.getStore();
+  const need = lockNamed(name, outer);
+  await taken([need]);
+  let free: (() => void) | undefined;
   try {
+    if (outside && need.lock !== undefined) free = await outside([name], () => true);
     return await enclosing.run(new Map(outer).set(name, new Pool(1)), work);
   } finally {
-    release(needs);
+    free?.();
+    release([need]);
   }
 }
 
@@ -111,7 +131,7 @@ export function needsIn(resources: ReadonlyMap<string, Pool>): (holds: Holds) =>
       if (pool && amount <= pool.size) return { pool, amount };
       throw invalid(
         `A task needs ${amount} of the resource ${quoted(name)}, and the engine has ${pool?.size ?? 'none'}.`,
-        "Give the engine's resources to configure or createEngine.",
+        "Give the engine's resources to configure or createEngine, or to ddf worker as --resources.",
       );
     }),
   ];

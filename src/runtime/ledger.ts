@@ -2,6 +2,7 @@
 // It runs nothing. Every operation costs time in proportion to the tasks and edges that it changes.
 import { depthFirst } from '../graph/order.js';
 import { isLocal, type Parcel, type Task } from '../graph/task.js';
+import type { Place } from './events.js';
 import { PriorityQueue } from './queue.js';
 
 export interface Entry {
@@ -21,6 +22,7 @@ export interface Entry {
   pins: number;
   pinned?: Entry;
   deaths: number;
+  place?: Place;
   /** Who outside the graph waits for its result. */
   wanted?: ((parcel: Parcel) => void)[];
 }
@@ -74,6 +76,7 @@ export class Ledger {
         pins: 0,
         pinned: undefined,
         deaths: 0,
+        place: undefined,
         wanted: undefined,
       });
     }
@@ -167,7 +170,7 @@ export class Ledger {
     const input = entry.deps.at(role === 'serial' ? -1 : 0);
     if (
       !entry.pinned &&
-      input?.parcel?.body &&
+      (input?.parcel?.body || input?.parcel?.remote) &&
       !input.parcel.borrowed &&
       (role === 'serial' || (!role && entry.missing === 0))
     ) {

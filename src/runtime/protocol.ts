@@ -1,4 +1,5 @@
 // The messages between the scheduler and a worker.
+import type { MessagePort } from 'node:worker_threads';
 import { DdfError, type DdfErrorCode, messageOf, type Place, type Warning } from '../../io/errors.js';
 import type { Op, Parcel } from '../graph/task.js';
 
@@ -9,6 +10,13 @@ export interface Request {
   readonly share: boolean;
   /** Tasks to run after it, while all go well and little time has passed. */
   readonly more?: readonly Request[];
+  /** Takes what the task prints, as `Output`, in place of this process's streams. */
+  readonly output?: MessagePort;
+}
+
+export interface Output {
+  readonly stream: 'stdout' | 'stderr';
+  readonly bytes: Uint8Array;
 }
 
 /** Cloning an error would drop its class and its properties. */
@@ -26,6 +34,8 @@ export type Reply = ({ readonly parcel: Parcel } | { readonly error: PackedError
   readonly more?: readonly Reply[];
   /** The milliseconds that a task took, on average. */
   readonly took?: number;
+  /** In a cluster, the name of the worker. */
+  readonly ranOn?: string;
 };
 
 export function packError(error: unknown, depth = 0): PackedError {

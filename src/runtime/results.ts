@@ -1,24 +1,14 @@
 // Counts the results that a computation holds, and moves to disk those that must wait while the budget is used.
-import { open, rm } from 'node:fs/promises';
-import { writeAll } from '../../io/dataset/disk.js';
-import { ioError } from '../../io/store/store.js';
+import { storeOf } from '../../io/store/folders.js';
 import type { TempFolder } from '../../io/store/temp.js';
 import type { Parcel } from '../graph/task.js';
+import { writeBody } from './body.js';
 import type { Budget } from './budget.js';
 import type { Entry, LedgerHooks } from './ledger.js';
 import { reclaim } from './reclaim.js';
 
 export function heldBytes({ body, borrowed }: Parcel): number {
   return borrowed ? 0 : (body?.length ?? 0);
-}
-
-export async function writeBody(path: string, body: Uint8Array): Promise<void> {
-  try {
-    const file = await open(path, 'w');
-    await writeAll(file, body).finally(() => file.close());
-  } catch (error) {
-    throw ioError('spill (tempDir) to', path, error);
-  }
 }
 
 interface Observer {
@@ -48,6 +38,7 @@ export class ResultStore implements LedgerHooks {
   freed(entry: Entry, parcel: Parcel): void {
     this.#letGo('free', entry, parcel);
     if (parcel.file && !parcel.borrowed) this.#remove(parcel.file);
+    if (parcel.folder) this.#remove(parcel.folder, 'removeFolder');
   }
 
   /** The newest result goes, since consumers take the oldest first. */
@@ -79,15 +70,16 @@ export class ResultStore implements LedgerHooks {
   #letGo(type: 'spill' | 'free', entry: Entry, parcel: Parcel): void {
     const bytes = heldBytes(parcel);
     this.budget.held -= bytes;
-    const onDisk = parcel.file && !parcel.borrowed ? (parcel.size ?? 0) : 0;
+    const onDisk = (parcel.file || parcel.folder) && !parcel.borrowed ? (parcel.size ?? 0) : 0;
     this.observer.report(type, entry, bytes, type === 'spill' ? bytes : onDisk);
     // Later, once the stack no longer refers to it.
     if (bytes > 0) setImmediate(reclaim, bytes);
   }
 
   /** What this cannot remove goes with the computation's folder. */
-  #remove(path: string): void {
-    const removal: Promise<unknown> = rm(path, { recursive: true, force: true })
+  #remove(path: string, how: 'remove' | 'removeFolder' = 'remove'): void {
+    const removal: Promise<unknown> = storeOf(path)
+      [how](path)
       .catch(() => {})
       .then(() => this.#removals.delete(removal));
     this.#removals.add(removal);

@@ -15,6 +15,11 @@ export class Scheduler {
     this.#busy = new Array(workers).fill(false);
   }
 
+  /** A computation uses only as many as its budget allows, so there is no need to shrink. */
+  grow(workers: number): void {
+    while (this.#busy.length < workers) this.#busy.push(false);
+  }
+
   /** Tells the scheduler that `client` may have a task to start. */
   wake(client: Client): void {
     this.#clients.add(client);

@@ -41,7 +41,7 @@ export class ThreadExecutor implements Executor {
   async run(worker: number, request: Request): Promise<Reply> {
     const pool = this.#pool(worker);
     try {
-      return await pool.run(request);
+      return await pool.run(request, request.output && { transferList: [request.output] });
     } catch (error) {
       if (this.#pools.get(worker) === pool) await this.stop(worker);
       throw error;

@@ -1,10 +1,11 @@
 // A partition as staged files: one, or one for each value of the hive keys.
-import { join } from 'node:path';
+import { randomBytes } from 'node:crypto';
 import { hiveFolder } from '../../io/dataset/hive.js';
 import type { StagedFile } from '../../io/dataset/journal.js';
 import { encodeParquet } from '../../io/parquet/encode.js';
 import { fileOf } from '../../io/parquet/join.js';
 import type { Notes } from '../../io/parquet/notes.js';
+import { join } from '../../io/store/paths.js';
 import { writeParts } from '../../io/store/store.js';
 import { type Batch, columnNamed, isValid, selectColumns } from '../../io/table/column.js';
 import { keyTexts } from '../../io/table/divisions.js';
@@ -19,13 +20,16 @@ import { groupsOf } from './rows.js';
 
 export async function writeFiles(batch: Batch, sink: FilesSink, context: TaskContext): Promise<StagedFile[]> {
   const { format, partitionBy, partition } = sink;
-  async function write(rows: Batch, id: string, folder: string, notes: Notes): Promise<StagedFile> {
+  // Only the files of the run that answers are committed, however often the task is delivered.
+  const run = randomBytes(6).toString('hex');
+  async function write(rows: Batch, name: string, folder: string, notes: Notes): Promise<StagedFile> {
+    const id = `${name}-${run}`;
     const parts =
       format.kind === 'parquet'
         ? fileOf(await encodeParquet(rows, format, scratchBytes), notes)
         : [encodeText(rows, format, true, scratchBytes)];
     const size = parts.reduce((sum, part) => sum + part.length, 0);
-    writeParts(join(sink.staging, id), sink.name, parts);
+    await writeParts(join(sink.staging, id), sink.name, parts);
     context.used(size);
     return { id, folder, size };
   }
@@ -57,6 +61,7 @@ export async function writeFiles(batch: Batch, sink: FilesSink, context: TaskCon
   const files: StagedFile[] = [];
   for (let group = 0; group < firstRows.length; group++) {
     const folder = join(
+      '',
       ...keys.map(({ column, texts }, i) => hiveFolder(partitionBy[i]!, isValid(column, group) ? texts[group]! : null)),
     );
     const release = scratchMark();

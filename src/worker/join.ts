@@ -28,7 +28,7 @@ function build(batch: Batch, step: JoinStep): Built {
 
 async function otherSide(step: JoinStep, context: TaskContext): Promise<Built> {
   const { other } = step;
-  if (other.kind === 'shuffle') return build(readShuffle(other, context), step);
+  if (other.kind === 'shuffle') return build(await readShuffle(other, context), step);
   const load = (): Promise<Batch> => batchOf(context.inputs[other.input]!, other.schema);
   if (other.id === undefined) return build(await load(), step);
   return prepared(other.id, () => load().then((batch) => scratchScope(() => build(batch, step), true)));

@@ -10,6 +10,7 @@ import { reclaim } from '../runtime/reclaim.js';
 import { runCalls } from './calls.js';
 import type { TaskContext } from './context.js';
 import type { WorkerOp } from './ops.js';
+import { printingTo } from './output.js';
 import { runPipeline } from './pipeline.js';
 import { cutOf } from './sources.js';
 
@@ -58,7 +59,7 @@ async function runTask({ op, inputs, share }: Request): Promise<Reply> {
 /** The rest of a batch goes back after this long, in case another worker is free for it. */
 const BATCH_MS = 2;
 
-export default async function runTasks(request: Request): Promise<unknown> {
+async function runTasks(request: Request): Promise<unknown> {
   const start = performance.now();
   const first = await runTask(request);
   const more: Reply[] = [];
@@ -68,4 +69,8 @@ export default async function runTasks(request: Request): Promise<unknown> {
   }
   const took = (performance.now() - start) / (1 + more.length);
   return transferring({ ...first, more, took }, 'parcel' in first ? first.parcel.body : undefined);
+}
+
+export default function answer(request: Request): Promise<unknown> {
+  return request.output ? printingTo(request.output, () => runTasks(request)) : runTasks(request);
 }

@@ -34,8 +34,16 @@ export type TextPiece<File = TextFile> = { readonly text: File } & (
 
 /** The value of the task that ends a shuffle's writing. */
 export interface ShuffleIndex {
-  /** The files that have rows, by their names in the shuffle's folder, in row order. */
+  /** The files that have rows, in row order. Each is named for its number and its tag. */
   readonly files: Int32Array;
+  readonly tags: Int32Array;
+}
+
+/** The value of a task that wrote to a shuffle. */
+export interface ShuffleFile {
+  /** Of each bucket. */
+  readonly sizes: Float64Array;
+  readonly tag: number;
 }
 
 /** Buckets [first, end) of the shuffle whose index is an input. */
@@ -265,7 +273,6 @@ export type Sink =
   | { readonly kind: 'count' }
   | { readonly kind: 'schema' }
   | { readonly kind: 'survey'; readonly by: readonly SortKey[]; readonly sample: number; readonly partition: number }
-  /** The value is the size of each bucket. */
   | ShuffleWrite
   /** The value lists the staged files. */
   | FilesSink

@@ -1,6 +1,7 @@
 // Both ends of a shuffle. Each input partition writes one file, and each output partition reads its part of them all.
-import { join } from 'node:path';
+import { randomInt } from 'node:crypto';
 import { readBuckets, writeBuckets } from '../../io/store/buckets.js';
+import { join } from '../../io/store/paths.js';
 import {
   type Batch,
   batchBytes,
@@ -20,7 +21,7 @@ import { scratchArray, scratchBytes, scratchScope } from '../../io/table/scratch
 import { RowOrder } from '../../io/table/sort.js';
 import type { Parcel } from '../graph/task.js';
 import type { TaskContext } from './context.js';
-import type { Route, ShuffleIndex, ShuffleRead, ShuffleWrite } from './ops.js';
+import type { Route, ShuffleFile, ShuffleIndex, ShuffleRead, ShuffleWrite } from './ops.js';
 import { firstRows, orderColumn } from './rows.js';
 
 function hashBuckets(batch: Batch, { keys, joinTypes }: Route & { kind: 'hash' }, buckets: number): Int32Array {
@@ -53,32 +54,36 @@ function bucketsOf(batch: Batch, { route, buckets, partition }: ShuffleWrite): I
   return ids;
 }
 
-export function writeShuffle(batch: Batch, sink: ShuffleWrite, context: TaskContext): Parcel {
+export async function writeShuffle(batch: Batch, sink: ShuffleWrite, context: TaskContext): Promise<Parcel> {
   if (batch.length === 0) return {};
   if (batchBytes(batch) <= (sink.keepUpTo ?? -1)) return { body: packBatch(batch, context.allocate) };
   const { rows, starts } = bucketRows(bucketsOf(batch, sink), sink.buckets);
-  const sizes = writeBuckets(sink.path, sink.buckets, (bucket, write) => {
+  // A task that is delivered twice must not write over the file that its readers were told of.
+  const tag = randomInt(2 ** 31);
+  const sizes = await writeBuckets(`${sink.path}-${tag}`, sink.buckets, (bucket, write) => {
     const own = rows.subarray(starts[bucket], starts[bucket + 1]);
     if (own.length > 0) scratchScope(() => write(packBatch(takeBatch(batch, own), scratchBytes)));
   });
-  return { value: sizes, bytesOnDisk: sizes.reduce((sum, size) => sum + size) };
+  return { value: { sizes, tag } satisfies ShuffleFile, bytesOnDisk: sizes.reduce((sum, size) => sum + size) };
 }
 
 /** Rows with equal keys keep their order. */
-export function readShuffle(
+export async function readShuffle(
   { schema, folder, input, first, end, share, distinct }: ShuffleRead,
   context: TaskContext,
-): Batch {
-  const { files } = context.inputs[input]!.value as ShuffleIndex;
-  const piecesOf = (file: number): Batch[] =>
-    readBuckets(join(folder, String(file)), first, end, scratchBytes).map((piece) => unpackBatch(piece, schema));
+): Promise<Batch> {
+  const { files, tags } = context.inputs[input]!.value as ShuffleIndex;
+  const paths = Array.from(files, (file, i) => join(folder, `${file}-${tags[i]}`));
   const narrow = (batch: Batch): Batch => (distinct ? selectColumns(batch, distinct) : batch);
-  const distinctOf = (file: number): Batch[] =>
-    scratchScope(() =>
-      piecesOf(file)
+  const pieces = [narrow(emptyBatch(schema))];
+  const wanted = paths.filter((_, i) => !share || i % share.of === share.part);
+  for await (const read of readBuckets(wanted, first, end)) {
+    const whole = (): Batch[] => read(scratchBytes).map((piece) => unpackBatch(piece, schema));
+    const once = (): Batch[] =>
+      whole()
         .map((piece) => firstRows(narrow(piece), distinct!, undefined))
-        .map((piece) => unpackBatch(packBatch(piece), schemaOf(piece))),
-    );
-  const wanted = [...files].filter((_, i) => !share || i % share.of === share.part);
-  return concatBatches([narrow(emptyBatch(schema)), ...wanted.flatMap(distinct ? distinctOf : piecesOf)]);
+        .map((piece) => unpackBatch(packBatch(piece), schemaOf(piece)));
+    for (const piece of distinct ? scratchScope(once) : whole()) pieces.push(piece);
+  }
+  return concatBatches(pieces);
 }

@@ -107,7 +107,7 @@ export async function readSource(source: Source, limit: number, context: TaskCon
         return { batch: await decodeParquet(piece, source.schema, most), bytesRead: storedBytes(piece.rowGroups) };
       });
     case 'shuffle':
-      return { batch: readShuffle(source, context), bytesRead: 0 };
+      return { batch: await readShuffle(source, context), bytesRead: 0 };
     case 'value':
       return { batch: await readValue(source, context.inputs), bytesRead: 0 };
     case 'inputs':

@@ -117,7 +117,7 @@ export function watchEvents() {
 export function mostAlive(events) {
   let [alive, most] = [0, 0];
   for (const { type, bytes } of events) {
-    if (bytes > 0) alive += type === 'finish' ? 1 : -1;
+    if (bytes > 0 && type !== 'input') alive += type === 'finish' ? 1 : -1;
     most = Math.max(most, alive);
   }
   return { most, left: alive };

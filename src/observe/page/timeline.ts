@@ -20,7 +20,7 @@ export class Timeline {
     const { lanes, spans, running } = snapshot;
     const { plot } = this;
     this.#snapshot = snapshot;
-    const rank = (lane: number): string => lanes[lane]!.replace(/^calling/, 'zzz');
+    const rank = (lane: number): string => lanes[lane]!.replace(/^(?=calling thread|in flight)/, 'zzz');
     this.#order = [...lanes.keys()].sort((a, b) => rank(a).localeCompare(rank(b), 'en', { numeric: true }));
     this.#laneHeight = lanes.length > 16 ? 15 : lanes.length > 6 ? 22 : 34;
     const height = this.#laneHeight;

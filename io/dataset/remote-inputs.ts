@@ -1,0 +1,62 @@
+// The files behind an s3:// or https:// input.
+import { tmpdir } from 'node:os';
+import { storeOf } from '../store/folders.js';
+import { download, pathOfUrl, probeUrl } from '../store/http.js';
+import { join, redacted } from '../store/paths.js';
+import { listObjects } from '../store/s3.js';
+import type { InputFile } from '../store/store.js';
+import { TempFolder } from '../store/temp.js';
+import { CONTROL, RECORD, readRecord } from './commit.js';
+import { isHidden, stableListing } from './listing.js';
+
+/** From a server that gives no ranges, it is a copy that lasts as long as the process. */
+export async function urlInput(url: string): Promise<InputFile> {
+  const [path, name] = [pathOfUrl(url), redacted(url)];
+  const found = await probeUrl(path);
+  if (found) return { path, name, ...found };
+  const copy = new TempFolder(tmpdir()).newPath();
+  await download(path, copy);
+  const { size, stamp } = (await storeOf(copy).stat(copy))!;
+  return { path: copy, name, size, stamp };
+}
+
+async function walk(folder: string): Promise<InputFile[]> {
+  const { objects } = await listObjects(`${folder}/`);
+  const all = new Map<string, InputFile>(
+    objects.map(({ path, size, stamp }) => [path, { path, name: path, size, stamp }]),
+  );
+  const suffix = `/${CONTROL}/${RECORD}`;
+  for (const { path } of objects.filter((object) => object.path.endsWith(suffix))) {
+    const dataset = path.slice(0, -suffix.length);
+    const record = await readRecord(dataset);
+    for (const removed of record?.removals ?? []) all.delete(join(dataset, removed));
+    for (const [staged, final] of record?.moves ?? []) {
+      const [file, name] = [all.get(join(dataset, staged)), join(dataset, final)];
+      if (file) all.set(name, { ...file, path: name, name, stagedPath: file.path });
+    }
+  }
+  // The record stays in, so that two listings agree only if no commit began or ended between them.
+  return [...all.values()].filter(({ path }) => path.endsWith(suffix) || isShown(folder, path));
+}
+
+const isShown = (folder: string, path: string): boolean =>
+  !path
+    .slice(folder.length + 1)
+    .split('/')
+    .some(isHidden);
+
+export async function listPrefix(folder: string): Promise<InputFile[]> {
+  return (await stableListing(folder, () => walk(folder))).filter(({ path }) => isShown(folder, path));
+}
+
+export async function globObjects(pattern: string): Promise<InputFile[]> {
+  const { default: picomatch } = await import('picomatch');
+  const { base, glob, isGlob } = picomatch.scan(pattern.slice('s3://'.length));
+  if (!isGlob || !base) return [];
+  const [folder, matches] = [`s3://${base}`, picomatch(glob)];
+  // A commit's record is above the hive folders.
+  const files = await listPrefix(folder.replace(/(\/[^/]*=[^/]*)+$/, ''));
+  return files
+    .filter(({ path }) => path.startsWith(`${folder}/`) && matches(path.slice(folder.length + 1)))
+    .map((file) => ({ ...file, depth: Infinity }));
+}

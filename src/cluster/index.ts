@@ -1,0 +1,1 @@
+export { type ClusterOptions, connect } from './connect.js';

@@ -1,0 +1,93 @@
+// Connections to Redis, and the names under which ddf keeps things there.
+import { createHash } from 'node:crypto';
+import type { Redis, RedisOptions } from 'ioredis';
+import { DdfError, invalid, messageOf } from '../../io/errors.js';
+import { loadPeer } from '../../io/peers.js';
+import { redacted } from '../../io/store/paths.js';
+import { VERSION } from '../../io/version.js';
+import { printable } from '../../io/wording.js';
+import type { Holds } from '../graph/task.js';
+
+export type Needs = Holds['resources'];
+
+export const KEYS = {
+  /** For BullMQ's own keys. */
+  prefix: 'ddf',
+  /** A hash with an entry for each worker. Every version must be able to read it. */
+  roster: 'ddf:workers',
+  /** A set of the `Needs` that have a queue, as JSON. */
+  needs: 'ddf:needs',
+  /** Followed by a client's id: its key of life, and the channel that it listens on. */
+  client: 'ddf:client:',
+  replies: 'ddf:replies:',
+  cancelled: 'ddf:cancelled:',
+  lock: 'ddf:lock:',
+  nextInLine: 'ddf:next:',
+} as const;
+
+/** A queue for each version, and for each set of resources, so that a worker takes only what it can run. */
+export function queueFor(needs: Needs): string {
+  const suffix =
+    needs.length > 0 ? `-${createHash('sha256').update(JSON.stringify(needs)).digest('hex').slice(0, 16)}` : '';
+  return `tasks-${VERSION}${suffix}`;
+}
+
+const peer = <T>(load: () => Promise<T>): Promise<T> => loadPeer('A cluster', 'bullmq ioredis', load);
+
+export const loadBullmq = (): Promise<typeof import('bullmq')> => peer(() => import('bullmq'));
+
+/** What is wrong with it is not shown, since it may hold a password. */
+export function checkRedisUrl(url: unknown): string {
+  const text = url instanceof URL ? url.href : url;
+  if (typeof text === 'string' && /^rediss?:\/\/./.test(text) && URL.canParse(text)) return text;
+  throw invalid(
+    'The address of Redis must be a URL such as redis://host:6379, or rediss://host:6379 for TLS.',
+    'A password goes in DDF_REDIS_PASSWORD, or percent-encoded in the URL: redis://:password@host.',
+  );
+}
+
+export function unreachable(url: string, reason: string): DdfError {
+  const remedy = /AUTH|WRONGPASS/.test(reason)
+    ? 'Give its password in DDF_REDIS_PASSWORD or in the URL.'
+    : /certificate/i.test(reason)
+      ? 'Name the certificate of its authority in NODE_EXTRA_CA_CERTS.'
+      : 'Check that it is running, and its address. Use rediss:// if it speaks TLS.';
+  const problem = `Cannot reach Redis at ${printable(redacted(url))}: ${printable(reason.replace(/\.$/, ''))}.`;
+  return new DdfError('CLUSTER_UNAVAILABLE', problem, { remedy });
+}
+
+const CONNECT_MS = 5000;
+
+/** Fails if the first attempt does. After that it reconnects, and repeats what was not answered, while `isWanted`. */
+export async function openRedis(url: string, isWanted: () => boolean, options: RedisOptions = {}): Promise<Redis> {
+  const { Redis } = await peer(() => import('ioredis'));
+  let connected = false;
+  const redis = new Redis(url, {
+    ...(!new URL(url).password && { password: process.env.DDF_REDIS_PASSWORD }),
+    lazyConnect: true,
+    connectTimeout: CONNECT_MS,
+    keepAlive: 5000,
+    maxRetriesPerRequest: null,
+    retryStrategy: (attempt) => (connected && isWanted() ? Math.min(50 * attempt, 500) : null),
+    ...options,
+  });
+  // Only its message is kept: an error from ioredis has the command that failed, which may be AUTH.
+  let reason: string | undefined;
+  redis.on('error', (error: NodeJS.ErrnoException) => {
+    reason ??= messageOf(error) || error.code;
+  });
+  let timer: NodeJS.Timeout | undefined;
+  try {
+    const silence = new Promise((_, reject) => {
+      timer = setTimeout(reject, CONNECT_MS + 100, new Error('it does not answer'));
+    });
+    await Promise.race([redis.connect().then(() => redis.ping()), silence]);
+  } catch (error) {
+    redis.disconnect();
+    throw unreachable(url, reason ?? messageOf(error));
+  } finally {
+    clearTimeout(timer);
+  }
+  connected = true;
+  return redis;
+}

@@ -1,0 +1,120 @@
+// Runs jobs on a worker's threads. The process's own thread stays free, since BullMQ renews its leases there.
+import { dirname } from 'node:path';
+import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
+import { DdfError, messageOf } from '../../io/errors.js';
+import { storeOf } from '../../io/store/folders.js';
+import { printable, quoted } from '../../io/wording.js';
+import type { Budget } from '../runtime/budget.js';
+import { type Need, Pool, release, taken } from '../runtime/holds.js';
+import { type Output, packError, type Reply, type Request, unpackError } from '../runtime/protocol.js';
+import { reclaim } from '../runtime/reclaim.js';
+import { ThreadExecutor } from '../runtime/threads.js';
+import type { Needs } from './redis.js';
+import { type Cargo, load, share, type TaskJob, unload } from './wire.js';
+
+export type Outcome = { readonly reply: Cargo } | { readonly died: string };
+
+/** What goes wrong with files on one machine may be right on another. */
+const ABOUT_FILES = /^(INPUT_CHANGED|IO_FAILED|PEER_MISSING)|^USER_FUNCTION fromModule/;
+
+export class Runner {
+  readonly #threads = new ThreadExecutor();
+  readonly #free: number[];
+  readonly #room: Pool;
+  readonly #resources: ReadonlyMap<string, Pool>;
+  #lastSeen = '';
+
+  constructor(
+    private readonly name: string,
+    private readonly budget: Budget,
+    resources: Needs,
+  ) {
+    this.#free = Array.from({ length: budget.workers }, (_, i) => i);
+    this.#room = new Pool(budget.workers);
+    this.#resources = new Map(resources.map(([resource, size]) => [resource, new Pool(size)]));
+    for (const thread of this.#free.slice(0, budget.workersFor(budget.blockSize))) this.#threads.warm(thread);
+  }
+
+  async run(job: TaskJob, signal: AbortSignal, print: (output: Output) => void): Promise<Outcome> {
+    // A task with large partitions takes the room of several.
+    const needs: Need[] = [
+      { pool: this.#room, amount: this.budget.workers / this.budget.workersFor(job.largest) },
+      ...job.needs.map(([name, amount]) => ({ pool: this.#resources.get(name)!, amount })),
+    ];
+    const folder = dirname(job.marker);
+    await taken(needs);
+    try {
+      await this.#checkSees(job.marker);
+      const reply = await this.#onThread(await unload<Request>(job.request), signal, print);
+      return { reply: await load(await this.#outgoing(reply, folder), folder) };
+    } catch (error) {
+      if (!(error instanceof DdfError)) return { died: `${messageOf(error)}, on ${this.name}` };
+      return { reply: await load(await this.#outgoing({ error: packError(error), warnings: [] }, folder), folder) };
+    } finally {
+      release(needs);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.#threads.close();
+  }
+
+  async #checkSees(marker: string): Promise<void> {
+    if (marker === this.#lastSeen) return;
+    const problem = await storeOf(marker)
+      .stat(marker)
+      .then((found) => (found ? undefined : "the client's files are not there"), messageOf);
+    if (problem)
+      throw new DdfError(
+        'CLUSTER_UNAVAILABLE',
+        `The worker ${quoted(this.name)} cannot see sharedDir ${printable(dirname(dirname(marker)))}: ${problem}.`,
+        {
+          remedy:
+            'Give sharedDir (--shared-dir) a folder that every machine mounts at that path, or an s3:// prefix that all can write.',
+        },
+      );
+    this.#lastSeen = marker;
+  }
+
+  async #onThread(request: Request, signal: AbortSignal, print: (output: Output) => void): Promise<Reply> {
+    signal.throwIfAborted();
+    const thread = this.#free.sort((a, b) => b - a).pop()!;
+    const { port1, port2 } = new MessageChannel();
+    let stopping: Promise<void> | undefined;
+    const stop = (): void => {
+      stopping = this.#threads.stop(thread);
+    };
+    port1.on('message', print);
+    signal.addEventListener('abort', stop);
+    try {
+      return await this.#threads.run(thread, { ...request, output: port2 });
+    } finally {
+      signal.removeEventListener('abort', stop);
+      for (let last = receiveMessageOnPort(port1); last; last = receiveMessageOnPort(port1)) print(last.message);
+      port1.close();
+      await stopping;
+      this.#free.push(thread);
+    }
+  }
+
+  /** With each body in sharedDir, and the worker's name. */
+  async #outgoing(reply: Reply, folder: string): Promise<Reply> {
+    const more = await Promise.all((reply.more ?? []).map((next) => this.#outgoing(next, folder)));
+    const named = { ...reply, more, ranOn: this.name };
+    if ('error' in reply) {
+      const error = unpackError(reply.error);
+      if (!(error instanceof DdfError) || !ABOUT_FILES.test(`${error.code} ${error.message}`)) return named;
+      const note = `\nThis was on the worker ${quoted(this.name)}, which must have the same files at the same paths.`;
+      error.stack = error.stack?.replace(error.message, () => error.message + note);
+      return {
+        ...named,
+        error: packError(Object.assign(error, { message: error.message + note, cliMessage: error.cliMessage + note })),
+      };
+    }
+    const { body, ...parcel } = reply.parcel;
+    if (!body) return named;
+    const file = await share(folder, body);
+    setImmediate(reclaim, body.length);
+    return { ...named, parcel: { ...parcel, file, size: body.length, remote: true } };
+  }
+}
