@@ -1,6 +1,7 @@
 // npm run bench -- [suite…] [--rows N] [--runs N] [--workers N]
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { cluster } from './suites/cluster.js';
 import { convert, scale, small } from './suites/convert.js';
 import { groupby } from './suites/groupby.js';
 import { large } from './suites/large.js';
@@ -8,7 +9,7 @@ import { memory } from './suites/memory.js';
 import { report } from './suites/report.js';
 import { tasks } from './suites/tasks.js';
 
-const SUITES = { convert, small, scale, groupby, memory, large, tasks, report };
+const SUITES = { convert, small, scale, groupby, memory, large, tasks, report, cluster };
 const DEFAULT_SUITES = ['convert', 'small', 'groupby'];
 
 const text = (value) => ({ type: 'string', default: value });

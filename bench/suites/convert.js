@@ -15,7 +15,7 @@ export const filesOf = (path) =>
 const remove = (path) => rmSync(path, { recursive: true, force: true });
 
 /** Changes with any value, type or order of rows. */
-async function fingerprint(path) {
+export async function fingerprint(path) {
   const query = await duckdb();
   const table = `read_parquet([${filesOf(path).map(literal)}])`;
   const types = (await query(`describe from ${table}`)).map(([name, type]) => `${name} ${type}`);

@@ -7,7 +7,6 @@ import {
   mkdir,
   open,
   readdir,
-  readFile,
   rename,
   rm,
   rmdir,
@@ -46,9 +45,23 @@ async function flush(path: string): Promise<void> {
   }
 }
 
-/** Not `writeFile`, which returns to the event loop every 512 kB and so falls behind while every core is busy. */
+/** Not `writeFile` and `readFile`, which return to the event loop every 512 kB and so fall behind while every core is busy. */
 async function writeAll(file: FileHandle, bytes: Uint8Array): Promise<void> {
   for (let done = 0; done < bytes.length; ) done += (await file.write(bytes, done)).bytesWritten;
+}
+
+async function readAll(path: string): Promise<Buffer> {
+  const file = await open(path);
+  try {
+    const bytes = Buffer.allocUnsafeSlow((await file.stat()).size);
+    for (let done = 0, count = 1; done < bytes.length; done += count) {
+      count = (await file.read(bytes, done, Math.min(bytes.length - done, 2 ** 30))).bytesRead;
+      if (count === 0) return bytes.subarray(0, done);
+    }
+    return bytes;
+  } finally {
+    await file.close();
+  }
 }
 
 async function replace(staged: string, path: string): Promise<void> {
@@ -78,7 +91,7 @@ export const localStore: Store = {
     const entries = (await ifPresent(readdir(folder, { withFileTypes: true }))) ?? [];
     return entries.map((entry) => ({ name: entry.name, isFolder: entry.isDirectory() }));
   },
-  read: (path) => ifPresent(readFile(path)),
+  read: (path) => ifPresent(readAll(path)),
   async write(path, data) {
     const file = await open(path, 'w');
     await writeAll(file, typeof data === 'string' ? Buffer.from(data) : data).finally(() => file.close());

@@ -10,7 +10,7 @@ import { fillFrom, withRetries } from './retries.js';
 let current: { readonly settings: string; readonly client: Promise<Sdk.S3> } | undefined;
 
 async function newClient(): Promise<Sdk.S3> {
-  const { S3 } = await loadPeer('An s3:// path', '@aws-sdk/client-s3', () => import('@aws-sdk/client-s3'));
+  const { S3 } = loadPeer<typeof Sdk>('@aws-sdk/client-s3', 'An s3:// path');
   // On Node 20 it would print eight lines about its own future releases, once for every thread.
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   const custom = Boolean(process.env.AWS_ENDPOINT_URL_S3 || process.env.AWS_ENDPOINT_URL);

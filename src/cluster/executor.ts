@@ -82,6 +82,7 @@ export class ClusterExecutor implements Executor {
       op,
       inputs: await Promise.all(inputs.map((input) => exchange.shared(input))),
       share: false,
+      bodyTo: exchange.folder,
       more: await Promise.all(more.map(portable)),
     });
     const cargo = await load(await portable(request), exchange.folder).catch((error) => {

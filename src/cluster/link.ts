@@ -37,7 +37,7 @@ export class Link {
   }
 
   static async open(url: string, owner: LinkOwner): Promise<Link> {
-    const bullmq = await loadBullmq();
+    const bullmq = loadBullmq();
     const opened: Redis[] = [];
     try {
       while (opened.length < 3) opened.push(await openRedis(url, () => owner.isBusy()));

@@ -32,9 +32,9 @@ export function queueFor(needs: Needs): string {
   return `tasks-${VERSION}${suffix}`;
 }
 
-const peer = <T>(load: () => Promise<T>): Promise<T> => loadPeer('A cluster', 'bullmq ioredis', load);
+const peer = <T>(name: string): T => loadPeer(name, 'A cluster', 'bullmq ioredis');
 
-export const loadBullmq = (): Promise<typeof import('bullmq')> => peer(() => import('bullmq'));
+export const loadBullmq = (): typeof import('bullmq') => peer('bullmq');
 
 /** What is wrong with it is not shown, since it may hold a password. */
 export function checkRedisUrl(url: unknown): string {
@@ -60,7 +60,7 @@ const CONNECT_MS = 5000;
 
 /** Fails if the first attempt does. After that it reconnects, and repeats what was not answered, while `isWanted`. */
 export async function openRedis(url: string, isWanted: () => boolean, options: RedisOptions = {}): Promise<Redis> {
-  const { Redis } = await peer(() => import('ioredis'));
+  const { Redis } = peer<typeof import('ioredis')>('ioredis');
   let connected = false;
   const redis = new Redis(url, {
     ...(!new URL(url).password && { password: process.env.DDF_REDIS_PASSWORD }),

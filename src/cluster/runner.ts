@@ -6,11 +6,10 @@ import { storeOf } from '../../io/store/folders.js';
 import { printable, quoted } from '../../io/wording.js';
 import type { Budget } from '../runtime/budget.js';
 import { type Need, Pool, release, taken } from '../runtime/holds.js';
-import { type Output, packError, type Reply, type Request, unpackError } from '../runtime/protocol.js';
-import { reclaim } from '../runtime/reclaim.js';
+import { type Output, packError, type Reply, type Request } from '../runtime/protocol.js';
 import { ThreadExecutor } from '../runtime/threads.js';
 import type { Needs } from './redis.js';
-import { type Cargo, load, share, type TaskJob, unload } from './wire.js';
+import { type Cargo, load, type TaskJob, unload } from './wire.js';
 
 export type Outcome = { readonly reply: Cargo } | { readonly died: string };
 
@@ -46,10 +45,10 @@ export class Runner {
     try {
       await this.#checkSees(job.marker);
       const reply = await this.#onThread(await unload<Request>(job.request), signal, print);
-      return { reply: await load(await this.#outgoing(reply, folder), folder) };
+      return { reply: await load(this.#signed(reply), folder) };
     } catch (error) {
       if (!(error instanceof DdfError)) return { died: `${messageOf(error)}, on ${this.name}` };
-      return { reply: await load(await this.#outgoing({ error: packError(error), warnings: [] }, folder), folder) };
+      return { reply: await load(this.#signed({ error: packError(error), warnings: [] }), folder) };
     } finally {
       release(needs);
     }
@@ -97,24 +96,12 @@ export class Runner {
     }
   }
 
-  /** With each body in sharedDir, and the worker's name. */
-  async #outgoing(reply: Reply, folder: string): Promise<Reply> {
-    const more = await Promise.all((reply.more ?? []).map((next) => this.#outgoing(next, folder)));
-    const named = { ...reply, more, ranOn: this.name };
-    if ('error' in reply) {
-      const error = unpackError(reply.error);
-      if (!(error instanceof DdfError) || !ABOUT_FILES.test(`${error.code} ${error.message}`)) return named;
-      const note = `\nThis was on the worker ${quoted(this.name)}, which must have the same files at the same paths.`;
-      error.stack = error.stack?.replace(error.message, () => error.message + note);
-      return {
-        ...named,
-        error: packError(Object.assign(error, { message: error.message + note, cliMessage: error.cliMessage + note })),
-      };
-    }
-    const { body, ...parcel } = reply.parcel;
-    if (!body) return named;
-    const file = await share(folder, body);
-    setImmediate(reclaim, body.length);
-    return { ...named, parcel: { ...parcel, file, size: body.length, remote: true } };
+  #signed(reply: Reply): Reply {
+    const signed = { ...reply, more: reply.more?.map((next) => this.#signed(next)), ranOn: this.name };
+    const error = 'error' in reply ? reply.error : undefined;
+    if (!error?.ddf || !ABOUT_FILES.test(`${error.ddf.code} ${error.message}`)) return signed;
+    const note = `\nThis was on the worker ${quoted(this.name)}, which must have the same files at the same paths.`;
+    const [message, ddf] = [error.message + note, { ...error.ddf, cliMessage: error.ddf.cliMessage + note }];
+    return { ...signed, error: { ...error, message, ddf, stack: error.stack?.replace(error.message, () => message) } };
   }
 }

@@ -188,7 +188,7 @@ class ClusterWorker {
 
 /** Resolves once `signal` has aborted and the tasks in hand are done. */
 export async function serve(settings: WorkerSettings, signal: AbortSignal): Promise<void> {
-  const bullmq = await loadBullmq();
+  const bullmq = loadBullmq();
   const redis = await openRedis(settings.url, () => true);
   try {
     await new ClusterWorker(settings, redis, bullmq).serve(signal);

@@ -10,6 +10,7 @@ import type { GrowingFile } from '../../io/store/folders.js';
 import { ioError } from '../../io/store/store.js';
 import { local, type Task } from '../graph/task.js';
 import { bodyOf } from '../runtime/body.js';
+import { reclaim } from '../runtime/reclaim.js';
 import type { FileFormat } from '../worker/ops.js';
 import type { GraphBuilder } from './builder.js';
 import type { Chain } from './chain.js';
@@ -55,6 +56,7 @@ export class SingleFile {
       const op = local(async (inputs) => {
         const pages = inputs.at(-1)!;
         await this.#append(partition, await bodyOf(pages), pages.rows!, pages.value as Footer | undefined);
+        if (pages.remote) setImmediate(reclaim, pages.size!);
         return {};
       });
       const pages = graph.seal(chain, partition, { kind: 'pages', format: this.format, first: partition === 0 }, step);

@@ -8,6 +8,8 @@ export interface Request {
   readonly inputs: readonly Parcel[];
   /** Whether other workers will need the result's body, so that it must be in shared memory. */
   readonly share: boolean;
+  /** A folder in which to leave the body instead, for other machines. */
+  readonly bodyTo?: string;
   /** Tasks to run after it, while all go well and little time has passed. */
   readonly more?: readonly Request[];
   /** Takes what the task prints, as `Output`, in place of this process's streams. */

@@ -1,8 +1,11 @@
 // A worker thread's entry point: runs a task, or a few small ones.
+import { randomUUID } from 'node:crypto';
 import { move, transferableSymbol, valueSymbol } from 'piscina';
 import type { Warning } from '../../io/errors.js';
+import { join } from '../../io/store/paths.js';
+import { writeParts } from '../../io/store/store.js';
 import { freshBytes, sharedBytes } from '../../io/table/column.js';
-import { withScratch } from '../../io/table/scratch.js';
+import { scratchBytes, withScratch } from '../../io/table/scratch.js';
 import { nextCut } from '../../io/text/split.js';
 import { NONE, type Parcel } from '../graph/task.js';
 import { packError, type Reply, type Request } from '../runtime/protocol.js';
@@ -32,13 +35,22 @@ function transferring(reply: Reply, body: Uint8Array | undefined): unknown {
   return move(movable as unknown as Parameters<typeof move>[0]);
 }
 
-async function runTask({ op, inputs, share }: Request): Promise<Reply> {
+async function leftIn(folder: string, { body, ...parcel }: Parcel): Promise<Parcel> {
+  if (!body) return parcel;
+  const file = join(folder, randomUUID());
+  await writeParts(file, `to sharedDir, ${file}`, [body]);
+  return { ...parcel, file, size: body.length, remote: true };
+}
+
+async function runTask({ op, inputs, share, bodyTo }: Request): Promise<Reply> {
   const warnings: Warning[] = [];
   let garbage = 0;
   const context: TaskContext = {
     inputs,
     warn: (warning) => warnings.push(warning),
     allocate(size) {
+      // It is written out before the next task can use that memory.
+      if (bodyTo) return scratchBytes(size);
       if (share) garbage += size;
       return share ? sharedBytes(size) : freshBytes(size);
     },
@@ -47,7 +59,8 @@ async function runTask({ op, inputs, share }: Request): Promise<Reply> {
     },
   };
   try {
-    return { parcel: await runOp(op as WorkerOp, context), warnings: warnings.length > 0 ? warnings : NONE };
+    const made = await runOp(op as WorkerOp, context);
+    return { parcel: bodyTo ? await leftIn(bodyTo, made) : made, warnings: warnings.length > 0 ? warnings : NONE };
   } catch (error) {
     return { error: packError(error), warnings };
   } finally {
