@@ -1,10 +1,12 @@
+// Optional peer dependencies. They are CommonJS, which `import` would parse twice.
 import { createRequire } from 'node:module';
 import { codeOf, DdfError } from './errors.js';
 
-/** Loads an optional peer dependency, or says what to install. They are CommonJS, and `import` would parse them twice. */
-export function loadPeer<T>(name: string, purpose: string, install = name): T {
+const require = createRequire(import.meta.url);
+
+function orSayWhatToInstall<T>(name: string, purpose: string, install: string, load: () => T): T {
   try {
-    return createRequire(import.meta.url)(name);
+    return load();
   } catch (cause) {
     if (codeOf(cause) !== 'MODULE_NOT_FOUND') throw cause;
     throw new DdfError('PEER_MISSING', `${purpose} needs the package ${name}, which is not installed.`, {
@@ -13,3 +15,18 @@ export function loadPeer<T>(name: string, purpose: string, install = name): T {
     });
   }
 }
+
+export function loadPeer<T>(name: string, purpose: string, install = name): T {
+  return orSayWhatToInstall(name, purpose, install, () => require(name));
+}
+
+const NATIVE = '@duckdb/node-api';
+
+/** Where the bindings under @duckdb/node-api are. Its own classes convert value by value, and are slow to load. */
+export function findNativeDuckDb(): string {
+  return orSayWhatToInstall(NATIVE, 'The native kernel', NATIVE, () =>
+    createRequire(require.resolve(NATIVE)).resolve('@duckdb/node-bindings'),
+  );
+}
+
+export const loadNativeDuckDb = <T>(): T => require(findNativeDuckDb());

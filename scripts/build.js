@@ -1,4 +1,4 @@
-// Builds dist/: declarations with tsc, JavaScript with esbuild, and the two WebAssembly modules with AssemblyScript.
+// Builds dist/: declarations with tsc, JavaScript with esbuild, and the WebAssembly modules with AssemblyScript.
 import { execFile } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -39,7 +39,7 @@ const results = await Promise.allSettled([
     bundle: true,
     minify: true,
   }),
-  ...['csv', 'parquet'].map((name) =>
+  ...['csv', 'groups', 'parquet'].map((name) =>
     node('assemblyscript/bin/asc.js', [
       `io/${name}/assembly/index.ts`,
       '-o',

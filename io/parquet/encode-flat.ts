@@ -3,38 +3,14 @@
 import { type Allocate, type Batch, columnBytes } from '../table/column.js';
 import { concatBytes, sliceBatch } from '../table/rearrange.js';
 import { scratchBytes } from '../table/scratch.js';
-import type { DataType } from '../table/types.js';
 import { encodeChunk } from './chunk.js';
+import { elementOf, OPTIONAL } from './flat-types.js';
 import { type FileColumn, MAGIC, type RowGroup } from './footer.js';
 import type { Pages } from './join.js';
 import type { EncodeOptions } from './options.js';
 
-/** The fields of parquet.thrift's SchemaElement: 1 is the physical type, 6 the converted type, 10 the logical type. */
-type Element = FileColumn['elements'][number];
-
-const OPTIONAL = 1;
-const ELEMENTS: Partial<Record<DataType['kind'], Element>> = {
-  bool: { field_1: 0 },
-  int32: { field_1: 1 },
-  int64: { field_1: 2 },
-  float32: { field_1: 4 },
-  float64: { field_1: 5 },
-  binary: { field_1: 6 },
-  string: { field_1: 6, field_6: 0, field_10: { field_1: {} } },
-  date: { field_1: 1, field_6: 6, field_10: { field_6: {} } },
-};
-const UNITS = { ms: { field_1: {} }, us: { field_2: {} }, ns: { field_3: {} } };
 /** The encoder's memory holds a column three times over, and its addresses must stay below 2 GiB. */
 const MAX_COLUMN_BYTES = 2 ** 28;
-
-function elementOf(type: DataType): Element | undefined {
-  if ('holds' in type) return undefined;
-  if (type.kind !== 'timestamp') return ELEMENTS[type.kind];
-  if (type.unit === 's' || (type.zone ?? 'UTC') !== 'UTC') return undefined;
-  const instant = type.zone !== null;
-  const converted = instant ? { ms: 9, us: 10, ns: undefined }[type.unit] : undefined;
-  return { field_1: 2, field_6: converted, field_10: { field_8: { field_1: instant, field_2: UNITS[type.unit] } } };
-}
 
 export function isFlat({ columns, length }: Batch, { compression }: EncodeOptions): boolean {
   const small = columns.every((column) => columnBytes(column) + length * 16 < MAX_COLUMN_BYTES);

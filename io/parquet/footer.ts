@@ -15,6 +15,9 @@ const [TRUE, FALSE, BYTE, STRUCT] = [1, 2, 3, 12];
 
 export const MAGIC: Uint8Array = Buffer.from('PAR1');
 
+/** Where Arrow writers leave their own schema. */
+export const ARROW_KEY = 'ARROW:schema';
+
 /** A top-level column, as the schema elements that describe it. */
 export interface FileColumn {
   readonly name: string;

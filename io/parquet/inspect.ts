@@ -85,7 +85,7 @@ export async function inspectParquet(
   const read: Read[] = [];
   for (const file of inputs) {
     const footer = await readFooter(file);
-    const schema = parquetSchema(file, footer, cache, int96);
+    const schema = await parquetSchema(file, footer, cache, int96);
     const seen = new Set<string>();
     const repeated = namesOf(schema).find((name) => seen.size === seen.add(name).size);
     if (repeated !== undefined) throw damaged(file, `it has two columns named ${quoted(repeated)}`);

@@ -1,47 +1,20 @@
 // The ddf schema of a Parquet file.
-import * as parquet from 'parquet-wasm/node';
 import { DdfError, messageOf } from '../errors.js';
 import type { InputFile } from '../store/store.js';
-import { schemaFromIpc } from '../table/arrow.js';
-import { concatBytes } from '../table/rearrange.js';
 import { type DataType, mapLeaves, parseType, type Schema, type TimeUnit } from '../table/types.js';
 import { withHolds } from './fixed.js';
-import { damaged, type Footer, MAGIC, writeFooter } from './footer.js';
+import { flatTypeOf } from './flat-types.js';
+import { ARROW_KEY, damaged, type Footer } from './footer.js';
 import { hasInt96, int96Unit } from './int96.js';
-import { withoutOldTypes } from './legacy.js';
 import { readNotes } from './notes.js';
 
-const ARROW_KEY = 'ARROW:schema';
-
-function schemaFrom(footer: Footer, metadata: Map<string, string>): Schema {
-  const file = concatBytes([
-    MAGIC,
-    writeFooter({ columns: footer.columns.map(withoutOldTypes), rowGroups: [], metadata }),
-  ]);
-  return schemaFromIpc(parquet.readSchema(file).intoIPCStream());
-}
-
-/** Parquet knows only that a timestamp is an instant. Its zone is in the schema that Arrow writers leave beside it. */
-function withZones(schema: Schema, footer: Footer): Schema {
-  const hint = footer.metadata.get(ARROW_KEY);
-  let hinted: Schema;
-  try {
-    hinted = hint ? schemaFrom(footer, new Map([[ARROW_KEY, hint]])) : schema;
-  } catch {
-    // The values are right without it.
-    return schema;
-  }
-  return schema.map(({ name, type }, i) => {
-    const leaves: DataType[] = [];
-    mapLeaves(hinted[i]!.type, (leaf) => leaves[leaves.push(leaf) - 1]!);
-    const zoned = mapLeaves(type, (leaf) => {
-      const other = leaves.shift();
-      return leaf.kind === 'timestamp' && other?.kind === 'timestamp' && other.zone
-        ? { ...leaf, zone: other.zone }
-        : leaf;
-    });
-    return { name, type: zoned };
+/** parquet-wasm and apache-arrow take a fifth of a second to load, which most files do not need. */
+async function storedSchema(footer: Footer): Promise<Schema> {
+  const flat = footer.columns.flatMap((column) => {
+    const type = flatTypeOf(column);
+    return type && !(type.kind === 'timestamp' && footer.metadata.has(ARROW_KEY)) ? { name: column.name, type } : [];
   });
+  return flat.length === footer.columns.length ? flat : (await import('./schema-any.js')).anySchema(footer);
 }
 
 function withInt96(schema: Schema, footer: Footer, unit: TimeUnit): Schema {
@@ -53,18 +26,18 @@ function withInt96(schema: Schema, footer: Footer, unit: TimeUnit): Schema {
 }
 
 /** `cache` spares the files of one dataset from each working out the same schema. */
-export function parquetSchema(
+export async function parquetSchema(
   file: InputFile,
   footer: Footer,
   cache: Map<string, Schema>,
   unit = int96Unit(footer),
-): Schema {
+): Promise<Schema> {
   const { types } = readNotes(footer.metadata, file.name);
   const key = JSON.stringify([footer.columns, footer.metadata.get(ARROW_KEY), types, unit]);
   try {
     if (!cache.has(key)) {
       const noted = new Map(types);
-      const schema = withInt96(withZones(schemaFrom(footer, new Map()), footer), footer, unit);
+      const schema = withInt96(await storedSchema(footer), footer, unit);
       cache.set(
         key,
         schema.map(({ name, type }, i) => ({

@@ -5,7 +5,7 @@ import { ownedName, ownerOf } from './owner.js';
 import { isS3, join } from './paths.js';
 import { ioError } from './store.js';
 
-const PREFIX = 'ddf_temp';
+export const TEMP_PREFIX = 'ddf_temp';
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const FORCE = { recursive: true, force: true, maxRetries: 3 };
 
@@ -32,7 +32,7 @@ function watch(method: 'prependListener' | 'off'): void {
 async function sweep(parent: string): Promise<void> {
   swept.add(parent);
   for (const name of await namesIn(parent))
-    if (name.startsWith(`${PREFIX}-`) && ownerOf(name).running === false)
+    if (name.startsWith(`${TEMP_PREFIX}-`) && ownerOf(name).running === false)
       await storeOf(parent)
         .removeFolder(join(parent, name))
         .catch(() => {});
@@ -51,7 +51,7 @@ export class TempFolder {
   /** A path that nothing has yet. The first call makes the folder. */
   newPath(): string {
     if (!this.#path) {
-      const path = join(this.parent, ownedName(PREFIX));
+      const path = join(this.parent, ownedName(TEMP_PREFIX));
       this.#make(path);
       if (!swept.has(this.parent)) sweep(this.parent).catch(() => {});
       if (!isS3(path) && live.add(path).size === 1) watch('prependListener');

@@ -39,7 +39,7 @@ export async function withScratch<T>(work: () => Promise<T>, onGarbage: (bytes: 
     return await work();
   } finally {
     lent = -1;
-    onGarbage(overflow);
+    onGarbage(takeGarbage());
   }
 }
 
@@ -60,4 +60,16 @@ export function scratchMark(): () => void {
   return () => {
     lent = before;
   };
+}
+
+/** For memory that came from the heap all the same. */
+export function noteGarbage(bytes: number): void {
+  overflow += bytes;
+}
+
+/** How much has been noted, or did not fit, since this was last called. */
+export function takeGarbage(): number {
+  const bytes = overflow;
+  overflow = 0;
+  return bytes;
 }

@@ -26,6 +26,7 @@ export class Runner {
   constructor(
     private readonly name: string,
     private readonly budget: Budget,
+    private readonly tempDir: string,
     resources: Needs,
   ) {
     this.#free = Array.from({ length: budget.workers }, (_, i) => i);
@@ -86,7 +87,11 @@ export class Runner {
     port1.on('message', print);
     signal.addEventListener('abort', stop);
     try {
-      return await this.#threads.run(thread, { ...request, output: port2 });
+      return await this.#threads.run(thread, {
+        ...request,
+        settings: { ...request.settings!, tempDir: this.tempDir },
+        output: port2,
+      });
     } finally {
       signal.removeEventListener('abort', stop);
       for (let last = receiveMessageOnPort(port1); last; last = receiveMessageOnPort(port1)) print(last.message);

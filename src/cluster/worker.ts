@@ -17,6 +17,7 @@ import type { Message, TaskJob } from './wire.js';
 export interface WorkerSettings {
   readonly url: string;
   readonly budget: Budget;
+  readonly tempDir: string;
   readonly resources: Needs;
   readonly sharedDir?: string;
   log(message: string): void;
@@ -53,7 +54,7 @@ class ClusterWorker {
     private readonly redis: Redis,
     private readonly bullmq: typeof import('bullmq'),
   ) {
-    this.#runner = new Runner(this.name, settings.budget, settings.resources);
+    this.#runner = new Runner(this.name, settings.budget, settings.tempDir, settings.resources);
   }
 
   async serve(signal: AbortSignal): Promise<void> {

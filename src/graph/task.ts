@@ -17,6 +17,8 @@ export interface Parcel {
   readonly size?: number;
   /** About the largest partition that the task held. */
   readonly largest?: number;
+  /** How many of the partitions that it was given it got through, if it may stop early. */
+  readonly taken?: number;
   /** For progress: the rows that the task made, what it took from input files, and what it wrote to a shuffle. */
   readonly rows?: number;
   readonly rowsRead?: number;

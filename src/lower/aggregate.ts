@@ -7,7 +7,9 @@ import { exprText, nameText } from '../expr/print.js';
 import { identityOf, type TypedCall } from '../expr/tree.js';
 import type { Aggregate, Distinct, Named } from '../plan/nodes.js';
 import { nameMaker } from '../plan/rowwise.js';
+import type { GroupStep } from '../worker/ops.js';
 import type { GraphBuilder } from './builder.js';
+import { combinesDirectly, constantOf, plainArguments, startsDirectly } from './direct.js';
 import { holdsWholeGroups, type Layout, withQuery, withStep } from './layout.js';
 import type { Computed, Grouping, Query } from './query.js';
 import { bringTogether, type Reduction } from './reduce.js';
@@ -137,15 +139,35 @@ export async function lowerAggregate(node: Aggregate, graph: GraphBuilder): Prom
     return withQuery({ parts: layout.parts, query: layout.query }, schema, described, true);
   };
   const input = await graph.lower(node.inputs[0]);
+  const carried = carry(node.calls, nameMaker(node.schema));
+  const keyFields = node.schema.slice(0, keys.length);
+  const direct = (from: GroupStep['input'], output: GroupStep['output']): GroupStep => ({
+    kind: 'group',
+    keys: keyFields,
+    calls: carried.map(({ name, call, states }) => ({
+      name,
+      type: call.type,
+      fn: call.fn,
+      args: plainArguments(call) ?? [],
+      constant: constantOf(call),
+      states,
+    })),
+    input: from,
+    output,
+    label: `agg ${aggregateText(node)}`.slice(0, 400),
+  });
+  const [rows, fromRows] = [
+    { parts: input.parts, query: input.query },
+    startsDirectly(node, input.query?.usesKernel ?? false),
+  ];
   if (
     (input.parts.length === 1 && splitOut === 1) ||
     (splitOut === undefined && holdsWholeGroups(node.inputs[0], input, keys))
   ) {
+    if (fromRows) return withStep(rows, 'agg', direct('rows', 'results'));
     return step(input, node.inputs[0].schema, 'agg', (query) => aggregateHere(query, keys, node.calls));
   }
 
-  const carried = carry(node.calls, nameMaker(node.schema));
-  const keyFields = node.schema.slice(0, keys.length);
   const reduction = (by: Schema, merged: readonly Carried[], count?: number): Reduction => {
     const schema = [...by, ...merged.flatMap(ownStates)];
     return {
@@ -157,7 +179,19 @@ export async function lowerAggregate(node: Aggregate, graph: GraphBuilder): Prom
       oversized: `agg: an exact quantile or a list needs each group${keys.length > 0 ? ` of ${listed(keys)}` : ''} to fit in memory`,
     };
   };
-  let partials = step(input, node.inputs[0].schema, 'agg', (query) => partial(query, keys, carried));
+  let partials = fromRows ? rows : step(input, node.inputs[0].schema, 'agg', (query) => partial(query, keys, carried));
+  if (combinesDirectly(node)) {
+    const together = await bringTogether(graph, partials, {
+      ...reduction(keyFields, carried, splitOut),
+      combine: (layout) => withStep(layout, 'combine', direct('states', 'states')),
+      folding: {
+        step: direct(fromRows ? 'rows' : 'states', 'states'),
+        label: fromRows ? 'agg' : '',
+        combines: !fromRows,
+      },
+    });
+    return withStep(together, 'final agg', direct('states', 'results'));
+  }
   const distinctValues = carried.flatMap(({ values }) => values ?? []);
   if (distinctValues.length > 0) {
     // Grouped by the values too, so that no one group's values need fit in memory.

@@ -101,7 +101,8 @@ export class GraphBuilder {
     const { source, steps, deps } = chain;
     if (source.kind === 'inputs' && source.count === 1 && !source.cuts && steps.length === 0 && sink.kind === 'batch')
       return deps[0]!;
-    if (steps.some(({ kind }) => kind === 'sql' || kind === 'userSql' || kind === 'spread'))
+    const all = source.kind === 'runs' ? [...steps, ...source.runs.flatMap((run) => run.steps)] : steps;
+    if (all.some(({ kind }) => kind === 'sql' || kind === 'userSql' || kind === 'spread'))
       this.computation.budget.useKernel();
     const op: PipelineOp = { kind: 'pipeline', source, steps, sink };
     const step = [...chain.labels, ...(label ? [label] : [])].join(' → ') || 'concat';

@@ -1,10 +1,10 @@
 // A partition on its way to becoming a task. Operators add steps to it for as long as the data can stay on one worker.
 import type { Schema } from '../../io/table/types.js';
 import type { Task } from '../graph/task.js';
-import type { Source, Step } from '../worker/ops.js';
+import type { RunsSource, Source, Step } from '../worker/ops.js';
 
 export interface Chain {
-  readonly source: Source;
+  readonly source: Source | RunsSource;
   readonly steps: readonly Step[];
   readonly deps: readonly Task[];
   /** Those of `deps` that were made for this chain, rather than shared with every partition. */

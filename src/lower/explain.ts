@@ -9,6 +9,7 @@ import { nodesOf, usesOf } from '../plan/walk.js';
 import { type Work, worksOf } from '../plan/work.js';
 import { keyText } from '../worker/ordered.js';
 import { aggregateText } from './aggregate.js';
+import { combinesDirectly, startsDirectly } from './direct.js';
 import { knownLayouts } from './known-layout.js';
 import { includesIndex } from './layout.js';
 import { chooseStrategy, strategyText } from './merge-strategy.js';
@@ -146,14 +147,13 @@ class Explanation {
       }
       case 'filter':
         return step(`filter ${exprText(node.predicate)}`, true);
-      case 'aggregate':
+      case 'aggregate': {
+        const inSql = !startsDirectly(node, inputs[0]!.lines.at(-1)?.sql ?? false);
         if (includesIndex(node.inputs[0], node.keys) && !node.splitOut)
-          return step(`agg ${aggregateText(node)}, within each partition`, true);
-        return step(
-          `final agg ${aggregateText(node)}`,
-          true,
-          reduced(step(`partial agg ${aggregateText(node)}`, true), node.keys),
-        );
+          return step(`agg ${aggregateText(node)}, within each partition`, inSql);
+        const partials = step(`partial agg ${aggregateText(node)}`, inSql);
+        return step(`final agg ${aggregateText(node)}`, !combinesDirectly(node), reduced(partials, node.keys));
+      }
       case 'distinct': {
         const text = `dropDuplicates ${namesText(node.keys)}`;
         if (includesIndex(node.inputs[0], node.keys)) return step(`${text}, within each partition`);

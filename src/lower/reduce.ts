@@ -4,6 +4,7 @@ import type { Schema } from '../../io/table/types.js';
 import type { Task } from '../graph/task.js';
 import type { GraphBuilder } from './builder.js';
 import { type Chain, fromTasks } from './chain.js';
+import { type Folding, foldAll } from './folding.js';
 import { closed, type Layout } from './layout.js';
 import { bucketCount, runsOf, Shuffle } from './shuffle.js';
 
@@ -18,6 +19,8 @@ export interface Reduction {
   readonly oversized: string;
   /** Whether a partial result stays the same size however many rows go into it. */
   readonly bounded: boolean;
+  /** What makes the partial results, if that can take many partitions. */
+  readonly folding?: Folding;
 }
 
 const FAN_IN = 8;
@@ -26,11 +29,11 @@ const STATE_GROWTH = 4;
 
 /** Combines neighbours, level by level, until few enough are left for one task. */
 export function combineTree(
-  parts: readonly Chain[],
+  tasks: Task[],
   { schema, combine }: Pick<Reduction, 'schema' | 'combine'>,
   seal: (chain: Chain, i: number) => Task,
 ): Task[] {
-  let level = parts.map(seal);
+  let level = tasks;
   while (level.length > FAN_IN) {
     const below = level;
     const groups = Array.from({ length: Math.ceil(below.length / FAN_IN) }, (_, i) =>
@@ -45,16 +48,11 @@ export function combineTree(
 export async function bringTogether(graph: GraphBuilder, partials: Layout, reduction: Reduction): Promise<Layout> {
   const { schema, keys, splitOut } = reduction;
   const { parts } = closed(partials);
-  if (keys.length === 0 && reduction.bounded) {
-    return {
-      parts: [
-        fromTasks(
-          combineTree(parts, reduction, (chain, i) => graph.seal(chain, i)),
-          schema,
-        ),
-      ],
-    };
-  }
+  const inTree = async (seal: (chain: Chain, i: number) => Task, run?: () => Promise<void>): Promise<Chain> => {
+    const first = reduction.folding ? await foldAll(graph, parts, reduction.folding, seal, run) : parts.map(seal);
+    return fromTasks(combineTree(first, reduction, seal), schema);
+  };
+  if (keys.length === 0 && reduction.bounded) return { parts: [await inTree((chain, i) => graph.seal(chain, i))] };
   const { blockSize } = graph.computation.budget;
   const shuffle = new Shuffle(
     graph,
@@ -63,9 +61,9 @@ export async function bringTogether(graph: GraphBuilder, partials: Layout, reduc
     keys.length === 0 ? 1 : (splitOut ?? bucketCount(parts.length)),
     reduction.oversized,
   );
-  const small = fromTasks(
-    combineTree(parts, reduction, (chain, i) => shuffle.write(chain, i, blockSize / FAN_IN / 2)),
-    schema,
+  const small = await inTree(
+    (chain, i) => shuffle.write(chain, i, blockSize / FAN_IN / 2),
+    () => shuffle.flush(),
   );
   await shuffle.flush();
   if (shuffle.fileCount === 0 && (splitOut ?? 1) === 1) return { parts: [small] };

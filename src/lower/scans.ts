@@ -1,8 +1,8 @@
 // Files to partitions.
 import type { ArrowPiece } from '../../io/arrow/ipc.js';
-import type { ParquetPiece } from '../../io/parquet/decode.js';
 import type { StoredPartition } from '../../io/parquet/indexes.js';
 import type { ParquetFile } from '../../io/parquet/inspect.js';
+import type { ParquetPiece } from '../../io/parquet/piece.js';
 import { namesOf } from '../../io/table/types.js';
 import { printable } from '../../io/wording.js';
 import { decodedSize } from '../plan/estimate.js';

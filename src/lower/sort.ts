@@ -1,6 +1,7 @@
+import type { Task } from '../graph/task.js';
 import type { Sort } from '../plan/nodes.js';
 import type { GraphBuilder } from './builder.js';
-import { fromTasks } from './chain.js';
+import { type Chain, fromTasks } from './chain.js';
 import { closed, type Layout, withStep } from './layout.js';
 import { combineTree } from './reduce.js';
 import { Shuffle } from './shuffle.js';
@@ -12,9 +13,8 @@ export async function lowerSort({ inputs: [input], schema, by, limit }: Sort, gr
   const given = await graph.lower(input);
   if (given.parts.length === 1) return sorted(given);
   if (limit !== undefined) {
-    const tops = combineTree(closed(sorted(given)).parts, { schema, combine: sorted }, (chain, i) =>
-      graph.seal(chain, i),
-    );
+    const seal = (chain: Chain, i: number): Task => graph.seal(chain, i);
+    const tops = combineTree(closed(sorted(given)).parts.map(seal), { schema, combine: sorted }, seal);
     return sorted({ parts: [fromTasks(tops, schema)] });
   }
   const { found, layout } = await survey(graph, input, given, by);

@@ -10,7 +10,7 @@ import type { Executor } from './executor.js';
 import { needsIn, type OutsideLocks, type Pool } from './holds.js';
 import { type Entry, Ledger } from './ledger.js';
 import { Parking } from './parking.js';
-import { type Reply, type Request, unpackError } from './protocol.js';
+import { type KernelName, type Reply, type Request, unpackError } from './protocol.js';
 import { heldBytes, ResultStore } from './results.js';
 import type { Client, Scheduler } from './scheduler.js';
 
@@ -18,6 +18,7 @@ import type { Client, Scheduler } from './scheduler.js';
 export interface Facilities {
   readonly budget: Budget;
   readonly tempDir: string;
+  readonly kernel: KernelName;
   readonly executor: Executor;
   readonly scheduler: Scheduler;
   readonly listeners: ReadonlySet<Listener>;
@@ -271,10 +272,11 @@ export class Computation implements Client {
     const followers = isQuick ? this.#ledger.takeLike(entry, MAX_BATCH, 1 / (2 * this.workers)) : [];
     let reply: Reply;
     try {
+      const { kernel, tempDir } = this.#engine;
       const errand = { temp: this.temp, warn: this.warn, largest: this.#largest, holds: task.holds };
       reply = await this.#engine.executor.run(
         worker,
-        { ...requestFor(entry), more: followers.map(requestFor) },
+        { ...requestFor(entry), settings: { kernel, tempDir }, more: followers.map(requestFor) },
         errand,
       );
     } catch (cause) {

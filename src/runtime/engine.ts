@@ -2,6 +2,7 @@
 import { availableParallelism, tmpdir } from 'node:os';
 import { resolve } from 'node:path';
 import { DdfError, invalid, type Warn, type Warning } from '../../io/errors.js';
+import { findNativeDuckDb } from '../../io/peers.js';
 import { TempFolder } from '../../io/store/temp.js';
 import {
   checkAmounts,
@@ -17,6 +18,7 @@ import { Budget } from './budget.js';
 import { Computation, type Facilities } from './computation.js';
 import { type Listener, type Progress, progressListener } from './events.js';
 import { Pool } from './holds.js';
+import { KERNELS, type KernelName } from './protocol.js';
 import { Scheduler } from './scheduler.js';
 import { ThreadExecutor } from './threads.js';
 
@@ -27,7 +29,8 @@ export interface EngineOptions {
   readonly memoryLimit?: Size;
   /** Where results spill and shuffles go. By default, the system's. */
   readonly tempDir?: string;
-  readonly kernel?: 'wasm';
+  /** What runs SQL: DuckDB-WASM by default, or native DuckDB, which needs @duckdb/node-api. */
+  readonly kernel?: KernelName;
   /** How much there is of each thing that tasks may ask for. */
   readonly resources?: Readonly<Record<string, number>>;
   readonly onWarning?: (warning: Warning) => void;
@@ -81,7 +84,8 @@ export class Runtime {
     private readonly elsewhere?: Elsewhere,
   ) {
     checkOptions('engine', options, ['workers', 'memoryLimit', 'tempDir', 'kernel', 'resources', 'onWarning']);
-    checkChoice('kernel', options.kernel ?? 'wasm', ['wasm']);
+    const kernel = checkChoice('kernel', options.kernel ?? 'wasm', KERNELS);
+    if (kernel === 'native' && !elsewhere) findNativeDuckDb();
     const workers = checkCount('workers', options.workers ?? availableParallelism(), 1, MAX_WORKERS);
     this.warn = options.onWarning ?? emitWarning;
     this.#resources = new Map(
@@ -93,6 +97,7 @@ export class Runtime {
         workers,
       ),
       tempDir: resolve(checkText('tempDir', options.tempDir ?? tmpdir())),
+      kernel,
       executor: new ThreadExecutor(),
       scheduler: new Scheduler(workers),
       listeners: this.#listeners,

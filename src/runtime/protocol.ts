@@ -3,7 +3,19 @@ import type { MessagePort } from 'node:worker_threads';
 import { DdfError, type DdfErrorCode, messageOf, type Place, type Warning } from '../../io/errors.js';
 import type { Op, Parcel } from '../graph/task.js';
 
+export const KERNELS = ['wasm', 'native'] as const;
+export type KernelName = (typeof KERNELS)[number];
+
+/** What is the same for all of an engine's tasks. */
+export interface Settings {
+  readonly kernel: KernelName;
+  /** On the worker's own machine. */
+  readonly tempDir: string;
+}
+
 export interface Request {
+  /** On the first task of a message. */
+  readonly settings?: Settings;
   readonly op: Op;
   readonly inputs: readonly Parcel[];
   /** Whether other workers will need the result's body, so that it must be in shared memory. */

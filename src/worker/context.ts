@@ -4,9 +4,10 @@ import { unpackBatch } from '../../io/table/pack.js';
 import type { Schema } from '../../io/table/types.js';
 import type { Parcel } from '../graph/task.js';
 import { bodyOf } from '../runtime/body.js';
+import type { Settings } from '../runtime/protocol.js';
 
 /** What a running task has to hand. */
-export interface TaskContext {
+export interface TaskContext extends Settings {
   readonly inputs: readonly Parcel[];
   readonly warn: Warn;
   /** Memory for the result's body, of the kind that its consumers need. */

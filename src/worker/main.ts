@@ -8,7 +8,7 @@ import { freshBytes, sharedBytes } from '../../io/table/column.js';
 import { scratchBytes, withScratch } from '../../io/table/scratch.js';
 import { nextCut } from '../../io/text/split.js';
 import { NONE, type Parcel } from '../graph/task.js';
-import { packError, type Reply, type Request } from '../runtime/protocol.js';
+import { packError, type Reply, type Request, type Settings } from '../runtime/protocol.js';
 import { reclaim } from '../runtime/reclaim.js';
 import { runCalls } from './calls.js';
 import type { TaskContext } from './context.js';
@@ -42,10 +42,12 @@ async function leftIn(folder: string, { body, ...parcel }: Parcel): Promise<Parc
   return { ...parcel, file, size: body.length, remote: true };
 }
 
-async function runTask({ op, inputs, share, bodyTo }: Request): Promise<Reply> {
+async function runTask({ op, inputs, share, bodyTo }: Request, { kernel, tempDir }: Settings): Promise<Reply> {
   const warnings: Warning[] = [];
   let garbage = 0;
   const context: TaskContext = {
+    kernel,
+    tempDir,
     inputs,
     warn: (warning) => warnings.push(warning),
     allocate(size) {
@@ -74,11 +76,11 @@ const BATCH_MS = 2;
 
 async function runTasks(request: Request): Promise<unknown> {
   const start = performance.now();
-  const first = await runTask(request);
+  const first = await runTask(request, request.settings!);
   const more: Reply[] = [];
   for (const next of request.more ?? []) {
     if ('error' in (more.at(-1) ?? first) || performance.now() - start > BATCH_MS) break;
-    more.push(await runTask(next));
+    more.push(await runTask(next, request.settings!));
   }
   const took = (performance.now() - start) / (1 + more.length);
   return transferring({ ...first, more, took }, 'parcel' in first ? first.parcel.body : undefined);

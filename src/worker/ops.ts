@@ -4,9 +4,9 @@ import type { ArrowPiece } from '../../io/arrow/ipc.js';
 import type { CsvFile, CsvFormat } from '../../io/csv/inspect.js';
 import type { Dialect } from '../../io/csv/kernel.js';
 import type { JsonlFormat } from '../../io/jsonl/inspect.js';
-import type { ParquetPiece } from '../../io/parquet/decode.js';
 import type { Notes } from '../../io/parquet/notes.js';
 import type { EncodeOptions } from '../../io/parquet/options.js';
+import type { ParquetPiece } from '../../io/parquet/piece.js';
 import type { InputFile } from '../../io/store/store.js';
 import type { Column } from '../../io/table/column.js';
 import type { SortKey } from '../../io/table/sort.js';
@@ -91,6 +91,39 @@ export type Source =
   | { readonly kind: 'inputs'; readonly schema: Schema; readonly count: number; readonly cuts?: readonly RowCut[] }
   | ValueSource
   | ShuffleRead;
+
+/** A partition up to its sink. `inputs` are those of the task that it has as its own. */
+export interface Run {
+  readonly source: Source | RunsSource;
+  readonly steps: readonly Step[];
+  readonly inputs: readonly [first: number, end: number];
+}
+
+/** Partitions through one grouping, until that holds more than `room` bytes. The task says how many it has `taken`. */
+export interface RunsSource {
+  readonly kind: 'runs';
+  readonly runs: readonly Run[];
+  readonly step: GroupStep;
+  readonly room: number;
+}
+
+export interface GroupCall extends Field {
+  readonly fn: string;
+  /** The columns that it reads from rows, and a number that follows them. */
+  readonly args: readonly string[];
+  readonly constant?: number;
+  readonly states: Schema;
+}
+
+/** A grouping with no SQL. */
+export interface GroupStep {
+  readonly kind: 'group';
+  readonly keys: Schema;
+  readonly calls: readonly GroupCall[];
+  readonly input: 'rows' | 'states';
+  readonly output: 'states' | 'results';
+  readonly label: string;
+}
 
 export interface SqlStep {
   readonly kind: 'sql';
@@ -193,6 +226,7 @@ export interface JoinStep {
 
 export type Step =
   | SqlStep
+  | GroupStep
   | UserSqlStep
   | (UserCall & { readonly kind: 'user'; readonly code: Code })
   | RowCut
@@ -282,7 +316,7 @@ export type Sink =
 /** A partition from where it comes to where it goes, without leaving the worker. */
 export interface PipelineOp {
   readonly kind: 'pipeline';
-  readonly source: Source;
+  readonly source: Source | RunsSource;
   readonly steps: readonly Step[];
   readonly sink: Sink;
 }

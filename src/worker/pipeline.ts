@@ -1,96 +1,103 @@
-import { type Batch, batchBytes, schemaOf, selectColumns, withColumn } from '../../io/table/column.js';
-import { conform } from '../../io/table/convert.js';
-import { concatBatches, repeatRow, sliceBatch } from '../../io/table/rearrange.js';
-import { sortBatch } from '../../io/table/sort.js';
+// A partition from its source, through its steps, to its sink.
+import { type Batch, batchBytes } from '../../io/table/column.js';
+import { scratchMark, takeGarbage } from '../../io/table/scratch.js';
 import type { Parcel } from '../graph/task.js';
-import { batchOf, type TaskContext } from './context.js';
-import { join } from './join.js';
-import type { PipelineOp, Step } from './ops.js';
-import { checkKeys, cutRows, fillPeriods, tail } from './ordered.js';
-import { explode, firstRows, orderColumn, sample, spread } from './rows.js';
+import { reclaim } from '../runtime/reclaim.js';
+import type { TaskContext } from './context.js';
+import { Grouping } from './grouping.js';
+import type { GroupStep, PipelineOp, Run, RunsSource, Source, Step } from './ops.js';
 import { writeSink } from './sinks.js';
-import { readSource } from './sources.js';
-import { runSql, runUserSql } from './sql.js';
-import { flushConsole } from './user/failure.js';
-import { loadFunction } from './user/load.js';
+import { readSource, storedBytes } from './sources.js';
+import { runStep } from './steps.js';
 
-async function runStep(step: Step, batch: Batch, context: TaskContext): Promise<Batch> {
-  switch (step.kind) {
-    case 'slice':
-    case 'range':
-      return cutRows(batch, step);
-    case 'sort':
-      return sortBatch(batch, step.by, step.limit);
-    case 'check':
-      return checkKeys(batch, step);
-    case 'fillPeriods':
-      return fillPeriods(batch, step);
-    case 'tail':
-      return tail(batch, step.keep);
-    case 'join':
-      return join(batch, step, context);
-    case 'pad': {
-      const side = async (input?: number): Promise<Batch[]> =>
-        input === undefined ? [] : [conform(await batchOf(context.inputs[input]!, step.schema), schemaOf(batch))];
-      return concatBatches([...(await side(step.before)), batch, ...(await side(step.after))]);
+interface Made extends Required<Pick<Parcel, 'rowsRead' | 'bytesRead' | 'largest'>>, Pick<Parcel, 'taken'> {
+  readonly batch: Batch;
+}
+
+/** The first step that does more than choose columns, and the source's name for each of its columns. */
+function firstWork(steps: readonly Step[]): { at: number; origin: (name: string) => string } {
+  const at = steps.findIndex(({ kind }) => kind !== 'select');
+  const back = (name: string, step: Step): string =>
+    step.kind === 'select' ? step.from[step.to.indexOf(name)]! : name;
+  return { at, origin: (name) => steps.slice(0, at).reduceRight(back, name) };
+}
+
+/** `last` is a grouping that will follow the steps. Gives what was read, and the steps that it has still to take. */
+async function start(
+  source: Source,
+  steps: readonly Step[],
+  context: TaskContext,
+  last?: GroupStep,
+): Promise<[Made, readonly Step[]]> {
+  const all = last ? [...steps, last] : steps;
+  const { at, origin } = firstWork(all);
+  const first = all[at];
+  const [piece, other] = source.kind === 'parquet' ? source.pieces : [];
+  if (first?.kind === 'sql' && piece && !other) {
+    const batch = await (await import('./scan.js')).scanned(piece, source.schema, first, origin, context);
+    const [rowsRead, bytesRead] = [
+      piece.rowGroups.reduce((sum, { rows }) => sum + rows, 0),
+      storedBytes(piece.rowGroups),
+    ];
+    if (batch) return [{ batch, rowsRead, bytesRead, largest: batchBytes(batch) }, steps.slice(at + 1)];
+  }
+  const coded = first?.kind === 'group' ? first.keys.map(({ name }) => origin(name)) : [];
+  const { batch, bytesRead } = await readSource(source, first?.kind === 'slice' ? first.end : Infinity, context, coded);
+  const largest = batchBytes(batch);
+  // The others are read into scratch memory.
+  if (!['csv', 'shuffle', 'parquet'].includes(source.kind)) context.used(largest);
+  return [{ batch, rowsRead: bytesRead > 0 ? batch.length : 0, bytesRead, largest }, steps];
+}
+
+const HOLDS_NOTHING_NEW = ['select', 'slice', 'range', 'check', 'trim', 'tail'];
+
+async function make({ source, steps }: Omit<Run, 'inputs'>, context: TaskContext, last?: GroupStep): Promise<Made> {
+  const [read, rest] =
+    source.kind === 'runs' ? [await fold(source, context), steps] : await start(source, steps, context, last);
+  let { batch, largest } = read;
+  for (const step of rest) {
+    batch = await runStep(step, batch, context);
+    if (HOLDS_NOTHING_NEW.includes(step.kind)) continue;
+    largest = Math.max(largest, batchBytes(batch));
+    if (step.kind !== 'group') context.used(batchBytes(batch));
+  }
+  return { ...read, batch, largest };
+}
+
+async function fold({ runs, step, room }: RunsSource, context: TaskContext): Promise<Made> {
+  const grouping = new Grouping(step);
+  const total = { rowsRead: 0, bytesRead: 0, largest: 0, taken: 0 };
+  try {
+    for (const run of runs) {
+      const [release, before] = [scratchMark(), grouping.bytes];
+      let garbage = 0;
+      const used = (bytes: number): void => {
+        garbage += bytes;
+      };
+      const made = await make(run, { ...context, inputs: context.inputs.slice(...run.inputs), used }, step);
+      grouping.add(made.batch);
+      release();
+      reclaim(garbage + takeGarbage());
+      total.rowsRead += made.rowsRead;
+      total.bytesRead += made.bytesRead;
+      total.largest = Math.max(total.largest, made.largest);
+      total.taken++;
+      // It stops if the next could take it past its room by growing it as much again.
+      if (2 * grouping.bytes - before > room) break;
     }
-    case 'trim': {
-      const [before, after] = [step.before, step.after].map((input) =>
-        input === undefined ? 0 : context.inputs[input]!.rows!,
-      );
-      return sliceBatch(batch, before!, batch.length - after!);
-    }
-    case 'spread':
-      return spread(batch, step.keys, await runStep(step.aggregate, batch, context));
-    case 'select':
-      return { ...selectColumns(batch, step.from), names: step.to };
-    case 'conform':
-      return conform(batch, step.schema);
-    case 'sql':
-      return runSql(step, batch);
-    case 'userSql': {
-      const result = await runUserSql(step, batch);
-      return step.schema ? conform(result, step.schema) : result;
-    }
-    case 'user': {
-      const { callUser } = await import('./user/call.js');
-      return callUser(await loadFunction(step.code), step, batch, context.inputs).finally(flushConsole);
-    }
-    case 'attach':
-    case 'beside': {
-      const { names, columns } = await batchOf(context.inputs[step.input]!, step.schema);
-      const added = step.kind === 'attach' ? columns.map((column) => repeatRow(column, batch.length)) : columns;
-      return added.reduce((wider, column, i) => withColumn(wider, names[i]!, column), batch);
-    }
-    case 'explode':
-      return explode(batch, step.name, step.room);
-    case 'sample':
-      return sample(
-        batch,
-        step.fraction,
-        step.seed,
-        step.input === undefined ? 0 : (context.inputs[step.input]!.value as number),
-      );
-    case 'number':
-      return withColumn(batch, step.name, orderColumn(step.partition, batch.length));
-    case 'firstRows':
-      return firstRows(batch, step.keys, step.order);
+    return { ...total, batch: grouping.finish() };
+  } finally {
+    grouping.close();
   }
 }
 
-export async function runPipeline({ source, steps, sink }: PipelineOp, context: TaskContext): Promise<Parcel> {
-  const slice = steps.find((step) => step.kind !== 'select');
-  let { batch, bytesRead } = await readSource(source, slice?.kind === 'slice' ? slice.end : Infinity, context);
+export async function runPipeline(op: PipelineOp, context: TaskContext): Promise<Parcel> {
+  const { batch, rowsRead, ...facts } = await make(op, context);
   // The rows of a survey are counted when they are read again in full.
-  const rowsRead = bytesRead > 0 && sink.kind !== 'survey' ? batch.length : 0;
-  let largest = batchBytes(batch);
-  // These two are read into scratch memory.
-  if (source.kind !== 'csv' && source.kind !== 'shuffle') context.used(largest);
-  for (const step of steps) {
-    batch = await runStep(step, batch, context);
-    if (['select', 'slice', 'range', 'check', 'trim', 'tail'].includes(step.kind)) continue;
-    largest = Math.max(largest, batchBytes(batch));
-    context.used(batchBytes(batch));
-  }
-  return { ...(await writeSink(sink, batch, context)), rows: batch.length, rowsRead, bytesRead, largest };
+  return {
+    ...(await writeSink(op.sink, batch, context)),
+    ...facts,
+    rows: batch.length,
+    rowsRead: op.sink.kind === 'survey' ? 0 : rowsRead,
+  };
 }

@@ -2,7 +2,7 @@
 
 import { decodeCsv } from '../../io/csv/decode.js';
 import type { Warn } from '../../io/errors.js';
-import type { ParquetPiece } from '../../io/parquet/decode.js';
+import type { ParquetPiece } from '../../io/parquet/piece.js';
 import { type ByteSource, memorySource } from '../../io/store/store.js';
 import { type Batch, emptyBatch } from '../../io/table/column.js';
 import { concatBatches } from '../../io/table/rearrange.js';
@@ -71,8 +71,13 @@ async function readText(
   return { batch, bytesRead: end - offset };
 }
 
-/** It may stop once it has `limit` rows. */
-export async function readSource(source: Source, limit: number, context: TaskContext): Promise<Read> {
+/** It may stop once it has `limit` rows. The text columns that are named in `coded` may come as `Coded`. */
+export async function readSource(
+  source: Source,
+  limit: number,
+  context: TaskContext,
+  coded: readonly string[],
+): Promise<Read> {
   switch (source.kind) {
     case 'csv':
       return readPieces(source.pieces, source.schema, limit, (piece, most) =>
@@ -104,7 +109,15 @@ export async function readSource(source: Source, limit: number, context: TaskCon
     case 'parquet':
       return readPieces(source.pieces, source.schema, limit, async (piece, most) => {
         const { decodeParquet } = await import('../../io/parquet/decode.js');
-        return { batch: await decodeParquet(piece, source.schema, most), bytesRead: storedBytes(piece.rowGroups) };
+        return {
+          batch: await decodeParquet(
+            piece,
+            source.schema,
+            most,
+            source.pieces.length === 1 && most === Infinity ? coded : [],
+          ),
+          bytesRead: storedBytes(piece.rowGroups),
+        };
       });
     case 'shuffle':
       return { batch: await readShuffle(source, context), bytesRead: 0 };

@@ -7,7 +7,9 @@ import { relabel } from '../../io/table/relabel.js';
 import { BOOL, childTypes, type DataType, INT32, INT64, mapLeaves, typeName } from '../../io/table/types.js';
 import { printable } from '../../io/wording.js';
 import { RAISED } from '../expr/sql-text.js';
-import { kernel } from './kernels/kernel.js';
+import type { KernelName } from '../runtime/protocol.js';
+import { kernel } from './kernels/index.js';
+import { OWN_TABLE } from './kernels/kernel.js';
 import type { SqlStep, UserSqlStep } from './ops.js';
 import { orderColumn } from './rows.js';
 
@@ -56,12 +58,12 @@ function evaluationError(error: unknown, step: string): DdfError {
   });
 }
 
-async function query(sql: string, table: string, input: Batch, step: string): Promise<Batch[]> {
-  const engine = await kernel();
+async function query(name: KernelName, sql: string, table: string, input: Batch, step: string): Promise<Batch[]> {
+  const engine = await kernel(name);
   const filled =
     input.columns.length > 0 ? input : { ...input, names: ['none'], columns: [nullColumn(BOOL, input.length)] };
   try {
-    return engine.query(sql, table, filled);
+    return await engine.query(sql, table, filled);
   } catch (error) {
     throw error instanceof DdfError ? error : evaluationError(error, step);
   }
@@ -84,33 +86,40 @@ async function inSlices(input: Batch, run: (rows: Batch) => Promise<Batch[]>): P
   return results;
 }
 
-export async function runSql(
-  { sql, reads, outputs, keepsRows, divisible, partition, label }: SqlStep,
-  batch: Batch,
-): Promise<Batch> {
-  const columns = reads.map((name) =>
-    name === null ? orderColumn(partition, batch.length) : toKernel(columnNamed(batch, name), kernelType),
-  );
-  const input = { names: reads.map((_, i) => `c${i}`), columns, length: batch.length };
-  const run = (rows: Batch): Promise<Batch[]> => query(sql, 't', rows, label);
-  const result = concatBatches(await (divisible ? inSlices(input, run) : run(input)));
-  const rows =
-    keepsRows === 'some' && result.length < batch.length
-      ? viewOf(result.columns.at(-1)!.values, Int32Array)
-      : undefined;
+/** `batch` has the columns that go around the kernel. */
+export function outputsOf({ outputs, keepsRows }: SqlStep, results: readonly Batch[], batch?: Batch): Batch {
+  const result = concatBatches(results);
+  const isFiltered = keepsRows === 'some' && result.length < batch!.length;
+  const rows = isFiltered ? viewOf(result.columns.at(-1)!.values, Int32Array) : undefined;
   const produce = ({ name, type, from }: SqlStep['outputs'][number]): Column => {
     if (typeof from === 'number') return fromKernel(result.columns[from]!, type, name);
-    return rows ? takeColumn(columnNamed(batch, from), rows) : columnNamed(batch, from);
+    return rows ? takeColumn(columnNamed(batch!, from), rows) : columnNamed(batch!, from);
   };
   return { names: outputs.map(({ name }) => name), columns: outputs.map(produce), length: result.length };
 }
 
+export async function runSql(step: SqlStep, batch: Batch, on: KernelName): Promise<Batch> {
+  const { sql, reads, divisible, partition, label } = step;
+  const columns = reads.map((name) =>
+    name === null ? orderColumn(partition, batch.length) : toKernel(columnNamed(batch, name), kernelType),
+  );
+  const input = { names: reads.map((_, i) => `c${i}`), columns, length: batch.length };
+  const run = (rows: Batch): Promise<Batch[]> => query(on, sql, OWN_TABLE, rows, label);
+  return outputsOf(step, await (divisible ? inSlices(input, run) : run(input)), batch);
+}
+
 /** The user's own SQL sees real names and types, with instants as UTC timestamps. */
-export async function runUserSql({ sql }: UserSqlStep, batch: Batch): Promise<Batch> {
+export async function runUserSql({ sql }: UserSqlStep, batch: Batch, on: KernelName): Promise<Batch> {
   const unzoned = (type: DataType): DataType =>
     mapLeaves(type, (leaf) => (leaf.kind === 'timestamp' ? { ...leaf, zone: null } : leaf));
   const result = concatBatches(
-    await query(sql, 'df', { ...batch, columns: batch.columns.map((column) => toKernel(column, unzoned)) }, 'mapSql'),
+    await query(
+      on,
+      sql,
+      'df',
+      { ...batch, columns: batch.columns.map((column) => toKernel(column, unzoned)) },
+      'mapSql',
+    ),
   );
   const rezoned = result.columns.map((column, i) => {
     const original: Column | undefined = columnNamed(batch, result.names[i]!);

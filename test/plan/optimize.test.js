@@ -31,8 +31,7 @@ test('a chain is one task and one SQL statement', async () => {
     '    assign w = v * 2',
     '    partial agg total = sum(w) by k',
     'stage 2: stage 1, combined in a tree or, if there are many groups, by a hash shuffle',
-    '  one SQL statement:',
-    '    final agg total = sum(w) by k',
+    '  final agg total = sum(w) by k',
   ]);
 });
 

@@ -5,20 +5,8 @@ import type * as DuckDb from '@duckdb/duckdb-wasm/blocking';
 import { fromIpc, toIpc } from '../../../io/table/arrow.js';
 import { scratchScope } from '../../../io/table/scratch.js';
 import { reclaim } from '../../runtime/reclaim.js';
-import type { Kernel } from './kernel.js';
+import { type Kernel, SEAL, SETTINGS } from './kernel.js';
 import { trimExports } from './trim-exports.js';
-
-const SETTINGS = [
-  // Without these it reads any file, and tries to download extensions, which offline hangs for ever.
-  'autoinstall_known_extensions = false',
-  'autoload_known_extensions = false',
-  "temp_directory = ''",
-  'enable_external_access = false',
-  // A filter guards the steps after it (a cast of text that it checked), so filters must run where ddf put them.
-  "disabled_optimizers = 'filter_pushdown,filter_pullup,reorder_filter,common_subexpressions,join_order'",
-  'max_expression_depth = 20000',
-  'lock_configuration = true',
-];
 
 type Instantiate = (
   imports: WebAssembly.Imports,
@@ -54,7 +42,7 @@ export async function startDuckDb(onBroken: () => void): Promise<Kernel> {
   db.open({});
   const connection = db.connect();
   const run = (sql: string): Uint8Array => connection.useUnsafe((bindings, id) => bindings.runQuery(id, sql));
-  for (const setting of SETTINGS) run(`set ${setting}`);
+  for (const setting of [...SETTINGS, ...SEAL]) run(`set ${setting}`);
   return {
     query(sql, name, input) {
       let usable = true;

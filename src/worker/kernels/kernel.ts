@@ -3,21 +3,23 @@ import type { Batch } from '../../../io/table/column.js';
 /** Runs SQL on one partition. */
 export interface Kernel {
   /** `input`, which has at least one column, is the table `name` while the statement runs. Gives one or more batches. */
-  query(sql: string, name: string, input: Batch): Batch[];
+  query(sql: string, name: string, input: Batch): Batch[] | Promise<Batch[]>;
+  /** The same for ddf's own table, as `columns` select it from a Parquet file that also has a `file_row_number`. */
+  scan?(sql: string, columns: string, parquet: Uint8Array, tempDir: string): Promise<Batch[]>;
 }
 
-let loading: Promise<Kernel> | undefined;
-let broken = false;
+/** The table that ddf's own SQL reads. */
+export const OWN_TABLE = 't';
 
-/** This thread's kernel, which starts on first use and stays warm. */
-export function kernel(): Promise<Kernel> {
-  if (!loading || broken) {
-    broken = false;
-    loading = import('./duckdb-wasm.js').then(({ startDuckDb }) =>
-      startDuckDb(() => {
-        broken = true;
-      }),
-    );
-  }
-  return loading;
-}
+export const SETTINGS = [
+  // Without these it tries to download extensions, which offline hangs for ever.
+  'autoinstall_known_extensions = false',
+  'autoload_known_extensions = false',
+  "temp_directory = ''",
+  // A filter guards the steps after it (a cast of text that it checked), so filters must run where ddf put them.
+  "disabled_optimizers = 'filter_pushdown,filter_pullup,reorder_filter,common_subexpressions,join_order'",
+  'max_expression_depth = 20000',
+];
+
+/** After these it can reach no file and no network. */
+export const SEAL = ['enable_external_access = false', 'lock_configuration = true'];
