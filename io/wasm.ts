@@ -7,8 +7,8 @@ export interface ModuleExports {
   heapBase(): number;
 }
 
-/** SIMD loads and stores run up to 64 bytes past what they need. */
-const SLACK = 128;
+/** SIMD stores run up to 64 bytes past what they need, and loads up to a block of packed deltas. */
+const SLACK = 1024;
 const PAGE = 65_536;
 
 const modules = new Map<string, WebAssembly.Module>();

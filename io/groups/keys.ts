@@ -31,10 +31,10 @@ class Slots {
     return 8 * 2 ** (32 - this.shift);
   }
 
-  /** A search that misses its first slot is mispredicted, so a table that fits in the cache is kept very empty. */
-  makeRoom(keys: number): void {
-    const shift = Math.clz32(2 * keys - 1);
-    if (shift >= this.shift) return;
+  /** It stays at most half full. */
+  makeRoom(keys: number, expected = 0): void {
+    if (Math.clz32(2 * keys - 1) >= this.shift) return;
+    const shift = Math.clz32(2 * Math.max(keys, expected) - 1);
     const [old, size] = [this.at, this.at && this.bytes / 8];
     this.shift = shift;
     this.at = this.memory.zeroed(this.bytes);
@@ -56,7 +56,7 @@ class TextTable {
     this.#own = { offsets: region(), text: region() };
     this.#given = { offsets: region(), text: region(), seen: region() };
     this.#nullId = memory.zeroed(4);
-    this.#own.offsets.ensure(4);
+    this.#own.offsets.fill(new Uint8Array(4));
   }
 
   get bytes(): number {
@@ -75,15 +75,16 @@ class TextTable {
     if ('dictionary' in column) {
       if (this.#dictionary !== column.dictionary) this.#useDictionary(column.dictionary);
       [text, codes] = [given.text.at, memory.stored(column, vector)];
+      if (!column.validity && memory.wasm.lookUpCodes(codes, given.seen.at, count, ids)) return;
     } else {
       const offsets = column.offsets!.subarray(start, start + count + 1);
       given.offsets.fill(bytesOf(offsets));
       text = given.text.fill(column.values.subarray(offsets[0], offsets[count])) - offsets[0]!;
-      own.text.ensure(this.#textSize + offsets[count]! - offsets[0]!);
+      own.text.ensure(this.#textSize + offsets[count]! - offsets[0]!, this.#textSize);
       this.#dictionary = undefined;
     }
     this.#slots.makeRoom(this.count + count);
-    own.offsets.ensure(4 * (this.count + count + 1));
+    own.offsets.ensure(4 * (this.count + count + 1), 4 * (this.count + 1));
     const source = [given.offsets.at, text, codes, given.seen.at, memory.validity(column.validity, vector), count];
     const table = [this.#slots.at, this.#slots.shift, own.offsets.at, own.text.at, this.#nullId, this.count];
     this.count = memory.wasm.internTexts(...source, ...table, ids);
@@ -95,7 +96,7 @@ class TextTable {
     offsets.fill(bytesOf(dictionary.offsets!));
     text.fill(dictionary.values);
     seen.ensure(4 * dictionary.length);
-    this.#own.text.ensure(this.#textSize + dictionary.values.length);
+    this.#own.text.ensure(this.#textSize + dictionary.values.length, this.#textSize);
     this.memory.bytes.fill(0, seen.at, seen.at + 4 * dictionary.length);
   }
 
@@ -153,7 +154,8 @@ export class KeyTable {
     return this.#keys.reduce((sum, { texts }) => sum + (texts?.bytes ?? 0), own);
   }
 
-  add(columns: readonly Column[], vector: Vector): void {
+  /** `expected` is how many groups there may soon be. */
+  add(columns: readonly Column[], vector: Vector, expected: number): void {
     const { memory, ids } = this;
     const [{ wasm }, { count }, stride] = [memory, vector, this.#stride];
     for (const [i, { offset, texts }] of this.#keys.entries()) {
@@ -165,8 +167,8 @@ export class KeyTable {
     }
     if (this.#onlyText) this.count = this.#onlyText.count;
     if (this.#onlyText || stride === 0) return;
-    this.#slots.makeRoom(this.count + count);
-    const entries = this.#entries.ensure((this.count + count) * stride);
+    this.#slots.makeRoom(this.count + count, expected);
+    const entries = this.#entries.ensure((this.count + count) * stride, this.count * stride, expected * stride);
     this.count = wasm.internRows(
       this.#rows,
       count,

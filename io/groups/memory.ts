@@ -19,6 +19,7 @@ type Exports = ModuleExports &
     | 'locate'
     | 'internRows'
     | 'internTexts'
+    | 'lookUpCodes'
     | 'putCodes'
     | 'putValues'
     | 'rehash'
@@ -64,12 +65,16 @@ export class GroupMemory extends WasmStack<Exports> {
     if (this.bytes.length <= MAX_IDLE_BYTES) idle.push(this);
   }
 
-  zeroed(size: number): number {
+  room(size: number): number {
     if (this.reserve(0) + size > MAX_BYTES)
       throw new DdfError('MEMORY_LIMIT', "The groups of one partition do not fit in the kernel's memory.", {
         remedy: 'Use a smaller block size.',
       });
-    const at = this.reserve(size);
+    return this.reserve(size);
+  }
+
+  zeroed(size: number): number {
+    const at = this.room(size);
     this.bytes.fill(0, at, at + size);
     return at;
   }
@@ -105,20 +110,20 @@ export class GroupMemory extends WasmStack<Exports> {
   }
 }
 
-/** Bytes that start as zeros, and move when they must grow. What they leave behind comes back with the whole memory. */
+/** Bytes that move when they must grow. What they leave behind comes back with the whole memory. */
 export class Region {
   at = 0;
-  size = 0;
+  #size = 0;
 
   constructor(private readonly memory: GroupMemory) {}
 
-  /** Keeps what is there. */
-  ensure(size: number): number {
-    if (size > this.size || this.at === 0) {
-      const larger = Math.max(size, 2 * this.size);
-      const at = this.memory.zeroed(larger);
-      this.memory.bytes.copyWithin(at, this.at, this.at + this.size);
-      [this.at, this.size] = [at, larger];
+  /** Keeps the first `used` bytes. If it has to move, it makes room for the size that is `expected`. */
+  ensure(size: number, used = 0, expected = 0): number {
+    if (size > this.#size || this.at === 0) {
+      this.#size = Math.max(size, 2 * this.#size, expected);
+      const at = this.memory.room(this.#size);
+      this.memory.bytes.copyWithin(at, this.at, this.at + used);
+      this.at = at;
     }
     return this.at;
   }

@@ -31,9 +31,12 @@ export class States {
     return this.#stride - 8 - 8 * words;
   }
 
-  startVector(groups: number): void {
+  /** `expected` is how many groups there may soon be. */
+  startVector(groups: number, expected = 0): void {
+    const [used, size] = [this.#rows.at && (this.groups + 1) * this.#stride, (groups + 1) * this.#stride];
+    const at = this.#rows.ensure(size, used, expected * this.#stride);
+    this.memory.bytes.fill(0, at + used, at + size);
     this.groups = groups;
-    this.#rows.ensure((groups + 1) * this.#stride);
     this.#located = false;
   }
 
@@ -50,11 +53,17 @@ export class States {
 
   /** So many words of every group, from `offset` on, each as two halves. */
   words(offset: number, count = 1): Int32Array {
-    const from = new Int32Array(this.memory.bytes.buffer, this.#rows.at + this.#stride + offset);
-    const [halves, step] = [scratchArray(Int32Array, this.groups * count * 2), this.#stride / 4];
-    for (let group = 0, to = 0; group < this.groups; group++)
-      for (let at = group * step; at < group * step + 2 * count; at++) halves[to++] = from[at]!;
+    const [from, halves] = [this.#from(offset), scratchArray(Int32Array, this.groups * count * 2)];
+    for (let word = 0; word < 2 * count; word += 2)
+      for (let to = word, at = word, step = this.#stride / 4; to < halves.length; to += 2 * count, at += step) {
+        halves[to] = from[at]!;
+        halves[to + 1] = from[at + 1]!;
+      }
     return halves;
+  }
+
+  #from(offset: number): Int32Array {
+    return new Int32Array(this.memory.bytes.buffer, this.#rows.at + this.#stride + offset);
   }
 
   doubles(offset: number): Float64Array {
@@ -62,9 +71,11 @@ export class States {
     return new Float64Array(buffer, byteOffset, this.groups);
   }
 
+  /** A signed 64-bit integer of every group, rounded if it must be. */
   counts(offset: number): Float64Array {
-    const [halves, counts] = [this.words(offset), scratchArray(Float64Array, this.groups)];
-    for (let i = 0; i < counts.length; i++) counts[i] = halves[2 * i + 1]! * 2 ** 32 + (halves[2 * i]! >>> 0);
+    const [from, counts] = [this.#from(offset), scratchArray(Float64Array, this.groups)];
+    for (let i = 0, at = 0, step = this.#stride / 4; i < counts.length; i++, at += step)
+      counts[i] = from[at + 1]! * 2 ** 32 + (from[at]! >>> 0);
     return counts;
   }
 }

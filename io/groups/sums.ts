@@ -1,6 +1,5 @@
 // Counts, sums and moments: the accumulators whose state is a few numbers.
-import { type Column, viewOf } from '../table/column.js';
-import { scratchArray } from '../table/scratch.js';
+import type { Column } from '../table/column.js';
 import { type DataType, INT64 } from '../table/types.js';
 import type { Vector } from './memory.js';
 import { type Accumulator, columnOf, doubleColumn, type States } from './states.js';
@@ -68,40 +67,27 @@ export class Total implements Accumulator {
 
   states(): Column[] {
     const counts = this.all.counts(this.#offset);
-    return [
-      columnOf(this.type, this.all.words(this.#offset + 8, this.#isFloat ? 1 : 2), counts),
-      columnOf(INT64, this.all.words(this.#offset), counts, 0),
-    ];
+    const totals = this.all.words(this.#offset + 8, this.#isFloat ? 1 : 2);
+    // To two's complement: see addInteger.
+    for (let at = 0; !this.#isFloat && at < totals.length; at += 4)
+      if (totals[at + 1]! < 0 && totals[at + 2]!-- === 0) totals[at + 3]!--;
+    return [columnOf(this.type, totals, counts), columnOf(INT64, this.all.words(this.#offset), counts, 0)];
   }
 
   /** Undefined if a sum of integers does not fit in 64 bits. */
   sums(): Column | undefined {
-    const [total] = this.states();
-    if (this.#isFloat) return total;
-    const [wide, halves] = [viewOf(total!.values, Int32Array), this.all.words(this.#offset + 8)];
-    for (let at = 0; at < wide.length; at += 4)
-      if (wide[at + 2] !== wide[at + 1]! >> 31 || wide[at + 3] !== wide[at + 2]) return undefined;
-    return columnOf(INT64, halves, this.all.counts(this.#offset));
+    if (!this.#isFloat && this.all.counts(this.#offset + 16).some((carried) => carried !== 0)) return undefined;
+    return columnOf(this.#isFloat ? this.type : INT64, this.all.words(this.#offset + 8), this.all.counts(this.#offset));
   }
 
   means(): Column {
     const counts = this.all.counts(this.#offset);
-    const totals = this.#isFloat ? this.all.doubles(this.#offset + 8) : doublesOf(this.all.words(this.#offset + 8, 2));
-    for (let i = 0; i < totals.length; i++) totals[i]! /= counts[i]!;
+    const totals = this.#isFloat ? this.all.doubles(this.#offset + 8) : this.all.counts(this.#offset + 8);
+    const carried = this.#isFloat ? undefined : this.all.counts(this.#offset + 16);
+    for (let i = 0; i < totals.length; i++)
+      totals[i] = (totals[i]! + (carried ? carried[i]! * 2 ** 64 : 0)) / counts[i]!;
     return doubleColumn(totals, counts);
   }
-}
-
-function doublesOf(wide: Int32Array): Float64Array {
-  const doubles = scratchArray(Float64Array, wide.length / 4);
-  const big = new BigInt64Array(wide.buffer, wide.byteOffset, wide.length / 2);
-  for (let i = 0, at = 0; at < wide.length; i++, at += 4) {
-    const fits = wide[at + 2] === wide[at + 1]! >> 31 && wide[at + 3] === wide[at + 2];
-    doubles[i] = fits
-      ? wide[at + 1]! * 2 ** 32 + (wide[at]! >>> 0)
-      : Number((big[2 * i + 1]! << 64n) + BigInt.asUintN(64, big[2 * i]!));
-  }
-  return doubles;
 }
 
 /** Its states are the count, a mean for each of one or two variables, and the sums of products of their deviations. */

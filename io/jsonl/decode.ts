@@ -2,7 +2,8 @@
 import { DdfError, type DdfErrorCode, type Remedy, type Warn } from '../errors.js';
 import type { ByteSource } from '../store/store.js';
 import { type Batch, emptyBatch } from '../table/column.js';
-import { columnFromValues, isRecord } from '../table/from-values.js';
+import { columnFromValues } from '../table/from-values.js';
+import { isRecord } from '../table/js-types.js';
 import { concatBatches } from '../table/rearrange.js';
 import {
   childTypes,

@@ -4,7 +4,7 @@ import { randomUUID } from 'node:crypto';
 import { MAX_ROW_BYTES } from '../csv/limits.js';
 import { DdfError, messageOf } from '../errors.js';
 import type { ByteSource } from '../store/store.js';
-import { isRecord } from '../table/from-values.js';
+import { isRecord } from '../table/js-types.js';
 import { printable } from '../wording.js';
 
 /** Starts a string that stands for a number whose digits JSON.parse would not keep. No input can know it. */

@@ -1,7 +1,7 @@
 // Encodes one flat column of one row group as pages, with the loops in assembly/.
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { serializeTCompactProtocol } from 'hyparquet-writer/src/thrift.js';
-import { bytesOf, type Column, nullCount, widthOf } from '../table/column.js';
+import { bytesOf, type Column, makeColumn, nullCount, sliceBits, widthOf } from '../table/column.js';
 import { sliceColumn } from '../table/rearrange.js';
 import { isFloat } from '../table/types.js';
 import { type ModuleExports, WasmStack } from '../wasm.js';
@@ -54,6 +54,17 @@ function textBounds(least: Buffer, most: Buffer): Statistics {
   return last < 0
     ? {}
     : { ...min, max: most.toString('latin1', 0, last) + String.fromCharCode(most[last]! + 1), maxExact: false };
+}
+
+/** A page needs the bytes of its texts only for their size, and not their offsets, which would have to be copied. */
+function pageOf(column: Column, start: number, end: number): Column {
+  const { offsets, values, validity } = column;
+  if (!offsets) return sliceColumn(column, start, end);
+  const parts = {
+    values: values.subarray(offsets[start], offsets[end]),
+    validity: validity && sliceBits(validity, start, end - start),
+  };
+  return makeColumn(column.type, end - start, parts);
 }
 
 class ChunkEncoder {
@@ -173,7 +184,7 @@ class ChunkEncoder {
     const rowBytes = encoding === ENCODING.dictionary ? 4 : 4 + column.values.length / column.length;
     const step = Math.ceil(PAGE_BYTES / rowBytes / 8) * 8;
     for (let start = 0, at = 0; start < column.length; start += step) {
-      const rows = sliceColumn(column, start, Math.min(start + step, column.length));
+      const rows = pageOf(column, start, Math.min(start + step, column.length));
       const count = rows.length - nullCount(rows);
       // Definition levels are one bit wide, so a bit-packed run of them is Arrow's validity as it stands.
       const levels = new ByteWriter(64);

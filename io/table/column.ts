@@ -53,6 +53,20 @@ export function layoutOf(type: DataType): Layout {
   }
 }
 
+const WIDTHS: Partial<Record<DataType['kind'], number>> = {
+  int8: 1,
+  int16: 2,
+  int32: 4,
+  int64: 8,
+  uint8: 1,
+  uint16: 2,
+  uint32: 4,
+  uint64: 8,
+  float16: 2,
+  float32: 4,
+  float64: 8,
+};
+
 /** The bytes of one value, for types with the `fixed` layout; else 0. */
 export function widthOf(type: DataType): number {
   switch (type.kind) {
@@ -65,7 +79,7 @@ export function widthOf(type: DataType): number {
     case 'date':
       return 4;
     default:
-      return Number(/\d+$/.exec(type.kind)?.[0] ?? 0) / 8;
+      return WIDTHS[type.kind] ?? 0;
   }
 }
 

@@ -1,108 +1,41 @@
-// JavaScript values to columns. A value is converted only where nothing is lost.
+// JavaScript values to columns. A value is converted only where nothing is lost. The columns are in scratch memory:
+// allocating a buffer makes V8 collect garbage, just when a partition's row objects are alive and costly to move.
 import { DdfError } from '../errors.js';
 import { grouped, quoted, shown } from '../wording.js';
-import { bytesOf, type Column, layoutOf, makeColumn, newBits, setBit, widthOf } from './column.js';
+import { bufferOf, bytesOf, type Column, layoutOf, makeColumn, newBits, setBit, viewOf, widthOf } from './column.js';
 import { convertColumn } from './convert.js';
+import { isList, isRecord, pluck, typedArrayType, type Values } from './js-types.js';
 import { checkOffset, concatBytes } from './rearrange.js';
-import { parseClock, parseDecimal, parseMoment, type Stored, storedWriter, storeNanos, storeNumber } from './stored.js';
+import { scratchArray, scratchBytes } from './scratch.js';
 import {
-  BINARY,
-  BOOL,
-  childTypes,
-  type DataType,
-  FLOAT64,
-  INT64,
-  isMoment,
-  MAX_TYPE_DEPTH,
-  STRING,
-  TIMESTAMP,
-  typeName,
-} from './types.js';
+  nanosPerTick,
+  parseClock,
+  parseDecimal,
+  parseMoment,
+  type Stored,
+  storedWriter,
+  storeNanos,
+  storeNumber,
+} from './stored.js';
+import { childTypes, type DataType, isMoment, typeName } from './types.js';
 
-type Values = ArrayLike<unknown>;
-
-const ARRAY_KINDS: Record<string, DataType['kind']> = {
-  Int8Array: 'int8',
-  Int16Array: 'int16',
-  Int32Array: 'int32',
-  BigInt64Array: 'int64',
-  Uint8Array: 'uint8',
-  Uint8ClampedArray: 'uint8',
-  Uint16Array: 'uint16',
-  Uint32Array: 'uint32',
-  BigUint64Array: 'uint64',
-  Float32Array: 'float32',
-  Float64Array: 'float64',
-};
-
-function typedArrayType(values: unknown): DataType | undefined {
-  const kind = ArrayBuffer.isView(values) ? ARRAY_KINDS[(values as Uint8Array)[Symbol.toStringTag]] : undefined;
-  return kind && ({ kind } as DataType);
-}
-
-export const isList = (value: unknown): value is Values => Array.isArray(value) || typedArrayType(value) !== undefined;
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return (
-    typeof value === 'object' &&
-    value !== null &&
-    !(Symbol.iterator in value) &&
-    Object.prototype.toString.call(value) === '[object Object]'
-  );
-}
-
-/** Every key of any of the objects, in order of first appearance. */
-export function keysIn(records: readonly (object | null | undefined)[]): string[] {
-  const keys = new Set<string>();
-  let previous: string[] = [];
-  for (const record of records) {
-    const own = record ? Object.keys(record) : previous;
-    if (own.length !== previous.length || own.some((key, i) => key !== previous[i]))
-      for (const key of own) keys.add(key);
-    previous = own;
-  }
-  return [...keys];
-}
-
-/** One key of each object. An inherited one, such as `constructor`, counts as missing. */
-export function pluck(records: readonly (Record<string, unknown> | null | undefined)[], key: string): unknown[] {
-  if (key in Object.prototype)
-    return records.map((record) => (record && Object.hasOwn(record, key) ? record[key] : null));
-  return records.map((record) => record?.[key]);
-}
-
-/** The type that suits the values. The first that is not null decides its kind, and with none it is text. */
-export function inferType(values: Values, depth = 0): DataType {
-  const given = typedArrayType(values);
-  if (given) return given;
-  const present = (values as unknown[]).filter((value) => value !== null && value !== undefined);
-  const [first] = present;
-  if (depth > MAX_TYPE_DEPTH)
-    throw new DdfError('LIMIT_EXCEEDED', `A value nests more than ${MAX_TYPE_DEPTH} deep, or contains itself.`);
-  const inner = (items: Values): DataType => inferType(items, depth + 1);
-  if (typeof first === 'boolean') return BOOL;
-  if (typeof first === 'number' || typeof first === 'bigint') {
-    if (present.some((value) => typeof value === 'number' && (!Number.isSafeInteger(value) || Object.is(value, -0))))
-      return FLOAT64;
-    return present.some((value) => typeof value === 'bigint' && value >= 2n ** 63n) ? { kind: 'uint64' } : INT64;
-  }
-  if (first instanceof Date) return TIMESTAMP;
-  if (first instanceof Uint8Array) return BINARY;
-  if (isList(first)) return { kind: 'list', item: inner(present.filter(isList).flatMap((list) => Array.from(list))) };
-  if (first instanceof Map) {
-    const entries = present.flatMap((map) => (map instanceof Map ? [...map] : []));
-    return { kind: 'map', key: inner(entries.map(([key]) => key)), value: inner(entries.map(([, value]) => value)) };
-  }
-  const records = present.filter(isRecord);
-  const fields = keysIn(isRecord(first) ? records : []).map((name) => ({ name, type: inner(pluck(records, name)) }));
-  return fields.length > 0 ? { kind: 'struct', fields } : STRING;
-}
+const DAY_MS = 86_400_000;
 
 function storerFor(type: DataType): (value: unknown) => Stored | undefined {
   if (isMoment(type) || type.kind === 'time') {
     const parse = type.kind === 'time' ? parseClock : parseMoment;
+    const perMillisecond = 1e6 / Number(nanosPerTick(type));
     return (value) => {
       const isDate = value instanceof Date && type.kind !== 'time' && !Number.isNaN(value.getTime());
+      const ticks = !isDate
+        ? Number.NaN
+        : type.kind === 'date'
+          ? value.getTime() / DAY_MS
+          : perMillisecond >= 1
+            ? value.getTime() * perMillisecond
+            : Number.NaN;
+      if (Number.isSafeInteger(ticks) && (type.kind !== 'date' || ticks * DAY_MS === (value as Date).getTime()))
+        return ticks;
       const nanos = isDate
         ? BigInt(value.getTime()) * 1_000_000n
         : typeof value === 'string'
@@ -130,13 +63,13 @@ function storerFor(type: DataType): (value: unknown) => Stored | undefined {
 }
 
 /** `put` takes a row's value, and says whether it fits. */
-interface Collector {
+export interface Collector {
   put(value: unknown, row: number): boolean;
   parts(): Partial<Column>;
 }
 
 function offsetsOf(sizes: Int32Array): Int32Array {
-  const offsets = new Int32Array(sizes.length + 1);
+  const offsets = scratchArray(Int32Array, sizes.length + 1).fill(0, 0, 1);
   for (let row = 0; row < sizes.length; row++) {
     checkOffset(offsets[row]! + sizes[row]!);
     offsets[row + 1] = offsets[row]! + sizes[row]!;
@@ -144,32 +77,121 @@ function offsetsOf(sizes: Int32Array): Int32Array {
   return offsets;
 }
 
-function bytesCollector(type: DataType, length: number): Collector {
-  const sizes = new Int32Array(length);
-  let bytes = Buffer.allocUnsafeSlow(length * 8 + 64);
-  let end = 0;
-  return {
-    put(value, row) {
-      if (typeof value !== 'string' && !(type.kind === 'binary' && value instanceof Uint8Array)) return false;
-      const most = end + value.length * 3;
-      if (most > bytes.length)
-        bytes = Buffer.from(
-          concatBytes([bytes.subarray(0, end)], () => new Uint8Array(most * 2)).buffer as ArrayBuffer,
-        );
-      let done = 0;
-      if (typeof value !== 'string') bytes.set(value, end);
-      // Short ASCII is copied by hand, which saves a call into Node for each value.
-      else if (value.length < 48)
-        for (; done < value.length && value.charCodeAt(done) < 128; done++) bytes[end + done] = value.charCodeAt(done);
-      const encoded = typeof value === 'string' && done < value.length;
-      // Half of a surrogate pair would be written as U+FFFD.
-      if (encoded && /\p{Surrogate}/u.test(value)) return false;
-      sizes[row] = encoded ? bytes.write(value, end) : value.length;
-      end += sizes[row]!;
-      return true;
-    },
-    parts: () => ({ offsets: offsetsOf(sizes), values: bytesOf(bytes).subarray(0, end) }),
-  };
+class Bytes implements Collector {
+  readonly #sizes: Int32Array;
+  #bytes: Buffer;
+  #end = 0;
+
+  constructor(
+    private readonly takesBytes: boolean,
+    length: number,
+  ) {
+    this.#sizes = scratchArray(Int32Array, length).fill(0);
+    this.#bytes = bufferOf(scratchBytes(length * 16 + 64));
+  }
+
+  put(value: unknown, row: number): boolean {
+    if (typeof value !== 'string' || value.length >= 48 || this.#end + 48 > this.#bytes.length)
+      return this.#putAny(value, row);
+    // Short ASCII is copied by hand, which saves a call into Node for each value.
+    const bytes = this.#bytes;
+    const end = this.#end;
+    let seen = 0;
+    for (let i = 0; i < value.length; i++) {
+      const code = value.charCodeAt(i);
+      bytes[end + i] = code;
+      seen |= code;
+    }
+    if (seen > 127) return this.#putAny(value, row);
+    this.#sizes[row] = value.length;
+    this.#end += value.length;
+    return true;
+  }
+
+  #putAny(value: unknown, row: number): boolean {
+    // Half of a surrogate pair would be written as U+FFFD.
+    const fits =
+      typeof value === 'string' ? !/\p{Surrogate}/u.test(value) : this.takesBytes && value instanceof Uint8Array;
+    if (!fits) return false;
+    const most = this.#end + (value as string).length * 3 + 48;
+    if (most > this.#bytes.length) {
+      const expected = Math.min(1.1 * (this.#end / (row + 1)) * this.#sizes.length, 16 * most);
+      this.#bytes = bufferOf(
+        concatBytes([this.#bytes.subarray(0, this.#end)], () =>
+          scratchBytes(Math.ceil(Math.max(1.5 * most, expected))),
+        ),
+      );
+    }
+    if (typeof value !== 'string') this.#bytes.set(value as Uint8Array, this.#end);
+    this.#sizes[row] = typeof value === 'string' ? this.#bytes.write(value, this.#end) : (value as Uint8Array).length;
+    this.#end += this.#sizes[row]!;
+    return true;
+  }
+
+  parts(): Partial<Column> {
+    return { offsets: offsetsOf(this.#sizes), values: bytesOf(this.#bytes).subarray(0, this.#end) };
+  }
+}
+
+/** For any fixed width. Its subclasses take the usual values of the usual types without its calls and bigints. */
+class Fixed implements Collector {
+  protected readonly values: Uint8Array;
+  readonly #store: (value: unknown) => Stored | undefined;
+  readonly #write: (row: number, value: Stored) => void;
+
+  constructor(type: DataType, length: number) {
+    this.values = scratchBytes(length * widthOf(type)).fill(0);
+    this.#store = storerFor(type);
+    this.#write = storedWriter(type, this.values);
+  }
+
+  put(value: unknown, row: number): boolean {
+    const stored = this.#store(value);
+    if (stored !== undefined) this.#write(row, stored);
+    return stored !== undefined;
+  }
+
+  parts(): Partial<Column> {
+    return { values: this.values };
+  }
+}
+
+class Doubles extends Fixed {
+  readonly #numbers = viewOf(this.values, Float64Array);
+
+  override put(value: unknown, row: number): boolean {
+    if (typeof value !== 'number') return super.put(value, row);
+    this.#numbers[row] = value;
+    return true;
+  }
+}
+
+class Longs extends Fixed {
+  readonly #halves = viewOf(this.values, Int32Array);
+
+  override put(value: unknown, row: number): boolean {
+    if (typeof value !== 'number' || (value | 0) !== value) return super.put(value, row);
+    this.#halves[2 * row] = value;
+    this.#halves[2 * row + 1] = value >> 31;
+    return true;
+  }
+}
+
+class Bools implements Collector {
+  readonly #bits: Uint8Array;
+
+  constructor(length: number) {
+    this.#bits = newBits(length);
+  }
+
+  put(value: unknown, row: number): boolean {
+    if (value === true) setBit(this.#bits, row);
+    return typeof value === 'boolean';
+  }
+
+  parts(): Partial<Column> {
+    return { values: this.#bits };
+  }
 }
 
 function listCollector(type: DataType, length: number, name: string): Collector {
@@ -185,13 +207,13 @@ function listCollector(type: DataType, length: number, name: string): Collector 
       sizes[row] = list.length;
       return true;
     },
-    parts: () => ({ offsets: offsetsOf(sizes), children: [columnFromValues(items, childTypes(type)[0]!, name, true)] }),
+    parts: () => ({ offsets: offsetsOf(sizes), children: [columnFromValues(items, childTypes(type)[0]!, name, null)] }),
   };
 }
 
-function collectorFor(type: DataType, length: number, name: string): Collector {
+export function collectorFor(type: DataType, length: number, name: string): Collector {
   const layout = layoutOf(type);
-  if (layout === 'bytes') return bytesCollector(type, length);
+  if (layout === 'bytes') return new Bytes(type.kind === 'binary', length);
   if (layout === 'list') return listCollector(type, length, name);
   if (type.kind === 'struct') {
     const records = new Array<Record<string, unknown> | null>(length).fill(null);
@@ -202,39 +224,38 @@ function collectorFor(type: DataType, length: number, name: string): Collector {
         return records[row] !== null;
       },
       parts: () => ({
-        children: type.fields.map((field) => columnFromValues(pluck(records, field.name), field.type, name, true)),
+        children: type.fields.map((field) => columnFromValues(pluck(records, field.name), field.type, name, null)),
       }),
     };
   }
-  const values = layout === 'bits' ? newBits(length) : new Uint8Array(length * widthOf(type));
-  const store =
-    layout === 'bits' ? (value: unknown) => (typeof value === 'boolean' ? Number(value) : undefined) : storerFor(type);
-  const write =
-    layout === 'bits' ? (row: number, bit: Stored) => bit && setBit(values, row) : storedWriter(type, values);
-  return {
-    put(value, row) {
-      const stored = store(value);
-      if (stored !== undefined) write(row, stored);
-      return stored !== undefined;
-    },
-    parts: () => ({ values }),
-  };
+  if (layout === 'bits') return new Bools(length);
+  return new (type.kind === 'float64' ? Doubles : type.kind === 'int64' ? Longs : Fixed)(type, length);
 }
 
-/** Null and undefined are null. The column shares the memory of a typed array of its own type. */
-export function columnFromValues(values: Values, type: DataType, name: string, nested = false): Column {
+/** Which rows are null. */
+export class Nulls {
+  validity: Uint8Array | null = null;
+
+  constructor(private readonly length: number) {}
+
+  add(row: number): void {
+    this.validity ??= newBits(this.length).fill(0xff);
+    this.validity[row >> 3]! &= ~(1 << (row & 7));
+  }
+}
+
+/** Null and undefined are null. The column shares the memory of a typed array of its own type. `firstRow` is for errors. */
+export function columnFromValues(values: Values, type: DataType, name: string, firstRow: number | null = 0): Column {
   const { length } = values;
   const given = typedArrayType(values);
   if (given) return convertColumn(makeColumn(given, length, { values: bytesOf(values as Uint8Array) }), type, name);
   const collector = collectorFor(type, length, name);
-  const validity = newBits(length);
-  let nulls = 0;
+  const nulls = new Nulls(length);
   for (let row = 0; row < length; row++) {
     const value = values[row];
-    if (value === null || value === undefined) nulls++;
-    else if (collector.put(value, row)) setBit(validity, row);
-    else {
-      const where = nested ? '' : ` in row ${grouped(row)}`;
+    if (value === null || value === undefined) nulls.add(row);
+    else if (!collector.put(value, row)) {
+      const where = firstRow === null ? '' : ` in row ${grouped(firstRow + row)}`;
       throw new DdfError(
         'TYPE_MISMATCH',
         `Column ${quoted(name)} holds ${shown(value)}${where}, which ${typeName(type)} cannot hold exactly.`,
@@ -242,5 +263,5 @@ export function columnFromValues(values: Values, type: DataType, name: string, n
       );
     }
   }
-  return makeColumn(type, length, { ...collector.parts(), validity: nulls > 0 ? validity : null });
+  return makeColumn(type, length, { ...collector.parts(), validity: nulls.validity });
 }

@@ -32,7 +32,8 @@ function safeIntegerReader(column: Column, name: string): Reader {
   const stored = storedReader(column);
   const unsigned = column.type.kind === 'uint64';
   return (row) => {
-    const [low, high] = [words[row * 2]!, words[row * 2 + 1]!];
+    const low = words[row * 2]!;
+    const high = words[row * 2 + 1]!;
     if (high === 0 && low >= 0) return low;
     const value = (unsigned ? high >>> 0 : high) * 2 ** 32 + (low >>> 0);
     if (Number.isSafeInteger(value) || (Math.abs(value) === 2 ** 53 && low === 0)) return value;
@@ -51,12 +52,20 @@ function toDate(milliseconds: number, name: string): Date {
   });
 }
 
+type Maker = (...readers: Reader[]) => (row: number) => Record<string, unknown>;
+
+const MAX_MAKERS = 32;
+const makers = new Map<string, Maker>();
+
 /** Makes objects with these keys. A generated literal is several times faster than assigning keys in a loop. */
 function objectMaker(names: readonly string[], readers: readonly Reader[]): (row: number) => Record<string, unknown> {
   if (names.length > 1000) return (row) => Object.fromEntries(names.map((name, i) => [name, readers[i]!(row)]));
   const key = (name: string): string => (name === '__proto__' ? '["__proto__"]' : JSON.stringify(name));
   const entries = names.map((name, i) => `${key(name)}: r${i}(row)`);
-  return new Function(...names.map((_, i) => `r${i}`), `return (row) => ({${entries.join(', ')}});`)(...readers);
+  const source = `return (row) => ({${entries.join(', ')}});`;
+  if (makers.size >= MAX_MAKERS) makers.clear();
+  if (!makers.has(source)) makers.set(source, new Function(...names.map((_, i) => `r${i}`), source) as Maker);
+  return makers.get(source)!(...readers);
 }
 
 function presentReader(column: Column, name: string, style: ValueStyle): Reader {
@@ -94,7 +103,16 @@ function presentReader(column: Column, name: string, style: ValueStyle): Reader 
       if (style === 'exact') return (row) => timestampText(stored(row) as bigint, type.unit, type.zone !== null);
       if (type.unit === 's') return (row) => toDate(Number(stored(row)) * 1000, name);
       const perMillisecond = BigInt(TICKS_PER_SECOND[type.unit] / 1000);
-      return (row) => toDate(Number(floorDivide(stored(row) as bigint, perMillisecond)), name);
+      const [words, scale] = [viewOf(values, Int32Array), Number(perMillisecond)];
+      return (row) => {
+        const ticks = words[row * 2 + 1]! * 2 ** 32 + (words[row * 2]! >>> 0);
+        // Below this a quotient cannot be rounded up to the next whole number.
+        const isSmall = Math.abs(ticks) < 2 ** 52;
+        return toDate(
+          isSmall ? Math.floor(ticks / scale) : Number(floorDivide(stored(row) as bigint, perMillisecond)),
+          name,
+        );
+      };
     }
     default:
       return stored;
@@ -107,9 +125,15 @@ export function valueReader(column: Column, name: string, style: ValueStyle): Re
   return validity ? (row) => (bitAt(validity, row) ? read(row) : null) : read;
 }
 
+export function rowReader(batch: Batch, style: ValueStyle): (row: number) => Record<string, unknown> {
+  return objectMaker(
+    batch.names,
+    batch.columns.map((column, i) => valueReader(column, batch.names[i]!, style)),
+  );
+}
+
 export function toObjects(batch: Batch, style: ValueStyle): Record<string, unknown>[] {
-  const readers = batch.columns.map((column, i) => valueReader(column, batch.names[i]!, style));
-  const make = objectMaker(batch.names, readers);
+  const make = rowReader(batch, style);
   const rows = new Array<Record<string, unknown>>(batch.length);
   for (let row = 0; row < batch.length; row++) rows[row] = make(row);
   return rows;

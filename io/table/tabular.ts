@@ -5,7 +5,8 @@ import { grouped, plural, quoted, shown } from '../wording.js';
 import type { Batch, Column } from './column.js';
 import { convertColumn } from './convert.js';
 import { batchFromArrow, columnFromArrow } from './from-arrow.js';
-import { columnFromValues, inferType, isList, isRecord, keysIn, pluck } from './from-values.js';
+import { columnFromValues } from './from-values.js';
+import { inferType, isList, isRecord, keysIn, pluck } from './js-types.js';
 import type { DataType, Schema } from './types.js';
 
 /** Named columns that have no ddf types yet. */
@@ -79,10 +80,10 @@ export function foundType(values: Column | ArrayLike<unknown>): DataType {
 }
 
 /** `schema` names only columns that are there, unless there are no rows. */
-export function toBatch({ columns, length }: Tabular, schema: Schema): Batch {
+export function toBatch({ columns, length }: Tabular, schema: Schema, firstRow = 0): Batch {
   const converted = schema.map(({ name, type }) => {
     const values = columns.get(name) ?? [];
-    return isList(values) ? columnFromValues(values, type, name) : convertColumn(values, type, name);
+    return isList(values) ? columnFromValues(values, type, name, firstRow) : convertColumn(values, type, name);
   });
   return { names: schema.map(({ name }) => name), columns: converted, length };
 }

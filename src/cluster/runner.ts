@@ -17,7 +17,7 @@ export type Outcome = { readonly reply: Cargo } | { readonly died: string };
 const ABOUT_FILES = /^(INPUT_CHANGED|IO_FAILED|PEER_MISSING)|^USER_FUNCTION fromModule/;
 
 export class Runner {
-  readonly #threads = new ThreadExecutor();
+  readonly #threads: ThreadExecutor;
   readonly #free: number[];
   readonly #room: Pool;
   readonly #resources: ReadonlyMap<string, Pool>;
@@ -29,6 +29,7 @@ export class Runner {
     private readonly tempDir: string,
     resources: Needs,
   ) {
+    this.#threads = new ThreadExecutor(budget.youngHeap);
     this.#free = Array.from({ length: budget.workers }, (_, i) => i);
     this.#room = new Pool(budget.workers);
     this.#resources = new Map(resources.map(([resource, size]) => [resource, new Pool(size)]));

@@ -3,6 +3,7 @@
 import { randomInt } from 'node:crypto';
 import { invalid } from '../../io/errors.js';
 import { shown } from '../../io/wording.js';
+import type { ModuleFunction } from '../delayed/functions.js';
 import { type Expression, operand, treeOf } from '../expr/builder.js';
 import { fieldOf } from '../expr/check.js';
 import { parsePeriod } from '../expr/frequency.js';
@@ -273,7 +274,17 @@ export class DataFrame<Row extends object = AnyRow> extends FrameResults<Row> {
     return new DataFrame(userMap('mapPartitions', this.plan, fn, options));
   }
 
-  /** The same, with `before` and `after` rows from the neighbouring partitions. It returns a row for each that it gets. */
+  /** Runs your function on each row, for which it returns a row. This is the fastest way to work on whole rows. */
+  mapRows<const Types extends ByName<string> | undefined = undefined, Args = undefined>(
+    fn: ModuleFunction | ((row: Row, context: Pick<PartitionContext<Row, Args>, 'args'>) => object),
+    options: MapOptions<Types, Args> & IndexOption & { readonly bigint?: boolean } = {},
+  ): DataFrame<Mapped<Row, Types>> {
+    checkOptions('mapRows', options, [...MAP_OPTIONS, 'preservesIndex', 'bigint']);
+    const perRow = checkFlag('bigint', options.bigint ?? false) ? 'bigint' : 'numbers';
+    return new DataFrame({ ...userMap('mapRows', this.plan, fn, options), perRow });
+  }
+
+  /** As `mapPartitions`, with `before` and `after` rows from the neighbouring partitions. It returns a row for each that it gets. */
   mapOverlap<const Types extends ByName<string> | undefined = undefined, Args = undefined>(
     fn: PartitionFunction<PartitionContext<Row, Args>>,
     options: MapOptions<Types, Args> & IndexOption & { readonly before?: number; readonly after?: number },

@@ -20,8 +20,11 @@ import { weigh } from '../worker/values.js';
 export interface PartitionContext<Row, Args> {
   /** With the result of each lazy value in its place. */
   readonly args: Computed<Args>;
-  /** The table as `toRows` would give it. */
-  readonly rows: (options?: { readonly bigint?: boolean }) => Row[];
+  /** The table, or some of its `columns`, as `toRows` would give it. */
+  readonly rows: <Key extends keyof Row = keyof Row>(options?: {
+    readonly bigint?: boolean;
+    readonly columns?: readonly Key[];
+  }) => keyof Row extends Key ? Row[] : Pick<Row, Key>[];
   readonly partition: number;
   readonly npartitions: number;
 }

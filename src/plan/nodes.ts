@@ -152,6 +152,7 @@ export interface UserMap extends Node<readonly [Plan, ...Plan[]]> {
   readonly works?: readonly Work[];
   readonly local: boolean;
   readonly preservesIndex?: boolean;
+  readonly perRow?: 'numbers' | 'bigint';
   /** Rows from the neighbouring partitions, which are cut from the result again. */
   readonly overlap?: { readonly before: number; readonly after: number };
   readonly groupBy?: readonly string[];

@@ -16,6 +16,9 @@ const RESULTS_SHARE = 0.25;
 /** Spilling costs little, so memory need not grow with the data just because the limit allows it. */
 const MAX_RESULTS = 256 * MIB;
 
+/** V8 has three spaces of this size for new objects, and grows them only as objects survive. The least is its default. */
+const NURSERY = { least: 16 * MIB, most: 128 * MIB };
+
 function fixedCost(workers: number, kernel: boolean): number {
   return FIXED.process + workers * FIXED.worker + (kernel ? FIXED.kernelCode + workers * FIXED.kernel : 0);
 }
@@ -34,6 +37,8 @@ export class Budget {
   readonly limit: number;
   /** The bytes of input in a partition, unless the user says otherwise. */
   readonly blockSize: number;
+  /** For each worker. A partition's row objects that die within it are never copied, which halves a job that makes them. */
+  readonly youngHeap: number;
   /** The bytes in memory of the results of tasks, and of persisted frames. */
   held = 0;
   persisted = 0;
@@ -52,6 +57,8 @@ export class Budget {
     const count = this.#fitting(BLOCK.comfortable, kernel);
     const each = this.#taskRoom(count, kernel) / count / COPIES[kernel ? 'kernel' : 'plain'];
     this.blockSize = Math.max(BLOCK.least, Math.min(BLOCK.most, Math.floor(each)));
+    const spare = (each - this.blockSize) * COPIES[kernel ? 'kernel' : 'plain'];
+    this.youngHeap = 3 * Math.min(NURSERY.most, 2 ** Math.floor(Math.log2(Math.max(NURSERY.least, spare / 3))));
     this.#resultsRoom = (this.limit - fixedCost(count, kernel)) * RESULTS_SHARE;
   }
 

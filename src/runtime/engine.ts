@@ -91,14 +91,15 @@ export class Runtime {
     this.#resources = new Map(
       checkAmounts('resources', options.resources ?? {}).map(([name, size]) => [name, new Pool(size)]),
     );
+    const budget = new Budget(
+      optional(options.memoryLimit, (size) => checkSize('memoryLimit', size)),
+      workers,
+    );
     this.#facilities = {
-      budget: new Budget(
-        optional(options.memoryLimit, (size) => checkSize('memoryLimit', size)),
-        workers,
-      ),
+      budget,
       tempDir: resolve(checkText('tempDir', options.tempDir ?? tmpdir())),
       kernel,
-      executor: new ThreadExecutor(),
+      executor: new ThreadExecutor(budget.youngHeap),
       scheduler: new Scheduler(workers),
       listeners: this.#listeners,
       resources: this.#resources,

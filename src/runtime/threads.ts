@@ -18,6 +18,8 @@ function workerFlags(flags: readonly string[]): string[] {
 export class ThreadExecutor implements Executor {
   readonly #pools = new Map<number, Piscina<Request, Reply>>();
 
+  constructor(private readonly youngHeap?: number) {}
+
   #pool(worker: number): Piscina<Request, Reply> {
     let pool = this.#pools.get(worker);
     if (!pool) {
@@ -29,6 +31,7 @@ export class ThreadExecutor implements Executor {
         atomics: 'disabled',
         recordTiming: false,
         env: SHARE_ENV,
+        resourceLimits: { maxYoungGenerationSizeMb: this.youngHeap && this.youngHeap / 2 ** 20 },
         execArgv: workerFlags(process.execArgv),
       });
       // A thread that fails while idle is replaced; one that cannot start fails its first task.

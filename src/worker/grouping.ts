@@ -102,10 +102,14 @@ export class Grouping {
     const feeds = [...this.#accumulators.values()].map(
       ({ call, accumulator }) => [accumulator, named(ofRows ? call.args : namesOf(call.states))] as const,
     );
+    const before = this.groups;
     for (let start = 0; start < batch.length; start += VECTOR) {
       const vector = { start, count: Math.min(VECTOR, batch.length - start) };
-      this.#keys.add(keys, vector);
-      this.#states.startVector(this.#keys.count);
+      // If nearly every row has been a new group, growing step by step would copy them all several times.
+      const isUnique = start >= 2 * VECTOR && this.groups - before > 0.995 * start;
+      const expected = isUnique ? before + batch.length + 1 : 0;
+      this.#keys.add(keys, vector, expected);
+      this.#states.startVector(this.groups, expected);
       for (const [accumulator, columns] of feeds) accumulator[ofRows ? 'addRows' : 'addStates'](columns, vector);
     }
   }

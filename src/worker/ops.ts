@@ -199,6 +199,8 @@ export interface UserCall {
   readonly schema: Schema;
   /** Call it for each group of these columns rather than for the partition. */
   readonly groupBy?: readonly string[];
+  /** Call it for each row, in this style. */
+  readonly perRow?: 'numbers' | 'bigint';
   /** It must return as many rows as it gets. */
   readonly keepsLength?: boolean;
   /** `id` is the same for every partition, so that a worker prepares them once. */

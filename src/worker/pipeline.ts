@@ -59,7 +59,7 @@ async function make({ source, steps }: Omit<Run, 'inputs'>, context: TaskContext
     batch = await runStep(step, batch, context);
     if (HOLDS_NOTHING_NEW.includes(step.kind)) continue;
     largest = Math.max(largest, batchBytes(batch));
-    if (step.kind !== 'group') context.used(batchBytes(batch));
+    if (step.kind !== 'group' && !(step.kind === 'user' && step.perRow)) context.used(batchBytes(batch));
   }
   return { ...read, batch, largest };
 }

@@ -16,7 +16,7 @@ import { convertColumn } from '../../io/table/convert.js';
 import { bucketRows } from '../../io/table/groups.js';
 import { hashRows, keyOf } from '../../io/table/keys.js';
 import { packBatch, unpackBatch } from '../../io/table/pack.js';
-import { concatBatches, takeBatch } from '../../io/table/rearrange.js';
+import { concatBatches, sliceBatch, takeBatch } from '../../io/table/rearrange.js';
 import { scratchArray, scratchBytes, scratchScope } from '../../io/table/scratch.js';
 import { RowOrder } from '../../io/table/sort.js';
 import type { Parcel } from '../graph/task.js';
@@ -58,11 +58,13 @@ export async function writeShuffle(batch: Batch, sink: ShuffleWrite, context: Ta
   if (batch.length === 0) return {};
   if (batchBytes(batch) <= (sink.keepUpTo ?? -1)) return { body: packBatch(batch, context.allocate) };
   const { rows, starts } = bucketRows(bucketsOf(batch, sink), sink.buckets);
+  // All at once, so that each column passes through the cache once rather than once for every bucket.
+  const arranged = takeBatch(batch, rows);
   // A task that is delivered twice must not write over the file that its readers were told of.
   const tag = randomInt(2 ** 31);
   const sizes = await writeBuckets(`${sink.path}-${tag}`, sink.buckets, (bucket, write) => {
-    const own = rows.subarray(starts[bucket], starts[bucket + 1]);
-    if (own.length > 0) scratchScope(() => write(packBatch(takeBatch(batch, own), scratchBytes)));
+    const [start, end] = [starts[bucket]!, starts[bucket + 1]!];
+    if (start < end) scratchScope(() => write(packBatch(sliceBatch(arranged, start, end), scratchBytes)));
   });
   return { value: { sizes, tag } satisfies ShuffleFile, bytesOnDisk: sizes.reduce((sum, size) => sum + size) };
 }

@@ -4,10 +4,13 @@ import { isSet } from './values';
 
 /** A null goes to the spare state before the first, so that no other loop has to test for one. */
 export function locate(ids: usize, validity: usize, count: usize, states: usize, stride: usize, places: usize): void {
-  for (let i: usize = 0; i < count; i++) {
-    const id = validity && !isSet(validity, i) ? -1 : load<i32>(ids + i * 4);
-    store<u32>(places + i * 4, states + <usize>id * stride);
-  }
+  for (let at: usize = 0; at < count * 4; at += 16)
+    v128.store(
+      places + at,
+      i32x4.add(i32x4.splat(<i32>states), i32x4.mul(v128.load(ids + at), i32x4.splat(<i32>stride))),
+    );
+  for (let i: usize = 0; validity && i < count; i++)
+    store<u32>(places + i * 4, select<usize>(load<u32>(places + i * 4), states - stride, isSet(validity, i)));
 }
 
 function weightOf(counts: usize, i: usize): i64 {
@@ -25,7 +28,15 @@ export function addToCounts(places: usize, offset: usize, count: usize, counts: 
   for (let i: usize = 0; i < count; i++) inline.always(counted(places, offset, counts, i));
 }
 
-/** Into 128 bits, from values of 8 or 16 bytes. */
+/** A total is a signed 64-bit sum, and then how many times 2^64 that is short of the true one. */
+function addInteger(state: usize, value: i64): void {
+  const before = load<i64>(state, 8);
+  const sum = before + value;
+  store<i64>(state, sum, 8);
+  if (((before ^ sum) & (value ^ sum)) < 0) store<i64>(state, load<i64>(state, 16) + (value < 0 ? -1 : 1), 16);
+}
+
+/** From values of 8 bytes or, if they are states, of 16. */
 export function addIntegers(
   places: usize,
   offset: usize,
@@ -34,13 +45,13 @@ export function addIntegers(
   values: usize,
   width: usize,
 ): void {
-  for (let i: usize = 0, at = values; i < count; i++, at += width) {
-    const state = inline.always(counted(places, offset, counts, i));
-    const value = load<i64>(at);
-    const low = load<u64>(state, 8) + <u64>value;
-    const high = (width === 8 ? value >> 63 : load<i64>(at, 8)) + <i64>(low < <u64>value);
-    store<u64>(state, low, 8);
-    if (high) store<i64>(state, load<i64>(state, 16) + high, 16);
+  for (let i: usize = 0; width === 8 && i < count; i++)
+    inline.always(addInteger(inline.always(counted(places, offset, 0, i)), load<i64>(values + i * 8)));
+  for (let i: usize = 0; width === 16 && i < count; i++) {
+    const state = counted(places, offset, counts, i);
+    const low = load<i64>(values + i * 16);
+    addInteger(state, low);
+    store<i64>(state, load<i64>(state, 16) + load<i64>(values + i * 16, 8) - (low >> 63), 16);
   }
 }
 

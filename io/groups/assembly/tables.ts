@@ -43,6 +43,32 @@ export function putCodes(codes: usize, count: usize, to: usize, stride: usize): 
   for (let i: usize = 0; i < count; i++) store<u32>(to + i * stride, load<u32>(codes + i * 4));
 }
 
+/** A vector's hashes. */
+const HASHES = memory.data(4 * 4096, 16);
+
+/**
+ * For each hash, the number plus one in the first of two slots that has that hash, or 0. With no branch to mispredict,
+ * many of this loop's misses in the cache overlap, and the keys are then seldom searched for.
+ */
+function guess(count: usize, slots: usize, shift: u32, ids: usize): void {
+  const mask = <usize>0xffffffff >> shift;
+  for (let at: usize = 0; at < count * 4; at += 4) {
+    const hash = load<u32>(HASHES + at);
+    const slot = <usize>(hash >> shift);
+    const first = load<u64>(slots + slot * 8);
+    const second = load<u64>(slots + ((slot + 1) & mask) * 8);
+    const isFirst = -(<u32>(<u32>(first >> 32) === hash));
+    const isSecond = -(<u32>(<u32>(second >> 32) === hash));
+    store<u32>(ids + at, (<u32>first & isFirst) | (<u32>second & isSecond & ~isFirst));
+  }
+}
+
+function sameRow(a: usize, b: usize, stride: usize): bool {
+  let differing = load<u64>(a) ^ load<u64>(b);
+  for (let at: usize = 8; at < stride; at += 8) differing |= load<u64>(a + at) ^ load<u64>(b + at);
+  return !differing;
+}
+
 function intern(
   rows: usize,
   count: usize,
@@ -54,32 +80,31 @@ function intern(
   ids: usize,
 ): u32 {
   const mask = <usize>0xffffffff >> shift;
+  const start = seed;
   let size = known;
-  // Hashing first leaves the second loop short enough for several of its misses in the cache to overlap.
   for (let i: usize = 0, row = rows; i < count; i++, row += stride) {
-    let hash = seed;
-    for (let at: usize = 0; at < stride; at += 8) hash = mix(hash, load<u64>(row + at));
-    store<u32>(ids + i * 4, finish(hash));
+    let hash = mix(start, load<u64>(row));
+    for (let at: usize = 8; at < stride; at += 8) hash = mix(hash, load<u64>(row + at));
+    store<u32>(HASHES + i * 4, finish(hash));
   }
+  guess(count, slots, shift, ids);
   for (let i: usize = 0, row = rows; i < count; i++, row += stride) {
-    const hash = load<u32>(ids + i * 4);
-    for (let slot = <usize>(hash >> shift); ; slot = (slot + 1) & mask) {
-      let id = load<u32>(slots + slot * 8);
+    let id = load<u32>(ids + i * 4);
+    if (!id || !inline.always(sameRow(entries + <usize>(id - 1) * stride, row, stride))) {
+      const hash = load<u32>(HASHES + i * 4);
+      let slot = <usize>(hash >> shift);
+      for (id = load<u32>(slots + slot * 8); id; id = load<u32>(slots + slot * 8)) {
+        if (load<u32>(slots + slot * 8, 4) === hash && sameRow(entries + <usize>(id - 1) * stride, row, stride)) break;
+        slot = (slot + 1) & mask;
+      }
       if (!id) {
         for (let at: usize = 0; at < stride; at += 8)
           store<u64>(entries + <usize>size * stride + at, load<u64>(row + at));
         id = ++size;
         store<u64>(slots + slot * 8, ((<u64>hash) << 32) | id);
-      } else {
-        if (load<u32>(slots + slot * 8, 4) !== hash) continue;
-        const entry = entries + <usize>(id - 1) * stride;
-        let differing: u64 = 0;
-        for (let at: usize = 0; at < stride; at += 8) differing |= load<u64>(entry + at) ^ load<u64>(row + at);
-        if (differing) continue;
       }
-      store<u32>(ids + i * 4, id - 1);
-      break;
     }
+    store<u32>(ids + i * 4, id - 1);
   }
   return size;
 }
@@ -112,10 +137,36 @@ function sameText(a: usize, b: usize, length: usize): bool {
   return true;
 }
 
+function hashText(at: usize, length: usize): u32 {
+  let hash = mix(seed + <u64>length, inline.always(firstBytes(at, length)));
+  for (let done: usize = 8; done < length; done += 8)
+    hash = mix(hash, inline.always(firstBytes(at + done, length - done)));
+  return finish(hash);
+}
+
+function isOwnText(id: u32, ownOffsets: usize, ownText: usize, at: usize, length: usize): bool {
+  const start = <usize>load<u32>(ownOffsets + <usize>id * 4 - 4);
+  return (
+    <usize>load<u32>(ownOffsets + <usize>id * 4) - start === length &&
+    inline.always(sameText(ownText + start, at, length))
+  );
+}
+
+/** For codes whose texts have all been `seen`, which it says. That has each one's number plus one. */
+export function lookUpCodes(codes: usize, seen: usize, count: usize, ids: usize): bool {
+  let all: i32 = 0;
+  for (let at: usize = 0; at < count * 4; at += 4) {
+    const id = load<i32>(seen + <usize>load<u32>(codes + at) * 4) - 1;
+    store<i32>(ids + at, id);
+    all |= id;
+  }
+  return all >= 0;
+}
+
 /**
- * For the texts that `offsets` and `text` give, or with `codes` for those that the codes pick. `seen` then has each
- * text's number plus one, or 0 until it is looked up. The table's own texts are `ownOffsets` and `ownText`, where null
- * is the empty text whose number plus one is stored at `nullId`. Returns how many there are now.
+ * For the texts that `offsets` and `text` give or, with `codes`, for those that the codes pick. The table's own texts
+ * are `ownOffsets` and `ownText`, where null is the empty text whose number plus one is stored at `nullId`. Returns
+ * how many there are now.
  */
 export function internTexts(
   offsets: usize,
@@ -134,41 +185,37 @@ export function internTexts(
 ): u32 {
   const mask = <usize>0xffffffff >> shift;
   let size = known;
+  for (let at: usize = 0; !codes && at < count * 4; at += 4) {
+    const start = load<u32>(offsets + at);
+    store<u32>(HASHES + at, inline.always(hashText(text + start, load<u32>(offsets + at, 4) - start)));
+  }
+  if (!codes) guess(count, slots, shift, ids);
   for (let i: usize = 0; i < count; i++) {
-    const source = codes ? <usize>load<u32>(codes + i * 4) : i;
-    let id: u32 = 0;
     if (validity && !isSet(validity, i)) {
       if (!load<u32>(nullId)) {
         store<u32>(ownOffsets + <usize>size * 4, load<u32>(ownOffsets + <usize>size * 4), 4);
         store<u32>(nullId, ++size);
       }
-      id = load<u32>(nullId);
-    } else if (codes) id = load<u32>(seen + source * 4);
-    if (!id) {
-      const start = load<u32>(offsets + source * 4);
-      const length = <usize>(load<u32>(offsets + source * 4, 4) - start);
-      const at = text + start;
-      let mixed = seed + <u64>length;
-      for (let done: usize = 0; done < length; done += 8)
-        mixed = mix(mixed, inline.always(firstBytes(at + done, length - done)));
-      const hash = finish(mixed);
-      for (let slot = <usize>(hash >> shift); ; slot = (slot + 1) & mask) {
-        id = load<u32>(slots + slot * 8);
-        if (!id) {
-          const end = <usize>load<u32>(ownOffsets + <usize>size * 4);
-          for (let done: usize = 0; done < length; done += 16) v128.store(ownText + end + done, v128.load(at + done));
-          store<u32>(ownOffsets + <usize>size * 4, end + length, 4);
-          id = ++size;
-          store<u64>(slots + slot * 8, ((<u64>hash) << 32) | id);
-          break;
-        }
-        if (load<u32>(slots + slot * 8, 4) !== hash) continue;
-        const own = <usize>load<u32>(ownOffsets + <usize>id * 4 - 4);
-        if (
-          <usize>load<u32>(ownOffsets + <usize>id * 4) - own === length &&
-          inline.always(sameText(ownText + own, at, length))
-        )
-          break;
+      store<u32>(ids + i * 4, load<u32>(nullId) - 1);
+      continue;
+    }
+    const source = codes ? <usize>load<u32>(codes + i * 4) : i;
+    const at = text + load<u32>(offsets + source * 4);
+    const length = <usize>(load<u32>(offsets + source * 4, 4) - load<u32>(offsets + source * 4));
+    let id = load<u32>(codes ? seen + source * 4 : ids + i * 4);
+    if (!id || (!codes && !inline.always(isOwnText(id, ownOffsets, ownText, at, length)))) {
+      const hash = codes ? hashText(at, length) : load<u32>(HASHES + i * 4);
+      let slot = <usize>(hash >> shift);
+      for (id = load<u32>(slots + slot * 8); id; id = load<u32>(slots + slot * 8)) {
+        if (load<u32>(slots + slot * 8, 4) === hash && isOwnText(id, ownOffsets, ownText, at, length)) break;
+        slot = (slot + 1) & mask;
+      }
+      if (!id) {
+        const end = <usize>load<u32>(ownOffsets + <usize>size * 4);
+        for (let done: usize = 0; done < length; done += 16) v128.store(ownText + end + done, v128.load(at + done));
+        store<u32>(ownOffsets + <usize>size * 4, end + length, 4);
+        id = ++size;
+        store<u64>(slots + slot * 8, ((<u64>hash) << 32) | id);
       }
       if (codes) store<u32>(seen + source * 4, id);
     }

@@ -17,6 +17,39 @@ function zigzag(): i64 {
   return <i64>(value >> 1) ^ -(<i64>(value & 1));
 }
 
+/** With up to 7 bits before it, a value this wide is within 4 bytes. */
+const MAX_LANE_BITS: u32 = 25;
+/** For each width, and each half of 8 values: the bytes that a lane takes, and the power of two that lifts its value to the top. */
+const LANES = memory.data(64 * (25 + 1), 16);
+
+function prepareLanes(bits: u32): usize {
+  const table = LANES + <usize>bits * 64;
+  for (let i: u32 = 0; i < 8 && !load<u32>(table, 60); i++) {
+    const bit = i * bits - (i < 4 ? 0 : (4 * bits) & ~7);
+    store<u32>(table + <usize>i * 4, (bit >> 3) * 0x01010101 + 0x03020100);
+    store<u32>(table + <usize>i * 4, 1 << (32 - bits - (bit & 7)), 32);
+  }
+  return table;
+}
+
+/** Bit-packed values plus `base`, 8 at a time. Returns the greatest. `count` is a multiple of 8. */
+function unpackEights(start: usize, bits: u32, count: usize, base: u32, to: usize): u32 {
+  const table = prepareLanes(bits);
+  let most = i32x4.splat(0);
+  for (let at = start, out = to; out < to + count * 4; at += bits, out += 32) {
+    const low = i32x4.shr_u(i32x4.mul(v128.swizzle(v128.load(at), v128.load(table)), v128.load(table, 32)), 32 - bits);
+    const high = i32x4.shr_u(
+      i32x4.mul(v128.swizzle(v128.load(at + (bits >> 1)), v128.load(table, 16)), v128.load(table, 48)),
+      32 - bits,
+    );
+    most = i32x4.max_u(most, i32x4.max_u(low, high));
+    v128.store(out, i32x4.add(low, i32x4.splat(base)));
+    v128.store(out, i32x4.add(high, i32x4.splat(base)), 16);
+  }
+  most = i32x4.max_u(most, v128.shuffle<i32>(most, most, 2, 3, 0, 1));
+  return max<u32>(i32x4.extract_lane(most, 0), i32x4.extract_lane(most, 1));
+}
+
 /** The greatest value that `unpackRuns` last gave. */
 export let greatest: u32 = 0;
 
@@ -37,7 +70,10 @@ export function unpackRuns(start: usize, end: usize, bits: u32, count: u32, base
     if (at > end || size > end - at) return false;
     cursor = at + size;
     if (header & 1) {
-      for (let bit: u64 = 0; out < stop; out += 4, bit += bits) {
+      const whole = bits - 1 < MAX_LANE_BITS ? taken & ~7 : 0;
+      if (whole) most = max(most, unpackEights(at, bits, whole, base, out));
+      out += whole * 4;
+      for (let bit = <u64>whole * bits; out < stop; out += 4, bit += bits) {
         const value = <u32>(load<u64>(at + <usize>(bit >> 3)) >> (bit & 7)) & mask;
         most = max(most, value);
         store<u32>(out, value + base);
@@ -52,6 +88,9 @@ export function unpackRuns(start: usize, end: usize, bits: u32, count: u32, base
   greatest = most;
   return true;
 }
+
+const MAX_MINIBLOCK: usize = 256;
+const DELTAS = memory.data(4 * 256, 16);
 
 /** DELTA_BINARY_PACKED, as integers `width` bytes wide. */
 export function unpackDeltas(start: usize, end: usize, count: u32, width: usize, to: usize): bool {
@@ -72,7 +111,14 @@ export function unpackDeltas(start: usize, end: usize, count: u32, width: usize,
       const bits = <usize>load<u8>(widths + mini);
       const at = cursor;
       const stop = min(last, out + each * width);
-      if (bits > 64 || at + ((((stop - out) / width) * bits + 7) >> 3) > end) return false;
+      if (bits > 64 || at + ((((stop - out) >> ctz(width)) * bits + 7) >> 3) > end) return false;
+      if (bits - 1 < MAX_LANE_BITS && each <= MAX_MINIBLOCK) {
+        unpackEights(at, <u32>bits, each, 0, DELTAS);
+        for (let delta = DELTAS; out < stop; out += width, delta += 4) {
+          value += least + <i64>load<u32>(delta);
+          store<i64>(out, value);
+        }
+      }
       const mask = bits === 64 ? ~(<u64>0) : ((<u64>1) << (<u64>bits)) - 1;
       for (let bit: usize = 0; out < stop; out += width, bit += bits) {
         let delta = load<u64>(at + (bit >> 3)) >> <u64>(bit & 7);

@@ -56,6 +56,7 @@ async function userStep(
         label,
         schema: node.schema,
         groupBy,
+        perRow: node.perRow,
         keepsLength: node.overlap !== undefined,
         partition,
         npartitions,

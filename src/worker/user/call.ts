@@ -1,12 +1,12 @@
 // Calls a user's function on a partition, on a worker or on the calling thread.
 import { DdfError } from '../../../io/errors.js';
-import { toArrow } from '../../../io/table/arrow.js';
 import { type Batch, emptyBatch, selectColumns } from '../../../io/table/column.js';
+import { RegularRows } from '../../../io/table/from-rows.js';
 import { bucketRows } from '../../../io/table/groups.js';
 import { copyBatch } from '../../../io/table/pack.js';
 import { concatBatches, sliceBatch, takeBatch } from '../../../io/table/rearrange.js';
-import { toObjects } from '../../../io/table/rows.js';
-import { grouped } from '../../../io/wording.js';
+import { rowReader, toObjects } from '../../../io/table/rows.js';
+import { grouped, unknownColumn } from '../../../io/wording.js';
 import type { Parcel } from '../../graph/task.js';
 import type { UserCall } from '../ops.js';
 import { groupsOf } from '../rows.js';
@@ -14,6 +14,29 @@ import { argsOf } from './args.js';
 import { userError } from './failure.js';
 import type { AnyFunction } from './load.js';
 import { checkedResult } from './result.js';
+
+/** Few enough for their objects to be dead by the next collection. Those of a whole partition get copied twice. */
+const SLICE_ROWS = 2048;
+
+function mapRows(fn: AnyFunction, call: UserCall, batch: Batch, args: unknown): Batch {
+  const [irregular, context] = [[] as Batch[], { args }];
+  const regular = RegularRows.of(call.schema, batch.length);
+  for (let start = 0; start < batch.length; start += SLICE_ROWS) {
+    const slice = sliceBatch(batch, start, start + SLICE_ROWS);
+    const [read, rows] = [rowReader(slice, call.perRow!), new Array<unknown>(slice.length)];
+    try {
+      for (let row = 0; row < rows.length; row++) rows[row] = fn(read(row), context);
+    } catch (error) {
+      throw error instanceof DdfError ? error : userError(error, call);
+    }
+    if (rows[0] instanceof Promise) {
+      void Promise.allSettled(rows);
+      throw userError(new Error('the function is async. Use mapPartitions for work that waits.'), call);
+    }
+    if (irregular.length > 0 || !regular?.add(rows)) irregular.push(checkedResult(rows, call, start));
+  }
+  return concatBatches([regular?.finish() ?? emptyBatch(call.schema), ...irregular]);
+}
 
 export async function callUser(
   fn: AnyFunction,
@@ -23,8 +46,20 @@ export async function callUser(
 ): Promise<Batch> {
   const { partition, npartitions, groupBy } = call;
   const args = await argsOf(call, inputs);
+  if (call.perRow) return mapRows(fn, call, given, args);
+  const { toArrow } = await import('../../../io/table/arrow.js');
   async function apply(batch: Batch, extra?: object): Promise<Batch> {
-    const rows = (options?: { bigint?: boolean }): unknown => toObjects(batch, options?.bigint ? 'bigint' : 'numbers');
+    const rows = ({
+      bigint,
+      columns = batch.names,
+    }: {
+      bigint?: boolean;
+      columns?: readonly string[];
+    } = {}): unknown => {
+      const missing = columns.find((name) => !batch.names.includes(name));
+      if (missing !== undefined) throw unknownColumn(missing, batch.names, 'rows');
+      return toObjects(selectColumns(batch, columns), bigint ? 'bigint' : 'numbers');
+    };
     let result: unknown;
     try {
       result = await fn(toArrow([batch]), { args, rows, partition, npartitions, ...extra });

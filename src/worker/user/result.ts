@@ -1,6 +1,7 @@
 // Checks what a user's function returned against the schema that was promised.
 import { DdfError, messageOf } from '../../../io/errors.js';
-import { type Batch, emptyBatch } from '../../../io/table/column.js';
+import { type Batch, emptyBatch, nullColumn } from '../../../io/table/column.js';
+import { RegularRows } from '../../../io/table/from-rows.js';
 import { foundType, type Tabular, tabularOf, toBatch } from '../../../io/table/tabular.js';
 import { type DataType, namesOf, type Schema, typeName } from '../../../io/table/types.js';
 import { listed, printable, shown } from '../../../io/wording.js';
@@ -25,7 +26,14 @@ function schemaText(found: Tabular, declared: Schema): string {
   );
 }
 
-export function checkedResult(result: unknown, { schema, label, partition }: Site & { schema: Schema }): Batch {
+/** With `firstRow` it is some of a partition's rows, so a column that they all lack is null. */
+export function checkedResult(
+  result: unknown,
+  { schema, label, partition }: Site & { schema: Schema },
+  firstRow?: number,
+): Batch {
+  const regular = Array.isArray(result) ? RegularRows.of(schema, result.length) : undefined;
+  if (regular?.add(result as unknown[])) return regular.finish();
   const mismatch = (problem: string, remedy?: string): DdfError =>
     new DdfError(
       'SCHEMA_MISMATCH',
@@ -40,6 +48,10 @@ export function checkedResult(result: unknown, { schema, label, partition }: Sit
   }
   if (!found)
     throw mismatch(`It is ${shown(result)}.`, 'Return a table, an object of column arrays or an array of rows.');
+  if (firstRow !== undefined) {
+    const nulls = schema.map(({ name, type }) => [name, nullColumn(type, found!.length)] as const);
+    found = { length: found.length, columns: new Map([...nulls, ...found.columns]) };
+  }
   if (found.length === 0 && found.columns.size === 0) return emptyBatch(schema);
   const names = new Set(namesOf(schema));
   const extra = [...found.columns.keys()].filter((name) => !names.has(name));
@@ -51,7 +63,7 @@ export function checkedResult(result: unknown, { schema, label, partition }: Sit
     .filter(Boolean)
     .join(' ');
   try {
-    if (!problem) return toBatch(found, schema);
+    if (!problem) return toBatch(found, schema, firstRow);
   } catch (error) {
     if (!(error instanceof DdfError) || error.code !== 'TYPE_MISMATCH') throw error;
     problem = error.message;
