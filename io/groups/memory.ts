@@ -16,7 +16,10 @@ type Exports = ModuleExports &
     | 'addPairs'
     | 'addToCounts'
     | 'keepGreatest'
+    | 'addDigits'
+    | 'remember'
     | 'locate'
+    | 'touch'
     | 'internRows'
     | 'internTexts'
     | 'lookUpCodes'
@@ -45,7 +48,7 @@ export interface Vector {
 
 export class GroupMemory extends WasmStack<Exports> {
   /** Each has room for a vector of the widest values. */
-  readonly #lanes = Array.from({ length: 6 }, () => this.reserve(16 * VECTOR));
+  readonly lanes = Array.from({ length: 6 }, () => this.reserve(16 * VECTOR));
   readonly #raw = this.reserve(8 * VECTOR);
   readonly #bits = this.reserve(VECTOR / 8);
   readonly #floor = this.reserve(0);
@@ -86,27 +89,27 @@ export class GroupMemory extends WasmStack<Exports> {
   }
 
   /** The values as they are stored. */
-  stored({ type, values }: Column, { start, count }: Vector, lane = 0, to = this.#lanes[lane]!): number {
+  stored({ type, values }: Column, { start, count }: Vector, to = this.lanes[0]!): number {
     const width = widthOf(type) || 1 / 8;
     this.bytes.set(values.subarray(start * width, Math.ceil((start + count) * width)), to);
     return to;
   }
 
   /** For anything but floats. */
-  integers(column: Column, vector: Vector, lane = 0): number {
+  integers(column: Column, vector: Vector, to = this.lanes[0]!): number {
     const width = widthOf(column.type);
-    if (width === 8) return this.stored(column, vector, lane);
-    const raw = this.stored(column, vector, lane, this.#raw);
-    this.wasm.toIntegers(raw, vector.count, width, Number(!isUnsigned(column.type)), this.#lanes[lane]!);
-    return this.#lanes[lane]!;
+    if (width === 8) return this.stored(column, vector, to);
+    const raw = this.stored(column, vector, this.#raw);
+    this.wasm.toIntegers(raw, vector.count, width, Number(!isUnsigned(column.type)), to);
+    return to;
   }
 
-  doubles(column: Column, vector: Vector, lane = 0): number {
-    if (column.type.kind === 'float64') return this.stored(column, vector, lane);
+  doubles(column: Column, vector: Vector, to = this.lanes[0]!): number {
+    if (column.type.kind === 'float64') return this.stored(column, vector, to);
     const single = isFloat(column.type);
-    const from = single ? this.stored(column, vector, lane, this.#raw) : this.integers(column, vector, lane);
-    this.wasm.toDoubles(from, vector.count, Number(single), this.#lanes[lane]!);
-    return this.#lanes[lane]!;
+    const from = single ? this.stored(column, vector, this.#raw) : this.integers(column, vector, to);
+    this.wasm.toDoubles(from, vector.count, Number(single), to);
+    return to;
   }
 }
 

@@ -4,6 +4,9 @@ import { scratchArray } from '../table/scratch.js';
 import { type DataType, FLOAT64 } from '../table/types.js';
 import { type GroupMemory, Region, VECTOR, type Vector } from './memory.js';
 
+/** More than this is unlikely to stay in a core's own cache. */
+const CACHE_BYTES = 2 ** 18;
+
 export class States {
   groups = 0;
   #stride = 0;
@@ -32,12 +35,13 @@ export class States {
   }
 
   /** `expected` is how many groups there may soon be. */
-  startVector(groups: number, expected = 0): void {
+  startVector(groups: number, count = 0, expected = 0): void {
     const [used, size] = [this.#rows.at && (this.groups + 1) * this.#stride, (groups + 1) * this.#stride];
     const at = this.#rows.ensure(size, used, expected * this.#stride);
     this.memory.bytes.fill(0, at + used, at + size);
     this.groups = groups;
     this.#located = false;
+    if (size > CACHE_BYTES) this.memory.wasm.touch(this.ids, count, at + 1.5 * this.#stride, this.#stride);
   }
 
   /** The address of each row's states, leaving out the rows whose bits are clear. Other `ids` may be given. */

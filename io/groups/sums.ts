@@ -50,7 +50,7 @@ export class Total implements Accumulator {
 
   addStates([total, n]: readonly Column[], vector: Vector): void {
     const { memory } = this.all;
-    this.#add(total!, vector, n ? memory.stored(n, vector, 1) : 0, memory.stored(total!, vector), 16);
+    this.#add(total!, vector, n ? memory.stored(n, vector, memory.lanes[1]) : 0, memory.stored(total!, vector), 16);
   }
 
   #add({ validity }: Column, vector: Vector, counts: number, values: number, width: number): void {
@@ -108,12 +108,12 @@ export class Moments implements Accumulator {
       validity?.subarray(vector.start >> 3, (vector.start + vector.count + 7) >> 3),
     );
     const both = a && b ? a.map((byte, i) => byte & b[i]!) : (a ?? b ?? null);
-    const values = args.map((arg, lane) => this.all.memory.doubles(arg, vector, lane));
+    const values = args.map((arg, lane) => this.all.memory.doubles(arg, vector, this.all.memory.lanes[lane]));
     this.#add(this.all.places(both, { start: 0, count: vector.count }), vector, [0, ...values]);
   }
 
   addStates(states: readonly Column[], vector: Vector): void {
-    const values = states.map((state, lane) => this.all.memory.stored(state, vector, lane));
+    const values = states.map((state, lane) => this.all.memory.stored(state, vector, this.all.memory.lanes[lane]));
     this.#add(this.all.places(states[1]!.validity, vector), vector, values);
   }
 

@@ -109,7 +109,7 @@ export class Grouping {
       const isUnique = start >= 2 * VECTOR && this.groups - before > 0.995 * start;
       const expected = isUnique ? before + batch.length + 1 : 0;
       this.#keys.add(keys, vector, expected);
-      this.#states.startVector(this.groups, expected);
+      this.#states.startVector(this.groups, vector.count, expected);
       for (const [accumulator, columns] of feeds) accumulator[ofRows ? 'addRows' : 'addStates'](columns, vector);
     }
   }

@@ -13,6 +13,16 @@ export function locate(ids: usize, validity: usize, count: usize, states: usize,
     store<u32>(places + i * 4, select<usize>(load<u32>(places + i * 4), states - stride, isSet(validity, i)));
 }
 
+/**
+ * Loads a word from each of `base + scale * index`, and gives their sum so that the loads are not dropped. WebAssembly
+ * has no prefetch, but a loop of nothing but loads waits for many misses in the cache at once.
+ */
+export function touch(indices: usize, count: usize, base: usize, scale: usize): u32 {
+  let sum: u32 = 0;
+  for (let at = indices; at < indices + count * 4; at += 4) sum += load<u32>(base + <usize>load<u32>(at) * scale);
+  return sum;
+}
+
 function weightOf(counts: usize, i: usize): i64 {
   return counts ? load<i64>(counts + i * 8) : 1;
 }

@@ -1,5 +1,6 @@
 // Two hash tables that give each distinct key the next number. A slot has a key's hash in its high half and its number
 // plus one in its low half. There must be room for every key of a vector to be new.
+import { touch } from './states';
 import { isSet } from './values';
 
 const MIX: u64 = 0x9e3779b97f4a7c15;
@@ -42,6 +43,10 @@ export function putValues(values: usize, validity: usize, count: usize, to: usiz
 export function putCodes(codes: usize, count: usize, to: usize, stride: usize): void {
   for (let i: usize = 0; i < count; i++) store<u32>(to + i * stride, load<u32>(codes + i * 4));
 }
+
+/** With more keys than this, they are fetched into the cache before they are compared. */
+const FEW: u32 = 8192;
+export let touched: u32 = 0;
 
 /** A vector's hashes. */
 const HASHES = memory.data(4 * 4096, 16);
@@ -88,6 +93,7 @@ function intern(
     store<u32>(HASHES + i * 4, finish(hash));
   }
   guess(count, slots, shift, ids);
+  if (known > FEW) touched += touch(ids, count, entries - stride, stride);
   for (let i: usize = 0, row = rows; i < count; i++, row += stride) {
     let id = load<u32>(ids + i * 4);
     if (!id || !inline.always(sameRow(entries + <usize>(id - 1) * stride, row, stride))) {
@@ -190,6 +196,12 @@ export function internTexts(
     store<u32>(HASHES + at, inline.always(hashText(text + start, load<u32>(offsets + at, 4) - start)));
   }
   if (!codes) guess(count, slots, shift, ids);
+  if (!codes && known > FEW) {
+    let sum = touch(ids, count, ownOffsets, 4);
+    for (let at = ids; at < ids + count * 4; at += 4)
+      sum += load<u32>(ownText + load<u32>(ownOffsets + <usize>load<u32>(at) * 4) - 4);
+    touched += sum;
+  }
   for (let i: usize = 0; i < count; i++) {
     if (validity && !isSet(validity, i)) {
       if (!load<u32>(nullId)) {
