@@ -1,9 +1,10 @@
 // Workers as piscina threads. Each has a pool to itself, so that the scheduler can name, warm and stop one.
 import { createRequire } from 'node:module';
-import { SHARE_ENV } from 'node:worker_threads';
+import { SHARE_ENV, type Worker } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import type { Executor } from './executor.js';
 import type { Reply, Request } from './protocol.js';
+import { clearShelter, newShelter } from './shelter.js';
 
 const WITH_VALUE = /^(--import|--require|-r|--loader|--experimental-loader|--conditions|-C)(=|$)/;
 const SWITCH = /^--(enable-source-maps|experimental-(strip|transform)-types|preserve-symlinks|no-warnings|cpu-prof)$/;
@@ -17,13 +18,16 @@ function workerFlags(flags: readonly string[]): string[] {
 
 export class ThreadExecutor implements Executor {
   readonly #pools = new Map<number, Piscina<Request, Reply>>();
+  readonly #shelters = new WeakMap<object, [Int32Array, Worker | undefined]>();
 
   constructor(private readonly youngHeap?: number) {}
 
   #pool(worker: number): Piscina<Request, Reply> {
     let pool = this.#pools.get(worker);
     if (!pool) {
+      const shelter = newShelter();
       pool = new Piscina({
+        workerData: { shelter },
         filename: createRequire(import.meta.url).resolve('#worker'),
         minThreads: 1,
         maxThreads: 1,
@@ -37,6 +41,7 @@ export class ThreadExecutor implements Executor {
       // A thread that fails while idle is replaced; one that cannot start fails its first task.
       pool.on('error', () => this.#pools.get(worker) === pool && void this.stop(worker));
       this.#pools.set(worker, pool);
+      this.#shelters.set(pool, [shelter, pool.threads[0]]);
     }
     return pool;
   }
@@ -61,6 +66,7 @@ export class ThreadExecutor implements Executor {
     if (!pool) return;
     // piscina unreferences a thread as it ends it, and the process must not exit while this is awaited.
     const keepAlive = setInterval(() => {}, 1000);
+    await clearShelter(...this.#shelters.get(pool)!);
     await pool.destroy().finally(() => clearInterval(keepAlive));
   }
 

@@ -97,7 +97,8 @@ test('Ctrl-C exits with 130 and leaves the old data', async () => {
   await ddf(['convert', 'old.csv', 'out'], dir);
   const before = tree(dir);
   const running = ddf(['convert', 'a.csv', 'out', '--block-size', '100', '--overwrite'], dir);
-  while (!existsSync(join(dir, 'out/.ddf/staged/3'))) await sleep(10);
+  const staged = join(dir, 'out/.ddf/staged');
+  while (running.child.exitCode === null && !(existsSync(staged) && tree(staged).length > 3)) await sleep(10);
   running.child.kill('SIGINT');
   expect([(await running).code, tree(dir)]).toEqual([130, before]);
   expect(await (await readParquet(join(dir, 'out'))).toRows()).toEqual([{ n: 1 }]);

@@ -10,6 +10,7 @@ import { sliceBatch } from '../../../../io/table/rearrange.js';
 import { namesOf } from '../../../../io/table/types.js';
 import { textSql } from '../../../expr/sql-text.js';
 import { reclaim } from '../../../runtime/reclaim.js';
+import { leaveIfEnding, sheltered } from '../../../runtime/shelter.js';
 import { type Kernel, OWN_TABLE, SEAL, SETTINGS } from '../kernel.js';
 import { type DuckDb, fieldsSql, NoNativeType, typeOf } from './types.js';
 import { readVector, writeVector } from './vectors.js';
@@ -20,7 +21,8 @@ class Database {
     private readonly connection: Connection,
   ) {}
 
-  static async open(duckdb: DuckDb, settings: readonly string[]): Promise<Database> {
+  static async open(settings: readonly string[]): Promise<Database> {
+    const duckdb = loadNativeDuckDb<DuckDb>();
     const config = duckdb.create_config();
     duckdb.set_config(config, 'threads', '1');
     const connection = await duckdb.connect(await duckdb.open(':memory:', config));
@@ -35,6 +37,7 @@ class Database {
     for (let state = duckdb.pending_execute_task(pending); ; state = duckdb.pending_execute_task(pending)) {
       if (state === duckdb.PendingState.ERROR) throw new Error(duckdb.pending_error(pending));
       if (state !== duckdb.PendingState.RESULT_NOT_READY) return duckdb.execute_pending(pending);
+      leaveIfEnding();
     }
   }
 
@@ -81,34 +84,35 @@ class Database {
 
 /** `fallback` takes the users' own queries that meet a type which is not carried over. */
 export function startNative(fallback: () => Promise<Kernel>): Kernel {
-  const duckdb = loadNativeDuckDb<DuckDb>();
   const opened = new Map<boolean, Promise<Database>>();
   // Only ddf's own SQL may read files.
   function database(own: boolean): Promise<Database> {
-    if (!opened.has(own)) opened.set(own, Database.open(duckdb, own ? SETTINGS : [...SETTINGS, ...SEAL]));
+    if (!opened.has(own)) opened.set(own, Database.open(own ? SETTINGS : [...SETTINGS, ...SEAL]));
     return opened.get(own)!;
   }
   return {
     async query(sql, name, input) {
       try {
-        return await (await database(name === OWN_TABLE)).query(sql, name, input);
+        return await sheltered(async () => (await database(name === OWN_TABLE)).query(sql, name, input));
       } catch (error) {
         if (!(error instanceof NoNativeType)) throw error;
         return (await fallback()).query(sql, name, input);
       }
     },
-    async scan(sql, columns, parquet, tempDir) {
+    scan(sql, columns, parquet, tempDir) {
       const path = join(tempDir, ownedName(TEMP_PREFIX));
       // DuckDB would take these for a pattern.
       const literal = textSql(path.replace(/[*?[]/g, '[$&]'));
       const table = `select ${columns} from read_parquet(${literal}, file_row_number = true, hive_partitioning = false)`;
-      try {
-        mkdirSync(tempDir, { recursive: true });
-        writeFileSync(path, parquet, { mode: 0o600 });
-        return await (await database(true)).select(`with ${OWN_TABLE} as not materialized (${table}) ${sql}`);
-      } finally {
-        rmSync(path, { force: true });
-      }
+      return sheltered(async () => {
+        try {
+          mkdirSync(tempDir, { recursive: true });
+          writeFileSync(path, parquet, { mode: 0o600 });
+          return await (await database(true)).select(`with ${OWN_TABLE} as not materialized (${table}) ${sql}`);
+        } finally {
+          rmSync(path, { force: true });
+        }
+      });
     },
   };
 }
