@@ -16,17 +16,6 @@ export function querySql({ by, agg }, table) {
   return `select ${by}, ${Object.entries(agg).map(([name, forms]) => `${forms.at(-1)} as ${name}`)} from ${table} group by all`;
 }
 
-export function queryFrame({ by, agg }, df) {
-  return df.groupBy(by).agg(Object.fromEntries(Object.entries(agg).map(([name, [text]]) => [name, text])));
-}
+export const queryTexts = ({ agg }) => Object.fromEntries(Object.entries(agg).map(([name, [text]]) => [name, text]));
 
-/** SQL that counts the groups on which two results disagree, or which only one has. */
-export function disagreements({ by, agg }, a, b) {
-  const near = (name) =>
-    name === 'top'
-      ? 'a.top = b.top'
-      : `abs(a.${name} - b.${name}) <= 1e-9 * greatest(1, abs(b.${name})) or a.${name} = b.${name}`;
-  const agree = Object.keys(agg).map((name) => `(${near(name)})`);
-  const differing = `select count(*) from ${a} a full join ${b} b using (${by}) where (${agree.join(' and ')}) is not true`;
-  return `select (${differing}) + abs((select count(*) from ${a}) - (select count(*) from ${b}))`;
-}
+export const queryFrame = (query, df) => df.groupBy(query.by).agg(queryTexts(query));

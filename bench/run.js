@@ -4,13 +4,16 @@ import { parseArgs } from 'node:util';
 import { cluster } from './suites/cluster.js';
 import { convert, scale, small } from './suites/convert.js';
 import { groupby } from './suites/groupby.js';
+import { index } from './suites/indexed.js';
 import { large } from './suites/large.js';
 import { memory } from './suites/memory.js';
+import { kernels, parquet } from './suites/parquet.js';
 import { report } from './suites/report.js';
+import { rows } from './suites/rows.js';
 import { tasks } from './suites/tasks.js';
 
-const SUITES = { convert, small, scale, groupby, memory, large, tasks, report, cluster };
-const DEFAULT_SUITES = ['convert', 'small', 'groupby'];
+const SUITES = { convert, small, scale, groupby, parquet, kernels, rows, index, memory, large, tasks, report, cluster };
+const DEFAULT_SUITES = ['convert', 'small', 'groupby', 'parquet', 'rows', 'index'];
 
 const text = (value) => ({ type: 'string', default: value });
 const { values, positionals } = parseArgs({

@@ -32,6 +32,8 @@ try {
     run(project, 'npm', 'install', source);
     run(project, 'node_modules/.bin/ddf', 'convert', 'in.csv', 'out.parquet');
     assert.deepEqual(JSON.parse(run(project, 'node', 'main.mjs')), [[{ zip: '00501', n: 1 }], [3, 4]]);
+    const native = ['head', 'in.csv', '--kernel', 'native'];
+    assert.throws(() => run(project, 'node_modules/.bin/ddf', ...native), /Run: npm install @duckdb\/node-api/);
     console.log(`Installed from ${name}: the CLI and the import work.`);
   }
 } finally {

@@ -4,11 +4,10 @@ import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { startRedis, startWorker } from '../../test/support/servers.js';
-import { duckdb, literal } from '../duckdb.js';
+import { checkSame, fingerprint } from '../check.js';
 import { DATA, input } from '../generate.js';
 import { CLI, here, median, printTable, runNode } from '../measure.js';
-import { disagreements, QUERIES } from '../queries.js';
-import { fingerprint } from './convert.js';
+import { QUERIES } from '../queries.js';
 
 const TASKS = 10_000;
 
@@ -38,8 +37,7 @@ async function compareJobs(redis, { rows, runs, workers }) {
     },
     'group-by query 3': {
       run: (output, url) => runNode([here('jobs/query.js'), 3, csv, output, workers], { DDF_BENCH_REDIS: url ?? '' }),
-      check: async (a, b) =>
-        assert.deepEqual(await (await duckdb())(disagreements(QUERIES[2], literal(a), literal(b))), [['0']]),
+      check: (a, b) => checkSame(QUERIES[2], a, b),
     },
   };
   const table = [];

@@ -1,29 +1,11 @@
 // CSV to Snappy Parquet, beside native DuckDB and Polars.
 import assert from 'node:assert/strict';
-import { readdirSync, rmSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { duckdb, literal } from '../duckdb.js';
+import { filesOf, fingerprint } from '../check.js';
+import { literal } from '../duckdb.js';
 import { DATA, input } from '../generate.js';
-import { CLI, here, mebibytes, printTable, race } from '../measure.js';
-
-export const filesOf = (path) =>
-  statSync(path).isFile()
-    ? [path]
-    : readdirSync(path)
-        .sort()
-        .map((name) => join(path, name));
-const remove = (path) => rmSync(path, { recursive: true, force: true });
-
-/** Changes with any value, type or order of rows. */
-export async function fingerprint(path) {
-  const query = await duckdb();
-  const table = `read_parquet([${filesOf(path).map(literal)}])`;
-  const types = (await query(`describe from ${table}`)).map(([name, type]) => `${name} ${type}`);
-  return [
-    types,
-    await query(`select count(*), sum(hash(t)) from (select row_number() over () as n, * from ${table}) t`),
-  ];
-}
+import { CLI, here, mebibytes, printTable, race, remove } from '../measure.js';
 
 function contenders(csv, workers) {
   const ddf = (output) => [CLI, 'convert', csv, output, '--workers', workers];

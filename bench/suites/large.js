@@ -3,11 +3,11 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { filesOf } from '../check.js';
 import { duckdb, literal } from '../duckdb.js';
 import { DATA, input } from '../generate.js';
 import { here, mebibytes, printTable, race } from '../measure.js';
 import { QUERIES, querySql } from '../queries.js';
-import { filesOf } from './convert.js';
 
 const LIMIT = { text: '1500MB', bytes: 1500e6 };
 

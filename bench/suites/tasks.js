@@ -1,9 +1,6 @@
 // The cost of a task beside Dask's, a long chain, and an array larger than memory.
 import { spawnSync } from 'node:child_process';
-import { here, mebibytes, median, printTable, race, runNode } from '../measure.js';
-
-/** Debian's python3-dask is for this one. */
-const PYTHON = process.env.DDF_BENCH_PYTHON ?? '/usr/bin/python3';
+import { here, mebibytes, median, PYTHON, printTable, race, runNode } from '../measure.js';
 
 function runDask(count, workers) {
   const start = performance.now();

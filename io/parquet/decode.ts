@@ -9,7 +9,7 @@ import { decodeFlat } from './decode-flat.js';
 import { flatTypeOf, OPTIONAL } from './flat-types.js';
 import { narrowed, type ParquetPiece, rowsIn } from './piece.js';
 
-function flatColumns(piece: ParquetPiece, schema: Schema, coded: readonly string[]): Promise<(Column | undefined)[]> {
+function flatColumns(piece: ParquetPiece, schema: Schema, coded: boolean): Promise<(Column | undefined)[]> {
   return withFile(piece.file, async (open) => {
     const found: (Column | undefined)[] = [];
     for (const [i, column] of piece.columns.entries()) {
@@ -19,20 +19,14 @@ function flatColumns(piece: ParquetPiece, schema: Schema, coded: readonly string
           chunk?.values === piece.rowGroups[at]!.rows && chunk.physicalType === column.elements[0]!.field_1,
       );
       const optional = column.elements[0]!.field_3 === OPTIONAL;
-      const mayCode =
-        type && coded.includes(column.name) && sameType(type, schema.find(({ name }) => name === column.name)!.type);
+      const mayCode = type && coded && sameType(type, schema.find(({ name }) => name === column.name)!.type);
       found.push(type && isWhole ? await decodeFlat(open, { type, optional, chunks, coded: mayCode! }) : undefined);
     }
     return found;
   });
 }
 
-async function columnsOf(
-  whole: ParquetPiece,
-  schema: Schema,
-  length: number,
-  coded: readonly string[],
-): Promise<Column[]> {
+async function columnsOf(whole: ParquetPiece, schema: Schema, length: number, coded: boolean): Promise<Column[]> {
   let before = 0;
   const isNeeded = ({ rows }: { rows: number }): boolean => {
     before += rows;
@@ -47,13 +41,8 @@ async function columnsOf(
   return flat.map((column) => (column ? sliceColumn(column, 0, length) : others.shift()!));
 }
 
-/** With no `limit`, the text columns that are named in `coded` may come as `Coded`. */
-export async function decodeParquet(
-  piece: ParquetPiece,
-  schema: Schema,
-  limit: number,
-  coded: readonly string[] = [],
-): Promise<Batch> {
+/** With no `limit`, and if `coded`, text may come as `Coded`. */
+export async function decodeParquet(piece: ParquetPiece, schema: Schema, limit: number, coded = false): Promise<Batch> {
   const length = Math.min(limit, rowsIn(piece));
   const columns = length > 0 && piece.columns.length > 0 ? await columnsOf(piece, schema, length, coded) : [];
   const own: Batch = { names: columns.map((_, i) => piece.columns[i]!.name), columns, length };

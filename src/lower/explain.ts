@@ -9,6 +9,7 @@ import { nodesOf, usesOf } from '../plan/walk.js';
 import { type Work, worksOf } from '../plan/work.js';
 import { keyText } from '../worker/ordered.js';
 import { aggregateText } from './aggregate.js';
+import { conditionOf } from './conditions.js';
 import { combinesDirectly, startsDirectly } from './direct.js';
 import { knownLayouts } from './known-layout.js';
 import { includesIndex } from './layout.js';
@@ -20,7 +21,8 @@ import { placementOf } from './user/map.js';
 /** Steps that are fused into one task for each partition. */
 export interface Stage {
   readonly origin: string;
-  readonly lines: { readonly text: string; readonly sql: boolean }[];
+  /** A `plain` one needs no SQL, but is part of a statement that follows it. */
+  readonly lines: { readonly text: string; sql: boolean; readonly plain?: boolean }[];
   readonly inputs: Stage[];
   readonly works: Work[];
   /** Undefined if the data decides. */
@@ -72,8 +74,14 @@ class Explanation {
   /** The stage that `node` leaves open. It may add to those of its inputs. */
   async add(node: Plan, inputs: readonly Stage[]): Promise<Stage> {
     const step = (text: string, sql = false, stage = inputs[0]!): Stage => {
+      for (let at = stage.lines.length - 1; sql && stage.lines[at]?.plain; at--) stage.lines[at]!.sql = true;
       stage.lines.push({ text, sql });
       return stage;
+    };
+    const plain = (text: string): Stage => {
+      const { lines } = inputs[0]!;
+      lines.push(lines.at(-1)?.sql ? { text, sql: true } : { text, sql: false, plain: true });
+      return inputs[0]!;
     };
     const reduced = (stage: Stage, keys: readonly string[]): Stage =>
       from(
@@ -143,10 +151,13 @@ class Explanation {
         const names = node.outputs.map(({ name, expr }) =>
           exprText(expr) === nameText(name) ? nameText(name) : `${exprText(expr)} as ${nameText(name)}`,
         );
-        return step(`select ${names.join(', ') || 'no columns'}`, inputs[0]!.lines.at(-1)?.sql);
+        const last = inputs[0]!.lines.at(-1);
+        return (last?.sql || last?.plain ? plain : step)(`select ${names.join(', ') || 'no columns'}`);
       }
-      case 'filter':
-        return step(`filter ${exprText(node.predicate)}`, true);
+      case 'filter': {
+        const text = `filter ${exprText(node.predicate)}`;
+        return conditionOf(node.predicate, (name) => name) ? plain(text) : step(text, true);
+      }
       case 'aggregate': {
         const inSql = !startsDirectly(node, inputs[0]!.lines.at(-1)?.sql ?? false);
         if (includesIndex(node.inputs[0], node.keys) && !node.splitOut)

@@ -1,10 +1,12 @@
 // Gathers neighbouring relational steps into one SQL statement. A column that no expression reads goes around the kernel.
 import { type DataType, type Field, INT64, type Schema } from '../../io/table/types.js';
+import type { Condition } from '../../io/table/where.js';
 import { toSql } from '../expr/sql.js';
 import { as } from '../expr/sql-text.js';
 import type { Typed } from '../expr/tree.js';
 import type { Named } from '../plan/nodes.js';
 import type { SqlStep, Step } from '../worker/ops.js';
+import { conditionOf } from './conditions.js';
 
 /** A column of the input batch, or one that the SQL so far has made. */
 type Slot = { readonly type: DataType } & ({ readonly input: string } | { readonly alias: string });
@@ -32,6 +34,8 @@ export class Query {
   /** Set by a window, which may give its rows in another order. */
   reorders = false;
   readonly #details: string[] = [];
+  /** The first filters, while they need no SQL. If SQL follows it has them too, for a kernel that reads the file itself. */
+  readonly #plain: { readonly condition: Condition; readonly sql: () => string }[] = [];
   #slots: Map<string, Slot>;
   readonly #reads = new Map<string | null, string>();
   #from = '(select rowid as r, * from t)';
@@ -84,7 +88,7 @@ export class Query {
   extend(values: readonly string[]): string[] {
     const aliases = values.map(() => `e${this.#aliases++}`);
     if (values.length > 0)
-      this.#layer(`select *, ${values.map((sql, i) => `${sql} as ${aliases[i]}`).join(', ')} from ${this.#from}`);
+      this.#layer(`select *, ${values.map((sql, i) => `${sql} as ${aliases[i]}`).join(', ')} from ${this.#rows()}`);
     return aliases;
   }
 
@@ -108,7 +112,14 @@ export class Query {
   }
 
   filter(predicate: Typed): void {
-    this.#layer(`select * from ${this.#from} where ${this.sql(predicate)}`);
+    const slots = this.#slots;
+    const inputOf = (name: string): string => (slots.get(name) as { input: string }).input;
+    const condition = this.usesKernel ? undefined : conditionOf(predicate, inputOf);
+    if (condition) {
+      this.#plain.push({ condition, sql: () => toSql(predicate, (name) => this.#read(inputOf(name))) });
+      return;
+    }
+    this.#layer(`select * from ${this.#rows()} where ${this.sql(predicate)}`);
     if (this.#keepsRows === 'all') this.#keepsRows = 'some';
   }
 
@@ -123,7 +134,7 @@ export class Query {
       return `select ${[...items, 'count(*) as r'].join(', ')} from source${groups.length > 0 ? ` group by ${groups.join(', ')}` : ''}`;
     });
     this.#layer(
-      `with source as ${groupings.length > 1 ? 'materialized ' : ''}(select * from ${this.#from}) ${selects.join(' union all ')}`,
+      `with source as ${groupings.length > 1 ? 'materialized ' : ''}(select * from ${this.#rows()}) ${selects.join(' union all ')}`,
     );
     this.#slots = new Map(columns.map(({ name, type }, i) => [name, { type, alias: aliases[i]! }]));
     this.#keepsRows = 'none';
@@ -132,11 +143,14 @@ export class Query {
   /** The step for each partition. */
   finish(): (partition: number) => Step {
     const slots = [...this.#slots];
+    const parts = this.#plain.map(({ condition }) => condition);
+    const where: Condition | undefined = parts.length > 0 ? { kind: 'all', parts } : undefined;
     if (!this.usesKernel) {
       const step: Step = {
         kind: 'select',
         from: slots.map(([, slot]) => (slot as { input: string }).input),
         to: slots.map(([name]) => name),
+        where,
       };
       return () => step;
     }
@@ -152,6 +166,7 @@ export class Query {
     const step = {
       kind: 'sql',
       sql,
+      where,
       reads: [...this.#reads.keys()],
       outputs,
       keepsRows: this.#keepsRows,
@@ -159,6 +174,12 @@ export class Query {
       label: this.#details.join(', then ').slice(0, 400),
     } as const;
     return (partition) => ({ ...step, partition });
+  }
+
+  /** What the next layer selects from. */
+  #rows(): string {
+    if (this.usesKernel || this.#plain.length === 0) return this.#from;
+    return `(select * from ${this.#from} where ${this.#plain.map(({ sql }) => sql()).join(' and ')})`;
   }
 
   #read(input: string | null): string {

@@ -11,6 +11,7 @@ import type { InputFile } from '../../io/store/store.js';
 import type { Column } from '../../io/table/column.js';
 import type { SortKey } from '../../io/table/sort.js';
 import type { DataType, Field, Schema } from '../../io/table/types.js';
+import type { Condition } from '../../io/table/where.js';
 import type { TextFormat } from '../../io/text/encode.js';
 import type { Cut, TextFile } from '../../io/text/split.js';
 import type { Path } from '../runtime/nesting.js';
@@ -129,6 +130,8 @@ export interface SqlStep {
   readonly kind: 'sql';
   /** Reads the table `t`. */
   readonly sql: string;
+  /** Must be applied first, if the rows are not grouped. Otherwise that only saves inserting them. */
+  readonly where?: Condition;
   /** The columns of `t`, which are c0, c1, … Null is the row's place in the frame. */
   readonly reads: readonly (string | null)[];
   /** Each is a column of the SQL's result, or one of the batch's that goes around the kernel. */
@@ -245,7 +248,12 @@ export type Step =
   | { readonly kind: 'trim'; readonly before?: number; readonly after?: number }
   /** Adds to each row the results for its group, which `aggregate` gives after the keys. */
   | { readonly kind: 'spread'; readonly keys: readonly string[]; readonly aggregate: Step }
-  | { readonly kind: 'select'; readonly from: readonly string[]; readonly to: readonly string[] }
+  | {
+      readonly kind: 'select';
+      readonly where?: Condition;
+      readonly from: readonly string[];
+      readonly to: readonly string[];
+    }
   | { readonly kind: 'conform'; readonly schema: Schema }
   /** Adds the columns of an input that has one row. */
   | { readonly kind: 'attach'; readonly input: number; readonly schema: Schema }

@@ -16,7 +16,7 @@ interface Made extends Required<Pick<Parcel, 'rowsRead' | 'bytesRead' | 'largest
 
 /** The first step that does more than choose columns, and the source's name for each of its columns. */
 function firstWork(steps: readonly Step[]): { at: number; origin: (name: string) => string } {
-  const at = steps.findIndex(({ kind }) => kind !== 'select');
+  const at = steps.findIndex((step) => step.kind !== 'select' || step.where);
   const back = (name: string, step: Step): string =>
     step.kind === 'select' ? step.from[step.to.indexOf(name)]! : name;
   return { at, origin: (name) => steps.slice(0, at).reduceRight(back, name) };
@@ -41,7 +41,8 @@ async function start(
     ];
     if (batch) return [{ batch, rowsRead, bytesRead, largest: batchBytes(batch) }, steps.slice(at + 1)];
   }
-  const coded = first?.kind === 'group' ? first.keys.map(({ name }) => origin(name)) : [];
+  // These two steps take text as a dictionary and codes.
+  const coded = all.find(({ kind }) => kind !== 'select')?.kind === 'group';
   const { batch, bytesRead } = await readSource(source, first?.kind === 'slice' ? first.end : Infinity, context, coded);
   const largest = batchBytes(batch);
   // The others are read into scratch memory.

@@ -71,13 +71,8 @@ async function readText(
   return { batch, bytesRead: end - offset };
 }
 
-/** It may stop once it has `limit` rows. The text columns that are named in `coded` may come as `Coded`. */
-export async function readSource(
-  source: Source,
-  limit: number,
-  context: TaskContext,
-  coded: readonly string[],
-): Promise<Read> {
+/** It may stop once it has `limit` rows. If `coded`, text may come as `Coded`. */
+export async function readSource(source: Source, limit: number, context: TaskContext, coded: boolean): Promise<Read> {
   switch (source.kind) {
     case 'csv':
       return readPieces(source.pieces, source.schema, limit, (piece, most) =>
@@ -114,7 +109,7 @@ export async function readSource(
             piece,
             source.schema,
             most,
-            source.pieces.length === 1 && most === Infinity ? coded : [],
+            source.pieces.length === 1 && most === Infinity && coded,
           ),
           bytesRead: storedBytes(piece.rowGroups),
         };

@@ -5,6 +5,7 @@ import { convertColumn } from '../../io/table/convert.js';
 import { concatBatches, sliceBatch, takeColumn } from '../../io/table/rearrange.js';
 import { relabel } from '../../io/table/relabel.js';
 import { BOOL, childTypes, type DataType, INT32, INT64, mapLeaves, typeName } from '../../io/table/types.js';
+import { rowsWhere } from '../../io/table/where.js';
 import { printable } from '../../io/wording.js';
 import { RAISED } from '../expr/sql-text.js';
 import type { KernelName } from '../runtime/protocol.js';
@@ -98,8 +99,10 @@ export function outputsOf({ outputs, keepsRows }: SqlStep, results: readonly Bat
   return { names: outputs.map(({ name }) => name), columns: outputs.map(produce), length: result.length };
 }
 
-export async function runSql(step: SqlStep, batch: Batch, on: KernelName): Promise<Batch> {
-  const { sql, reads, divisible, partition, label } = step;
+export async function runSql(step: SqlStep, given: Batch, on: KernelName): Promise<Batch> {
+  const { sql, where, reads, outputs, divisible, partition, label } = step;
+  const used = new Set([...reads, ...outputs.map(({ from }) => from)].filter((name) => typeof name === 'string'));
+  const batch = where ? rowsWhere(given, where, [...used]) : given;
   const columns = reads.map((name) =>
     name === null ? orderColumn(partition, batch.length) : toKernel(columnNamed(batch, name), kernelType),
   );

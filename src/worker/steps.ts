@@ -2,6 +2,7 @@ import { type Batch, schemaOf, selectColumns, withColumn } from '../../io/table/
 import { conform } from '../../io/table/convert.js';
 import { concatBatches, repeatRow, sliceBatch } from '../../io/table/rearrange.js';
 import { sortBatch } from '../../io/table/sort.js';
+import { rowsWhere } from '../../io/table/where.js';
 import { batchOf, type TaskContext } from './context.js';
 import { groupBatch } from './grouping.js';
 import { join } from './join.js';
@@ -41,7 +42,10 @@ export async function runStep(step: Step, batch: Batch, context: TaskContext): P
     case 'spread':
       return spread(batch, step.keys, await runStep(step.aggregate, batch, context));
     case 'select':
-      return { ...selectColumns(batch, step.from), names: step.to };
+      return {
+        ...(step.where ? rowsWhere(batch, step.where, step.from) : selectColumns(batch, step.from)),
+        names: step.to,
+      };
     case 'conform':
       return conform(batch, step.schema);
     case 'sql':

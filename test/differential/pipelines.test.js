@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { engineFor } from '../../src/runtime/engine.ts';
 import { checkedRows } from '../support/frames.js';
+import { ON } from '../support/kernels.js';
 import { sql } from '../support/oracle.js';
 import { generator } from '../support/random.js';
 import { LAYOUT_STEPS } from './layout-steps.js';
@@ -37,22 +38,28 @@ async function expected({ df, columns, sql: query, ...table }) {
 }
 
 test.each(Array.from({ length: SEEDS }, (_, seed) => seed))(
-  'random pipeline %i agrees with native DuckDB',
+  'random pipeline %i agrees with the oracle on both kernels',
   async (seed) => {
     const r = generator(seed);
     // With blocks this small, tiny tables take the paths of large ones: shuffles in place of trees and broadcasts.
-    const { budget } = engineFor();
-    const { blockSize } = budget;
-    if (r.chance(0.5)) budget.blockSize = r.pick([40, 600]);
-    onTestFinished(() => void Object.assign(budget, { blockSize }));
+    const small = r.chance(0.5) && r.pick([40, 600]);
+    for (const { budget } of Object.values(ON).map(engineFor)) {
+      const { blockSize } = budget;
+      budget.blockSize = small || blockSize;
+      onTestFinished(() => void Object.assign(budget, { blockSize }));
+    }
     let table = randomTable(r);
     for (let steps = 2 + r.below(5); steps > 0; steps--)
       table = r.pick(Object.values(seed % 3 === 0 || r.chance(0.4) ? STEPS : LAYOUT_STEPS))(r, table) || table;
     const { df, columns } = table;
     expect(df.columns).toEqual(columns.map(({ name }) => name));
     const wanted = await expected(table);
-    for (const optimized of [true, false]) {
-      const rows = await checkedRows(df, { optimized, style: 'bigint' });
+    for (const [kernel, optimized] of [
+      ['wasm', true],
+      ['native', true],
+      [seed % 2 ? 'wasm' : 'native', false],
+    ]) {
+      const rows = await checkedRows(df, { ...ON[kernel], optimized, style: 'bigint' });
       const found = arranged(
         rows.map((row) => columns.map(({ name }) => row[name])),
         table,
@@ -60,7 +67,7 @@ test.each(Array.from({ length: SEEDS }, (_, seed) => seed))(
       const snapped = found.map((row, i) =>
         row.map((value, j) => (columns[j].kind === 'fuzzy' && isNear(value, wanted[i]?.[j]) ? wanted[i][j] : value)),
       );
-      expect(snapped, await df.explain()).toEqual(wanted);
+      expect(snapped, `${kernel}\n${await df.explain()}`).toEqual(wanted);
     }
   },
 );

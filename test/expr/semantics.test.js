@@ -2,12 +2,15 @@
 import { expect, test } from 'vitest';
 import { col, expr, fromColumns, lit, when } from '../../src/index.ts';
 import { checkedRows, expectRows, failure } from '../support/frames.js';
+import { KERNELS, ON } from '../support/kernels.js';
 
 const ONE = fromColumns({ one: [1] });
 
 async function evaluate(formula) {
   const df = ONE.assign({ x: formula });
-  return [df.schema.x, (await checkedRows(df, { style: 'exact' }))[0].x];
+  const [rows, native] = await Promise.all(KERNELS.map((kernel) => checkedRows(df, { ...ON[kernel], style: 'exact' })));
+  expect(native).toEqual(rows);
+  return [df.schema.x, rows[0].x];
 }
 
 test.each([
@@ -86,7 +89,8 @@ test.each([
   ["cast(cast('2023-01-01 10:00:00.5' as timestamp) as timestamp(s))", 'without changing it'],
   ["parseDate('soon', '%Y')", '"soon" does not fit'],
 ])('%s fails when it runs', async (text, words) => {
-  expect((await failure(evaluate(text))).message).toContain(words);
+  for (const options of Object.values(ON))
+    expect((await failure(checkedRows(ONE.assign({ x: text }), options))).message).toContain(words);
 });
 
 test.each([

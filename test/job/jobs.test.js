@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { readParquet } from '../../src/index.ts';
 import { replayFixture } from '../../src/job/replay.ts';
 import { folder, ROOT, VEGA } from '../support/files.js';
+import { KERNELS, ON } from '../support/kernels.js';
 import { ddf } from '../support/process.js';
 
 const FIXTURES = join(ROOT, 'fixtures');
@@ -13,7 +14,9 @@ const json = JSON.stringify;
 test.each(readdirSync(FIXTURES, { recursive: true }).filter((name) => name.endsWith('.json')))(
   'fixture %s',
   async (name) => {
-    expect(await replayFixture(join(FIXTURES, name), name.startsWith('csv') ? undefined : VEGA, {})).toEqual([]);
+    const data = name.startsWith('csv') ? undefined : VEGA;
+    for (const kernel of KERNELS)
+      expect(await replayFixture(join(FIXTURES, name), data, ON[kernel]), kernel).toEqual([]);
   },
 );
 

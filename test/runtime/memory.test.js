@@ -45,9 +45,9 @@ test('a limit that is too small is refused with the least that will do, and that
     (await failure(() => createEngine({ memoryLimit: '10MB' }))).message,
   );
   const [full, small] = [least, plain].map((memoryLimit) => watchedEngine({ memoryLimit }).engine);
-  expect(await seeds(3).filter('n = 0').count({ engine: full })).toBe(3);
+  expect(await seeds(3).filter('n % 2 = 0').count({ engine: full })).toBe(3);
   expect(await seeds(3).count({ engine: small })).toBe(3);
-  expect((await failure(seeds(3).filter('n = 0').count({ engine: small }))).message).toContain(least);
+  expect((await failure(seeds(3).filter('n % 2 = 0').count({ engine: small }))).message).toContain(least);
 });
 
 test.each(['SIGINT', 'SIGKILL'])('temporary files do not outlast a process that gets %s', async (signal) => {

@@ -44,6 +44,10 @@ trips.mapPartitions((_, { rows }) => rows().map(({ fair }) => ({ fair })));
 // @ts-expect-error
 trips.mapPartitions(() => [], { schema: { word: 'string' } }).select(['city']);
 
+// @ts-expect-error
+trips.mapRows(({ fair }) => ({ fair }));
+trips.mapRows(({ city }) => ({ town: city }), { schema: { town: 'string' } }).select(['town']);
+
 trips.rename({ city: 'place' }).select(['place']);
 trips
   .mapPartitions((_, { args }) => [{ word: args.top?.toFixed(1) }], {

@@ -15,6 +15,9 @@ import { type Kernel, OWN_TABLE, SEAL, SETTINGS } from '../kernel.js';
 import { type DuckDb, fieldsSql, NoNativeType, typeOf } from './types.js';
 import { readVector, writeVector } from './vectors.js';
 
+/** It would take these from the machine. */
+const NEUTRAL = ["TimeZone = 'UTC'", "Calendar = 'gregorian'"];
+
 class Database {
   private constructor(
     private readonly duckdb: DuckDb,
@@ -87,7 +90,7 @@ export function startNative(fallback: () => Promise<Kernel>): Kernel {
   const opened = new Map<boolean, Promise<Database>>();
   // Only ddf's own SQL may read files.
   function database(own: boolean): Promise<Database> {
-    if (!opened.has(own)) opened.set(own, Database.open(own ? SETTINGS : [...SETTINGS, ...SEAL]));
+    if (!opened.has(own)) opened.set(own, Database.open([...SETTINGS, ...NEUTRAL, ...(own ? [] : SEAL)]));
     return opened.get(own)!;
   }
   return {
