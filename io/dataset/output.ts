@@ -127,6 +127,8 @@ export class Output {
     const { path, name, extension, mode } = this.#to;
     return this.#attempt(async () => {
       const { data, markers } = await this.#lastChecks();
+      const there = new Set((await this.#store.entries(this.staging)).map((entry) => entry.name));
+      if (!files.every(({ id }) => there.has(id))) throw new Error(`something has removed files from ${this.staging}`);
       // Numbers run through all the folders, so that no two files meet where folders differ only in letter case.
       const first =
         mode === 'append'

@@ -11,7 +11,9 @@ const SILENCE_MS = 60_000;
 export function pathOfUrl(url: string): string {
   if (!URL.canParse(url)) throw invalid(`${redacted(url)} is not a valid URL.`);
   const { username, password, searchParams, href } = new URL(url);
-  const isSigned = [...searchParams.keys()].some((name) => /sig|token|credential|key|secret|pass|auth/i.test(name));
+  const isSigned = [...searchParams.keys()].some((name) =>
+    /sig|token|credential|key|secret|pass|auth(?!ors?\b)/i.test(name),
+  );
   return username || password || isSigned ? SECRET + href : href;
 }
 

@@ -119,8 +119,10 @@ export const s3Store: Store = {
   },
   async rename(from, to) {
     const [{ Bucket, Key }, target] = [placeOf(from), placeOf(to)];
-    const CopySource = [Bucket, ...Key.split('/')].map(encodeURIComponent).join('/');
+    const CopySource = [Bucket, ...Key.split('/')].map(encodeURIComponent).join('/').replaceAll('%3D', '=');
     if (await ifPresent(request((s3) => s3.copyObject({ ...target, CopySource })))) await s3Store.remove(from);
+    // Only one that is gone has been moved before.
+    else if (await s3Store.stat(from)) throw new Error(`the server does not find ${from} to copy it`);
   },
   async remove(path) {
     const place = placeOf(path);

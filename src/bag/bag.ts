@@ -1,6 +1,7 @@
 // A lazy, partitioned sequence of JavaScript values.
 
 import { inspect } from 'node:util';
+import { invalid } from '../../io/errors.js';
 import { plural } from '../../io/wording.js';
 import { type BuiltinOptions, builtins, combineTree } from '../delayed/builtins.js';
 import { Input } from '../delayed/call.js';
@@ -14,6 +15,7 @@ import { schemaFrom } from '../frame/user-functions.js';
 import type { Work } from '../plan/work.js';
 import { type ByName, checkCount, checkFlag, checkOptions } from '../runtime/arguments.js';
 import type { RunOptions } from '../runtime/engine.js';
+import { weigh } from '../worker/values.js';
 
 type Name = keyof typeof import('../worker/bag/index.js');
 
@@ -78,7 +80,12 @@ export class Bag<T> {
     return new Bag(this.#through('map', fn, options), this.sizes);
   }
 
-  filter<Args = undefined>(fn: Fn<T, Args, unknown>, options: BagOptions<Args> = {}): Bag<T> {
+  filter<Kept extends T, Args = undefined>(
+    fn: (item: T, context: ItemContext<Args>) => item is Kept,
+    options?: BagOptions<Args>,
+  ): Bag<Kept>;
+  filter<Args = undefined>(fn: Fn<T, Args, unknown>, options?: BagOptions<Args>): Bag<T>;
+  filter(fn: unknown, options: BagOptions<unknown> = {}): Bag<T> {
     return new Bag(this.#through('filter', fn, options));
   }
 
@@ -220,6 +227,8 @@ export class Bag<T> {
     options: BagOptions<unknown> & { combine?: unknown },
   ): Work {
     checkOptions(method, options, ['combine', 'args', 'local']);
+    const { obstacle } = weigh(initial);
+    if (obstacle) throw invalid(`${method}: the initial value is copied, so it must be plain data, not ${obstacle}.`);
     const users = [fn, ...keys].map((each) => userFunction(method, each));
     const [adding, joining] = [using(method, fn, options), using(method, options.combine ?? fn, options)];
     const totals = this.#each((part, partition) =>

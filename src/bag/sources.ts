@@ -37,7 +37,9 @@ export function fromSequence<T>(items: Iterable<T>, options: SplitOptions = {}):
     throw invalid(`fromSequence takes an iterable, not ${shown(items)}.`);
   const all = [...items];
   const runs = split('fromSequence', all.length, options);
-  const parts = runs.map(({ start, size }) => work({ kind: 'constant', value: all.slice(start, start + size) }));
+  const parts = runs.map(({ start, size }) =>
+    work({ kind: 'constant', label: 'fromSequence', value: all.slice(start, start + size) }),
+  );
   return new Bag(
     parts,
     runs.map(({ size }) => size),

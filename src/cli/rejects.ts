@@ -1,6 +1,7 @@
 // The file in which --rejects keeps bad rows: CSV or, by its name, JSON Lines.
 import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
-import type { Warning } from '../../io/errors.js';
+import { invalid, type Warning } from '../../io/errors.js';
+import { isUrl } from '../../io/store/paths.js';
 import { ioError } from '../../io/store/store.js';
 import { TEXT_EXTENSIONS } from '../frame/writers.js';
 
@@ -12,6 +13,7 @@ export class Rejects {
   readonly #isJson: boolean;
 
   constructor(readonly path: string) {
+    if (isUrl(path)) throw invalid('--rejects must be a file on this machine.');
     this.#isJson = TEXT_EXTENSIONS.jsonl.test(path);
   }
 

@@ -39,9 +39,15 @@ export const loadBullmq = (): typeof import('bullmq') => peer('bullmq');
 /** What is wrong with it is not shown, since it may hold a password. */
 export function checkRedisUrl(url: unknown): string {
   const text = url instanceof URL ? url.href : url;
-  if (typeof text === 'string' && /^rediss?:\/\/./.test(text) && URL.canParse(text)) return text;
+  if (
+    typeof text === 'string' &&
+    /^rediss?:\/\/./.test(text) &&
+    URL.canParse(text) &&
+    /^\/?\d*$/.test(new URL(text).pathname)
+  )
+    return text;
   throw invalid(
-    'The address of Redis must be a URL such as redis://host:6379, or rediss://host:6379 for TLS.',
+    'The address of Redis must be a URL such as redis://host:6379 or redis://host:6379/2, or rediss://host:6379 for TLS.',
     'A password goes in DDF_REDIS_PASSWORD, or percent-encoded in the URL: redis://:password@host.',
   );
 }
@@ -81,7 +87,9 @@ export async function openRedis(url: string, isWanted: () => boolean, options: R
     const silence = new Promise((_, reject) => {
       timer = setTimeout(reject, CONNECT_MS + 100, new Error('it does not answer'));
     });
-    await Promise.race([redis.connect().then(() => redis.ping()), silence]);
+    // ioredis stays in database 0 if the one in the URL is refused.
+    const greet = (): Promise<unknown> => (redis.options.db ? redis.select(redis.options.db) : redis.ping());
+    await Promise.race([redis.connect().then(greet), silence]);
   } catch (error) {
     redis.disconnect();
     throw unreachable(url, reason ?? messageOf(error));

@@ -120,6 +120,9 @@ export function caller(method: string, fn: unknown, options: TaskOptions): (args
   return (args) => call(spec, args, pure);
 }
 
+/** Those that `delayed` has made. */
+export const LAZY_FUNCTIONS = new WeakSet<object>();
+
 /** A lazy form of `fn`. Its arguments may be lazy, also inside arrays, plain objects and Maps. */
 export function delayed<Args extends unknown[], Result>(
   fn: TaskFunction<Args, Result>,
@@ -127,5 +130,7 @@ export function delayed<Args extends unknown[], Result>(
 ): (...args: LazyArgs<Args>) => Delayed<Awaited<Result>> {
   checkOptions('delayed', options, TASK_OPTIONS);
   const make = caller('delayed', fn, options);
-  return (...args) => new Delayed(make(args));
+  const lazy = (...args: LazyArgs<Args>): Delayed<Awaited<Result>> => new Delayed(make(args));
+  LAZY_FUNCTIONS.add(lazy);
+  return lazy;
 }

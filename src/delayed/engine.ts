@@ -3,6 +3,7 @@ import { invalid } from '../../io/errors.js';
 import { shown } from '../../io/wording.js';
 import type { Dashboard } from '../observe/dashboard.js';
 import { programName } from '../observe/watching.js';
+import type { Call } from '../plan/work.js';
 import { checkCount, checkOptions, checkText, optional } from '../runtime/arguments.js';
 import { type EngineOptions, type RunOptions, Runtime, setDefault } from '../runtime/engine.js';
 import { Pool, withLock } from '../runtime/holds.js';
@@ -74,8 +75,16 @@ export class Engine extends Runtime {
     const buffer = checkCount('buffer', options.buffer ?? 2 * Math.max(1, this.workers), 1);
     const submit = this.#submitter<Awaited<Result>, [Item]>('mapStream', fn, options);
     const flying: Future<Awaited<Result>, [Item]>[] = [];
+    if (!(Symbol.iterator in Object(items) || Symbol.asyncIterator in Object(items)))
+      throw invalid(`mapStream takes an iterable, not ${shown(items)}.`);
+    // The source's failure comes after the results of the items before it.
+    let failure: { readonly error: unknown } | undefined;
     const source = (async function* () {
-      for await (const item of items) yield [item] as [Item];
+      try {
+        for await (const item of items) yield [item] as [Item];
+      } catch (error) {
+        failure = { error };
+      }
     })();
     let next: Promise<IteratorResult<[Item]>> | undefined;
     try {
@@ -94,6 +103,7 @@ export class Engine extends Runtime {
           next = undefined;
         }
       }
+      if (failure) throw failure.error;
     } finally {
       for (const future of flying) future.cancel();
       next?.catch(() => {});
@@ -138,7 +148,13 @@ export class Engine extends Runtime {
   ): (args: Args) => Future<T, Args> {
     const make = caller(method, fn, options);
     const run = { engine: this, signal: options.signal, onWarning: options.onWarning };
-    return (args) => new Future(args, make(args), run, this.#turn);
+    return (args) => {
+      const node = make(args) as Call;
+      // It may not be sent for a while, and the caller is free to change a small object for the next call.
+      if (!node.local && !node.obstacle && node.args.some((arg) => typeof arg === 'object' && arg !== null))
+        Object.assign(node, { args: structuredClone(node.args) });
+      return new Future(args, node, run, this.#turn);
+    };
   }
 }
 

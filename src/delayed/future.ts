@@ -2,7 +2,7 @@
 import { DdfError, invalid } from '../../io/errors.js';
 import { shown } from '../../io/wording.js';
 import { executeWorks } from '../lower/execute.js';
-import { type Call, type Work, work } from '../plan/work.js';
+import { inOrder, type Work, work } from '../plan/work.js';
 import type { RunOptions } from '../runtime/engine.js';
 import { acquire, type Need, release } from '../runtime/holds.js';
 import { TO_WORK } from './lazy.js';
@@ -22,10 +22,15 @@ function groupOf(signal: AbortSignal): Set<{ cancel(): unknown }> {
   return groups.get(signal)!;
 }
 
+/** A future that may wait for another's work must not use up a turn meanwhile. */
+const mayWait = (node: Work): boolean =>
+  node.kind === 'call' ? Boolean(node.holds || node.local) : node.kind !== 'outside' && node.kind !== 'constant';
+
 /** A call that is under way. Await it for its result, or pass it as an argument. A failure that nobody awaits is silent. */
 export class Future<T, Args extends readonly unknown[] = unknown[]> implements PromiseLike<T> {
   #status: FutureStatus = 'pending';
   readonly #promise: Promise<T>;
+  #work: Work | undefined;
   #reject!: (error: unknown) => void;
   #running: AbortController | undefined;
   readonly #group: Set<{ cancel(): unknown }> | undefined;
@@ -41,8 +46,8 @@ export class Future<T, Args extends readonly unknown[] = unknown[]> implements P
     this.#promise = new Promise<T>((resolve, reject) => {
       this.#reject = reject;
       if (options.signal?.aborted) this.cancel();
-      // One that may wait for something else must not use up a turn meanwhile.
-      const needs = (node as Call).holds || (node as Call).local ? [] : turn;
+      const nodes = node.inputs.length > 0 ? inOrder([node]) : [node];
+      const needs = nodes.some(mayWait) ? [] : turn;
       const start = (): boolean => {
         if (this.#status !== 'pending') return false;
         this.#run(node, options)
@@ -51,7 +56,7 @@ export class Future<T, Args extends readonly unknown[] = unknown[]> implements P
         return true;
       };
       const queue = (): void => void (acquire(needs, start) && !start() && release(needs));
-      const awaited = node.inputs.flatMap((input) => (input.kind === 'outside' ? input.promise : []));
+      const awaited = nodes.flatMap((input) => (input.kind === 'outside' ? input.promise : []));
       if (awaited.length > 0) Promise.all(awaited).then(queue, queue);
       else queue();
     });
@@ -88,7 +93,8 @@ export class Future<T, Args extends readonly unknown[] = unknown[]> implements P
 
   /** @internal */
   [TO_WORK](): Work {
-    return work({ kind: 'outside', promise: this.#promise });
+    this.#work ??= work({ kind: 'outside', promise: this.#promise });
+    return this.#work;
   }
 
   async #run(node: Work, options: RunOptions): Promise<T> {
@@ -113,19 +119,24 @@ export class Future<T, Args extends readonly unknown[] = unknown[]> implements P
   }
 }
 
+/** A future. TypeScript takes `for await` to unwrap it, so for `await future` to have its type, this has that too. */
+type Ended<F> = Omit<F, 'then'> & ([NonNullable<Awaited<F>>] extends [never] ? unknown : NonNullable<Awaited<F>>);
+
 /** Gives each future as it ends, well or not, and keeps none that it has given. Leaving early cancels nothing. */
 export function asCompleted<F extends Future<unknown, readonly unknown[]>>(
   futures: Iterable<F>,
-): AsyncIterableIterator<F> {
+): AsyncIterableIterator<Ended<F>> {
+  if (typeof futures?.[Symbol.iterator] !== 'function')
+    throw invalid(`asCompleted takes a list of futures, not ${shown(futures)}.`);
   let ended: F[] = [];
   let ready: F[] = [];
   let left = 0;
-  const takers: ((result: IteratorResult<F>) => void)[] = [];
+  const takers: ((result: IteratorResult<Ended<F>>) => void)[] = [];
   const done = { done: true, value: undefined } as const;
   function deliver(): void {
     while (takers.length > 0 && (left === 0 || ready.length + ended.length > 0)) {
       if (ready.length === 0) [ready, ended] = [ended.reverse(), []];
-      takers.shift()!(left === 0 ? done : { done: false, value: ready.pop()! });
+      takers.shift()!(left === 0 ? done : { done: false, value: ready.pop() as unknown as Ended<F> });
       left = Math.max(0, left - 1);
     }
   }

@@ -4,7 +4,7 @@ import { printable, quoted, suggestion } from '../../io/wording.js';
 import { checkText, entriesOf } from '../runtime/arguments.js';
 import { mapNested } from '../runtime/nesting.js';
 import { localCall } from './call.js';
-import { caller, Delayed } from './delayed.js';
+import { caller, Delayed, LAZY_FUNCTIONS } from './delayed.js';
 import { ModuleFunction } from './functions.js';
 import type { Computed } from './lazy.js';
 
@@ -19,13 +19,16 @@ export function ref<const Name extends string>(name: Name): Ref<Name> {
 }
 
 type ResultOf<Entry> = Entry extends readonly [(...args: never[]) => infer Result, ...unknown[]]
-  ? Awaited<Result>
+  ? Result extends Delayed<infer Value>
+    ? Value
+    : Awaited<Result>
   : Entry extends readonly [ModuleFunction, ...unknown[]] | Ref
     ? unknown
     : Computed<Entry>;
 
 function define(name: string, entry: unknown): Delayed<unknown> {
   const [fn, ...args]: unknown[] = Array.isArray(entry) ? entry : [];
+  if (typeof fn === 'function' && LAZY_FUNCTIONS.has(fn)) return fn(...args);
   const isTask = typeof fn === 'function' || fn instanceof ModuleFunction;
   return new Delayed(
     isTask ? caller('graph', fn, { name })(args) : localCall(printable(name), (value) => value, [entry]),

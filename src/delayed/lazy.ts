@@ -18,10 +18,10 @@ type Leaf =
 /** `T` with each lazy value in it replaced by its result. */
 export type Computed<T> = T extends { compute(): Promise<infer Result> } | PromiseLike<infer Result>
   ? Result
-  : T extends Leaf
-    ? T
-    : T extends ReadonlyMap<infer Key, infer Item>
-      ? Map<Key, Computed<Item>>
+  : T extends ReadonlyMap<infer Key, infer Item>
+    ? Map<Key, Computed<Item>>
+    : T extends Leaf
+      ? T
       : T extends object
         ? { -readonly [Key in keyof T]: Computed<T[Key]> }
         : T;
@@ -31,4 +31,10 @@ export type Lazy<T> =
   | T
   | { compute(): Promise<T> }
   | (PromiseLike<T> & { cancel(): unknown })
-  | (T extends Leaf ? never : T extends object ? { readonly [Key in keyof T]: Lazy<T[Key]> } : never);
+  | (T extends ReadonlyMap<infer Key, infer Item>
+      ? ReadonlyMap<Key, Lazy<Item>>
+      : T extends Leaf
+        ? never
+        : T extends object
+          ? { readonly [Key in keyof T]: Lazy<T[Key]> }
+          : never);

@@ -1,5 +1,5 @@
 // Listens to an engine and keeps, in bounded memory, what the report and the dashboard show.
-import { messageOf } from '../../io/errors.js';
+import { codeOf, messageOf } from '../../io/errors.js';
 import type { Budget } from '../runtime/budget.js';
 import type { EngineEvent, Place } from '../runtime/events.js';
 import { FAILED, type Failure, MAX_SPANS, type Sample, type Snapshot, type Span, type StepTotal } from './snapshot.js';
@@ -67,7 +67,7 @@ export class Recording {
       case 'end':
         for (const [key, start] of this.#running)
           if (start.computation === event.computation) this.#ended({ key, time: event.time }, 0);
-        if (event.error) this.failed(event.error);
+        if (event.error && codeOf(event.error) !== 'ABORTED') this.failed(event.error);
     }
   };
 

@@ -30,7 +30,7 @@ export interface CallSpec {
 
 type Spec =
   | CallSpec
-  | { readonly kind: 'constant'; readonly value: unknown }
+  | { readonly kind: 'constant'; readonly value: unknown; readonly label?: string }
   /** Gives the work that its input's result calls for. */
   | { readonly kind: 'expand'; readonly expand: (value: unknown) => Promise<Work> }
   /** What a `Goal` gives. With `as`, its plan's rows are all there is to it. */

@@ -83,17 +83,28 @@ export function release(needs: readonly Need[]): void {
 /** A lock stands for something outside ddf, so every engine in the process shares it. */
 const locks = new Map<string, WeakRef<Pool>>();
 const unused = new FinalizationRegistry((name: string) => locks.get(name)?.deref() ?? locks.delete(name));
-/** Inside `withLock`, its name means a lock of that block's own, or the block would wait for itself. */
-const enclosing = new AsyncLocalStorage<ReadonlyMap<string, Pool>>();
 
-function lockNamed(name: string, inner: ReadonlyMap<string, Pool> | undefined): Need {
-  let pool = inner?.get(name) ?? locks.get(name)?.deref();
+/** Inside `withLock`, its name means a lock of that block's own, or the block would wait for itself. */
+interface Block {
+  readonly name: string;
+  readonly pool: Pool;
+  readonly outer: Block | undefined;
+  /** A timer that it started may outlive it. */
+  ended: boolean;
+}
+
+const enclosing = new AsyncLocalStorage<Block>();
+
+function lockNamed(name: string, inner: Block | undefined): Need {
+  for (let block = inner; block; block = block.outer)
+    if (block.name === name && !block.ended) return { pool: block.pool, amount: 1 };
+  let pool = locks.get(name)?.deref();
   if (!pool) {
     pool = new Pool(1);
     locks.set(name, new WeakRef(pool));
     unused.register(pool, name);
   }
-  return { pool, amount: 1, lock: inner?.has(name) ? undefined : name };
+  return { pool, amount: 1, lock: name };
 }
 
 /** Resolves once they are taken. */
@@ -111,13 +122,20 @@ export async function withLock<T>(name: string, work: () => T | Promise<T>, outs
   const outer = enclosing.getStore();
   const need = lockNamed(name, outer);
   await taken([need]);
+  const block: Block = { name, pool: new Pool(1), outer, ended: false };
   let free: (() => void) | undefined;
   try {
     if (outside && need.lock !== undefined) free = await outside([name], () => true);
-    return await enclosing.run(new Map(outer).set(name, new Pool(1)), work);
+    return await enclosing.run(block, work);
   } finally {
-    free?.();
-    release([need]);
+    block.ended = true;
+    const unlock = (): boolean => {
+      free?.();
+      release([need]);
+      return true;
+    };
+    // Tasks that it did not wait for keep the lock until they end.
+    if (acquire([{ pool: block.pool, amount: 1 }], unlock)) unlock();
   }
 }
 

@@ -38,6 +38,8 @@ export interface PackedError {
   readonly name: string;
   readonly message: string;
   readonly stack?: string;
+  /** Such as a system error's `code`. */
+  readonly own?: Readonly<Record<string, unknown>>;
   readonly ddf?: { readonly code: DdfErrorCode; readonly cliMessage: string; readonly place: Place };
   readonly cause?: PackedError;
 }
@@ -56,13 +58,15 @@ export function packError(error: unknown, depth = 0): PackedError {
   if (!(error instanceof Error)) return { name: 'Error', message: messageOf(error) };
   const cause = error.cause !== undefined && depth < 8 ? packError(error.cause, depth + 1) : undefined;
   const packed = { name: error.name, message: error.message, stack: error.stack, cause };
-  if (!(error instanceof DdfError)) return packed;
+  const isSimple = ([, value]: [string, unknown]): boolean => Object(value) !== value && typeof value !== 'symbol';
+  if (!(error instanceof DdfError))
+    return { ...packed, own: Object.fromEntries(Object.entries(error).filter(isSimple)) };
   const { name: _, code, ...place } = { ...error };
   return { ...packed, ddf: { code, cliMessage: error.cliMessage, place } };
 }
 
-export function unpackError({ name, message, stack, ddf, cause }: PackedError): Error {
+export function unpackError({ name, message, stack, own, ddf, cause }: PackedError): Error {
   const options = cause && { cause: unpackError(cause) };
   const error = ddf ? new DdfError(ddf.code, message, { ...ddf.place, ...options }) : new Error(message, options);
-  return Object.assign(error, ddf ? { cliMessage: ddf.cliMessage } : { name }, stack && { stack });
+  return Object.assign(error, ddf ? { cliMessage: ddf.cliMessage } : { ...own, name }, stack && { stack });
 }

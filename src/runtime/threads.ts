@@ -19,6 +19,7 @@ function workerFlags(flags: readonly string[]): string[] {
 export class ThreadExecutor implements Executor {
   readonly #pools = new Map<number, Piscina<Request, Reply>>();
   readonly #shelters = new WeakMap<object, [Int32Array, Worker | undefined]>();
+  readonly #endings = new WeakMap<object, Promise<void>>();
 
   constructor(private readonly youngHeap?: number) {}
 
@@ -51,7 +52,8 @@ export class ThreadExecutor implements Executor {
     try {
       return await pool.run(request, request.output && { transferList: [request.output] });
     } catch (error) {
-      if (this.#pools.get(worker) === pool) await this.stop(worker);
+      // Not before the thread has ended, which in execFileSync takes until the program has, may its locks be freed.
+      await (this.#pools.get(worker) === pool ? this.stop(worker) : this.#endings.get(pool));
       throw error;
     }
   }
@@ -64,6 +66,11 @@ export class ThreadExecutor implements Executor {
     const pool = this.#pools.get(worker);
     this.#pools.delete(worker);
     if (!pool) return;
+    this.#endings.set(pool, this.#end(pool));
+    await this.#endings.get(pool);
+  }
+
+  async #end(pool: Piscina<Request, Reply>): Promise<void> {
     // piscina unreferences a thread as it ends it, and the process must not exit while this is awaited.
     const keepAlive = setInterval(() => {}, 1000);
     await clearShelter(...this.#shelters.get(pool)!);

@@ -120,3 +120,30 @@ test('an error names its step and partition, and bags that do not pair up are re
     ).compute(),
   );
 });
+
+test('topK puts missing keys last, compares arrays by item, and refuses what has no order', async () => {
+  const top = (items, options) => fromSequence(items, { npartitions: 1 }).topK(2, options).compute();
+  expect(await top([{ v: 1 }, {}, { v: 9 }, { v: null }, { v: 3 }], { key: ({ v }) => v })).toEqual([
+    { v: 9 },
+    { v: 3 },
+  ]);
+  expect(
+    (
+      await top([
+        [9, 'c'],
+        [10, 'a'],
+        [10, 'b'],
+      ])
+    ).join(),
+  ).toBe('10,b,10,a');
+  for (const items of [
+    [{}, {}],
+    [1, '2'],
+  ])
+    expect((await failure(top(items))).message).toContain('no order');
+});
+
+test('fold takes Math.max, and refuses an initial value that a copy would change', async () => {
+  expect(await range(9, { npartitions: 2 }).fold(Math.max, -Infinity, { local: true })).toBe(8);
+  expect((await failure(() => range(1).fold((a) => a, new (class Sum {})()))).message).toContain('plain data');
+});

@@ -136,6 +136,17 @@ describe.skipIf(!program('Redis')).concurrent('a cluster', () => {
     context.expect(await engine.submit(() => 'next', [], { locks: ['tool'] })).toBe('next');
   });
 
+  test('refuses a database that Redis does not have', async (context) => {
+    const { url } = await cluster(context, 0);
+    for (const [database, words] of [
+      ['99', 'out of range'],
+      ['abc', 'must be a URL'],
+    ])
+      context
+        .expect((await failure(connect({ redis: new URL(`/${database}`, url), default: false }))).message)
+        .toContain(words);
+  });
+
   test('with no workers, or with Redis gone, says so after its timeout, and works again later', async (context) => {
     const { engine, relay, addWorker, url } = await cluster(context, 0, { timeout: 2000 });
     const fails = async () => (await failure(engine.submit(() => new Promise(() => {})))).message;

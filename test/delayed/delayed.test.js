@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { compute, delayed, fromColumns, fromDelayed, graph, readParquet, ref } from '../../src/index.ts';
-import { folder } from '../support/files.js';
+import { file, folder } from '../support/files.js';
 import { arrays, expectRows, failure, watchEvents, watchedEngine } from '../support/frames.js';
 import { script } from '../support/process.js';
 
@@ -263,4 +263,42 @@ test('importing ddf loads neither the bag nor the array', async () => {
       console.log(readFileSync(new URL(url), 'utf8').match(/^\\/\\/ src.*/gm));`);
   expect(stdout).toContain('src/delayed/delayed.ts');
   expect(stdout).not.toMatch(/\/(bag|array)\//);
+});
+
+test('a lock is held until the program of a cancelled task has ended', async () => {
+  const { engine } = watchedEngine({ workers: 2 });
+  const [log, stop] = [file('', 'log'), new AbortController()];
+  const run = delayed(
+    async (path) => {
+      const line = 'printf "(" >> "$0"; sleep 0.6; printf ")" >> "$0"';
+      (await import('node:child_process')).execFileSync('sh', ['-c', line, path]);
+    },
+    { locks: ['program'] },
+  );
+  const first = failure(run(log).compute({ engine, signal: stop.signal }));
+  while (readFileSync(log, 'utf8') === '') await sleep(5);
+  stop.abort();
+  await Promise.all([first, run(log).compute({ engine })]);
+  expect(readFileSync(log, 'utf8')).toBe('()()');
+});
+
+test('work that outlives withLock still excludes the next holder', async () => {
+  const { engine } = watchedEngine({ workers: 1 });
+  let [log, late] = ['', []];
+  const use = async () => {
+    log += '(';
+    await sleep(30);
+    log += ')';
+  };
+  await engine.withLock('L', () => {
+    late = [engine.withLock('L', use), sleep(40).then(() => engine.withLock('L', use))];
+  });
+  await Promise.all([engine.withLock('L', use), ...late]);
+  expect(log).toBe('()()()');
+});
+
+test("an error from a worker keeps its code, and a graph's entry may be a delayed function", async () => {
+  const read = delayed(async (path) => (await import('node:fs')).readFileSync(path));
+  const { text } = graph({ text: [read, ref('path')], path: join(folder(), 'none') });
+  expect((await failure(text.compute())).cause).toMatchObject({ code: 'ENOENT', syscall: 'open' });
 });

@@ -94,3 +94,31 @@ test('mapStream gives a result while its source is waiting', async () => {
   expect(await stream.next()).toEqual({ done: false, value: 2 });
   await stream.return();
 });
+
+test('futures whose lazy arguments wait for a future or a lock leave it room to run', async () => {
+  const { engine } = watchedEngine({ workers: 1 });
+  const model = engine.submit(double, [engine.submit(double, [1])]);
+  const held = engine.withLock('T', async () => engine.submit(double, [await engine.submit(double, [1])]));
+  const lazy = [delayed((m) => m)(model), delayed(() => 4, { locks: ['T'] })()];
+  const futures = lazy.flatMap((value) => engine.map(double, Array(40).fill(value)));
+  expect(await Promise.all([held, ...futures])).toEqual([4, ...Array(80).fill(8)]);
+});
+
+test('submit takes its arguments as they are at the call', async () => {
+  const [{ engine }, settings] = [watchedEngine({ workers: 1 }), {}];
+  const futures = [0, 1, 2].map((n) => engine.submit(({ n }) => n, [Object.assign(settings, { n })]));
+  expect(await Promise.all(futures)).toEqual([0, 1, 2]);
+});
+
+test("mapStream gives the results from before its source's failure", async () => {
+  const [{ engine }, seen] = [watchedEngine({ workers: 1 }), []];
+  function* source() {
+    yield* [1, 2];
+    throw new Error('dry');
+  }
+  const drain = async () => {
+    for await (const value of engine.mapStream(source(), double, { buffer: 5 })) seen.push(value);
+  };
+  await expect(drain()).rejects.toThrow('dry');
+  expect(seen).toEqual([2, 4]);
+});

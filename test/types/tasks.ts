@@ -32,6 +32,13 @@ const engine = createEngine();
 const half = (n: number) => n / 2;
 export const quarter: number = await engine.submit(half, [engine.submit(half, [1])]);
 for await (const future of asCompleted(engine.map(half, [1, 2]))) (await future).toFixed();
+for await (const future of asCompleted(engine.map(half, [1]))) future.args.at(future.status.length);
+for await (const future of asCompleted([engine.submit(() => {})])) future.cancel();
+delayed((sizes: Map<string, number>) => sizes.size)(new Map([['a', size]]));
+range(3)
+  .map((n) => (n ? n : null))
+  .filter((n) => n !== null)
+  .map((n) => n.toFixed());
 for await (const value of engine.mapStream([1, 2], half)) value.toFixed();
 // @ts-expect-error
 engine.submit(half, ['1']);

@@ -58,8 +58,8 @@ export class CallTasks {
     return made;
   }
 
-  constant(value: unknown): Task {
-    return task({ step: 'value', op: local(() => kept(value)), deps: [], role: 'read' });
+  constant(value: unknown, step = 'value'): Task {
+    return task({ step, op: local(() => kept(value)), deps: [], role: 'read' });
   }
 
   /** With `alone`, it is a builtin whose result only one call needs. */

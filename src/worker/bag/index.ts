@@ -111,15 +111,19 @@ export function frequencies(_: Users, __: unknown, parts: readonly Items[], coun
   return groups.pairs;
 }
 
+/** Math.max and its like would take a third argument for one more value. */
+const contextFor = (fn: AnyFunction, args: unknown): object[] =>
+  args !== undefined || fn.length > 2 ? [{ args }] : [];
+
 /** `initial` is copied for each key, so a function may change its total in place. With no `key`, all are one group. */
 export async function fold([fn, key]: Users, args: unknown, items: Items, initial: unknown): Promise<Pairs> {
-  const [groups, context] = [new Groups(), { args }];
-  const keys = key && (await map([key], args, items, context as never));
+  const [groups, context] = [new Groups(), contextFor(fn!, args)];
+  const keys = key && (await map([key], args, items, {} as Place));
   for (const [i, item] of items.entries()) {
     const entry = groups.entry(keys ? keys[i] : 0, () =>
       typeof initial === 'object' ? structuredClone(initial) : initial,
     );
-    entry[1] = fn!(entry[1], item, context);
+    entry[1] = fn!(entry[1], item, ...context);
     if (entry[1] instanceof Promise) entry[1] = await entry[1];
   }
   return groups.pairs;
@@ -129,7 +133,7 @@ export async function combine([fn]: Users, args: unknown, parts: readonly Pairs[
   const [groups, none] = [new Groups(), Symbol('none')];
   for (const [key, value] of parts.flat()) {
     const entry = groups.entry(key, () => none);
-    entry[1] = entry[1] === none ? value : await fn!(entry[1], value, { args });
+    entry[1] = entry[1] === none ? value : await fn!(entry[1], value, ...contextFor(fn!, args));
   }
   return groups.pairs;
 }
@@ -137,11 +141,22 @@ export async function combine([fn]: Users, args: unknown, parts: readonly Pairs[
 export const only = (_: Users, __: unknown, pairs: Pairs, initial: unknown): unknown =>
   pairs[0] ? pairs[0][1] : initial;
 
-/** Greatest first and stable. NaN is above all numbers, as in a frame. */
+const isNumber = (key: unknown): boolean => key instanceof Date || ['number', 'bigint', 'boolean'].includes(typeof key);
+
+/** As in a frame, NaN is above all numbers and a missing key comes last. Arrays go by their first difference. */
+function compareKeys(a: unknown, b: unknown): number {
+  if (a == null || b == null) return Number(a != null) - Number(b != null);
+  if (Array.isArray(a) && Array.isArray(b))
+    return a.reduce((sign, item, i) => sign || compareKeys(item, b[i]), 0) || a.length - b.length;
+  if (!(isNumber(a) && isNumber(b)) && !(typeof a === 'string' && typeof b === 'string'))
+    throw new TypeError(`${shown(a)} and ${shown(b)} have no order. Give a key that is a number, a text or an array.`);
+  return Number(a > b) - Number(a < b) || Number(Number.isNaN(a)) - Number(Number.isNaN(b));
+}
+
+/** Greatest first and stable. */
 export async function topK([key]: Users, args: unknown, parts: readonly Items[], k: number): Promise<Items> {
   const items = parts.flat();
-  const keys = (key ? await map([key], args, items, {} as Place) : items) as readonly number[];
-  const above = (a: number, b: number): boolean => a > b || (Number.isNaN(a) && !Number.isNaN(b));
-  const order = [...items.keys()].sort((a, b) => Number(above(keys[b]!, keys[a]!)) - Number(above(keys[a]!, keys[b]!)));
+  const keys = key ? await map([key], args, items, {} as Place) : items;
+  const order = [...items.keys()].sort((a, b) => compareKeys(keys[b], keys[a]));
   return order.slice(0, k).map((i) => items[i]);
 }

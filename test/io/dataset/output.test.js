@@ -1,5 +1,6 @@
-import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { destination } from '../../../io/dataset/destination.ts';
 import { Output } from '../../../io/dataset/output.ts';
@@ -95,4 +96,17 @@ test('a name with glob characters is a file if it exists', async () => {
   const dir = folder({ 'a1.csv': 'n\n1\n' });
   writeFileSync(join(dir, 'a[1].csv'), 'n\n2\n');
   expect(await (await readCsv(join(dir, 'a[1].csv'))).toRows()).toEqual([{ n: 2 }]);
+});
+
+test('if a staged file is removed by something else, the write fails and the old data stays', async () => {
+  const path = join(folder(), 'out');
+  await (await numbers(5)).toParquet(path);
+  const staged = join(path, '.ddf/staged');
+  const meddle = async (table, { partition, npartitions }) => {
+    while (partition === npartitions - 1 && tree(staged).length < partition) await sleep(5);
+    if (partition === npartitions - 1) rmSync(join(staged, tree(staged)[0]));
+    return table;
+  };
+  const write = (await numbers(100)).mapPartitions(meddle, { local: true }).toParquet(path, { mode: 'overwrite' });
+  expect([(await failure(write)).code, await countAt(path)]).toEqual(['IO_FAILED', 5]);
 });

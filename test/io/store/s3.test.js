@@ -174,3 +174,10 @@ test('the CLI converts within S3, and exits by itself with nothing on stderr', a
     /^error: Cannot read s3:\/\/data\/cli.csv: S3 denied access.*\nCheck the AWS credentials/,
   );
 });
+
+test('a copy that the server refuses is an error, and the dataset is still whole', async () => {
+  await frame(range(0, 4), 2).toParquet('s3://data/day=1/refused');
+  await proxy(({ headers }, outgoing) => headers['x-amz-copy-source'] && outgoing.writeHead(404).end());
+  await failure(frame(range(10, 4), 2).toParquet('s3://data/day=1/refused', { mode: 'overwrite' }));
+  expect(await numbersAt('s3://data/day=1/refused')).toEqual(range(10, 4));
+});
