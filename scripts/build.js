@@ -4,35 +4,20 @@ import { chmodSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { promisify } from 'node:util';
 import { build } from 'esbuild';
+import { bundle, COMMON } from './bundle.js';
 
 const { resolve } = createRequire(import.meta.url);
 const node = (script, args) => promisify(execFile)(process.execPath, [resolve(script), ...args]);
 const wasmFlags = '-O3 --enable simd --runtime stub --noAssert --use abort='.split(' ');
 
 rmSync('dist', { recursive: true, force: true });
-const common = { outdir: 'dist', outbase: '.', platform: 'node', target: 'node20', logLevel: 'silent' };
 const results = await Promise.allSettled([
   node('typescript/bin/tsc', ['--emitDeclarationOnly']),
-  // Bundled, since loading 150 small modules took a third of a small job's time.
+  bundle('src/index.ts', 'src/bag/index.ts', 'src/array/index.ts', 'src/cluster/index.ts', 'src/cli/main.ts'),
+  bundle('src/worker/main.ts'),
+  build({ ...COMMON, entryPoints: ['src/worker/entry.cts'], format: 'cjs', outExtension: { '.js': '.cjs' } }),
   build({
-    ...common,
-    entryPoints: [
-      'src/index.ts',
-      'src/bag/index.ts',
-      'src/array/index.ts',
-      'src/cluster/index.ts',
-      'src/cli/main.ts',
-      'src/worker/main.ts',
-    ],
-    format: 'esm',
-    bundle: true,
-    splitting: true,
-    packages: 'external',
-    chunkNames: 'chunks/[name]-[hash]',
-  }),
-  build({ ...common, entryPoints: ['src/worker/entry.cts'], format: 'cjs', outExtension: { '.js': '.cjs' } }),
-  build({
-    ...common,
+    ...COMMON,
     entryPoints: ['src/observe/page/main.ts', 'src/observe/page/style.css'],
     platform: 'browser',
     target: 'es2023',

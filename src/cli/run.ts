@@ -23,6 +23,7 @@ export const run: Command = {
   async run(line, session) {
     const [path, ...others] = line.operands as [string, ...string[]];
     if (others.length > 0) throw invalid('ddf run takes one job file.');
+    session.engine.warm(1);
     const job = await loadJob(path);
     const write = job.write === undefined ? undefined : pathAndOptions('write', job.write);
     if (write && write.paths.length !== 1) throw invalid('A job writes to one path.');

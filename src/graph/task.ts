@@ -60,6 +60,8 @@ export interface Task {
   readonly holds?: Holds;
   /** Tasks that have the same object here take about as long. If that is little, several go to a worker at once. */
   readonly batch?: object;
+  /** Tasks that are variants `of` one object have no inputs, and differ only in their `args`. */
+  readonly variant?: { readonly of: object; readonly args: readonly unknown[] };
 }
 
 /** One empty list for all who need one, since a message copies each list once. */
@@ -68,8 +70,8 @@ export const NONE: readonly never[] = [];
 let created = 0;
 
 /** Every task has one shape, which a spread would not give, and which keeps the scheduler's loops fast. */
-export function task({ step, partition, op, deps, role, holds, batch }: Omit<Task, 'key'>): Task {
-  return { key: `${step}#${created++}`, step, partition, op, deps, role, holds, batch };
+export function task({ step, partition, op, deps, role, holds, batch, variant }: Omit<Task, 'key'>): Task {
+  return { key: `${step}#${created++}`, step, partition, op, deps, role, holds, batch, variant };
 }
 
 export function isLocal(op: Op | LocalOp): op is LocalOp {

@@ -41,8 +41,19 @@ type Unplaced<Detail> = Detail extends unknown ? Omit<Detail, 'key' | 'step' | '
 
 const inputsOf = ({ deps }: Entry): readonly Parcel[] => (deps.length > 0 ? deps.map((dep) => dep.parcel!) : NONE);
 
+const isShared = ({ refs, localRefs }: Entry): boolean => refs > localRefs;
+
 function requestFor(entry: Entry): Request {
-  return { op: entry.task.op, inputs: inputsOf(entry), share: entry.refs > entry.localRefs };
+  return { op: entry.task.op, inputs: inputsOf(entry), share: isShared(entry) };
+}
+
+/** Copying a whole request to a worker costs more than a quick task does. */
+function requestsAfter(leader: Entry, followers: readonly Entry[]): Pick<Request, 'more' | 'variants'> {
+  const { variant } = leader.task;
+  return variant &&
+    followers.every((entry) => entry.task.variant?.of === variant.of && isShared(entry) === isShared(leader))
+    ? { variants: followers.map(({ task }) => task.variant!.args) }
+    : { more: followers.map(requestFor) };
 }
 
 function placeOf({ step, partition }: Task): string {
@@ -276,7 +287,7 @@ export class Computation implements Client {
       const errand = { temp: this.temp, warn: this.warn, largest: this.#largest, holds: task.holds };
       reply = await this.#engine.executor.run(
         worker,
-        { ...requestFor(entry), settings: { kernel, tempDir }, more: followers.map(requestFor) },
+        { ...requestFor(entry), settings: { kernel, tempDir }, ...requestsAfter(entry, followers) },
         errand,
       );
     } catch (cause) {

@@ -24,6 +24,8 @@ export interface Request {
   readonly bodyTo?: string;
   /** Tasks to run after it, while all go well and little time has passed. */
   readonly more?: readonly Request[];
+  /** Or the `args` of those, if they are its variants. */
+  readonly variants?: readonly (readonly unknown[])[];
   /** Takes what the task prints, as `Output`, in place of this process's streams. */
   readonly output?: MessagePort;
 }

@@ -1,6 +1,5 @@
 // A worker thread's entry point: runs a task, or a few small ones.
 import { randomUUID } from 'node:crypto';
-import { move, transferableSymbol, valueSymbol } from 'piscina';
 import type { Warning } from '../../io/errors.js';
 import { join } from '../../io/store/paths.js';
 import { writeParts } from '../../io/store/store.js';
@@ -12,7 +11,7 @@ import { packError, type Reply, type Request, type Settings } from '../runtime/p
 import { reclaim } from '../runtime/reclaim.js';
 import { runCalls } from './calls.js';
 import type { TaskContext } from './context.js';
-import type { WorkerOp } from './ops.js';
+import type { CallOp, WorkerOp } from './ops.js';
 import { printingTo } from './output.js';
 import { runPipeline } from './pipeline.js';
 import { cutOf } from './sources.js';
@@ -28,9 +27,13 @@ async function runOp(op: WorkerOp, context: TaskContext): Promise<Parcel> {
   }
 }
 
+/** Loading the rest of piscina takes longer than copying many of these. */
+const SMALL_BODY = 2 ** 16;
+
 /** Hands the body's memory over instead of copying it. piscina's `move` takes only a top-level value, hence this. */
-function transferring(reply: Reply, body: Uint8Array | undefined): unknown {
-  if (!(body?.buffer instanceof ArrayBuffer)) return reply;
+async function transferring(reply: Reply, body: Uint8Array | undefined): Promise<unknown> {
+  if (!(body?.buffer instanceof ArrayBuffer) || body.buffer.byteLength <= SMALL_BODY) return reply;
+  const { move, transferableSymbol, valueSymbol } = await import('piscina');
   const movable = { [transferableSymbol]: [body.buffer], [valueSymbol]: reply };
   return move(movable as unknown as Parameters<typeof move>[0]);
 }
@@ -74,11 +77,19 @@ async function runTask({ op, inputs, share, bodyTo }: Request, { kernel, tempDir
 /** The rest of a batch goes back after this long, in case another worker is free for it. */
 const BATCH_MS = 2;
 
+function* followersOf({ op, inputs, share, bodyTo, more = [], variants = [] }: Request): Iterable<Request> {
+  yield* more;
+  for (const args of variants) {
+    const variant: CallOp = { kind: 'call', steps: [{ ...(op as CallOp).steps[0]!, args }] };
+    yield { op: variant, inputs, bodyTo, share };
+  }
+}
+
 async function runTasks(request: Request): Promise<unknown> {
   const start = performance.now();
   const first = await runTask(request, request.settings!);
   const more: Reply[] = [];
-  for (const next of request.more ?? []) {
+  for (const next of followersOf(request)) {
     if ('error' in (more.at(-1) ?? first) || performance.now() - start > BATCH_MS) break;
     more.push(await runTask(next, request.settings!));
   }

@@ -98,14 +98,15 @@ export class CallTasks {
     else this.#seal(call, program);
   }
 
-  #seal({ token, label, partition, holds }: Call, { steps, deps }: Program): void {
+  #seal({ token, label, partition, holds, functions, args }: Call, { steps, deps }: Program): void {
     this.#open.delete(token);
     const op: CallOp = { kind: 'call', steps };
     const step = steps.length === 1 ? label : [...new Set(steps.map((each) => each.label))].join(' → ');
     const role = deps.length === 0 ? 'read' : undefined;
+    const variant = deps.length === 0 && !steps[0]!.builtin && steps.length === 1 ? { of: functions, args } : undefined;
     this.tasks.set(
       token,
-      task({ step, partition, op, deps, holds, role, batch: holds ? undefined : steps.at(-1)!.codes.at(-1) }),
+      task({ step, partition, op, deps, holds, role, variant, batch: holds ? undefined : steps.at(-1)!.codes.at(-1) }),
     );
   }
 

@@ -1,0 +1,32 @@
+// Node takes over a millisecond to load a module, in each thread. So all that is always needed goes in one file.
+import { readFileSync } from 'node:fs';
+import { relative, resolve, sep } from 'node:path';
+import { build } from 'esbuild';
+
+export const COMMON = { outdir: 'dist', outbase: '.', platform: 'node', target: 'node20', logLevel: 'silent' };
+
+/** esbuild makes a chunk for each set of entry points that share code. If they all import `core`, that is one chunk. */
+export async function bundle(core, ...others) {
+  const options = {
+    ...COMMON,
+    entryPoints: [core, ...others],
+    format: 'esm',
+    bundle: true,
+    splitting: true,
+    packages: 'external',
+    chunkNames: 'chunks/[name]-[hash]',
+  };
+  const { inputs } = (await build({ ...options, write: false, metafile: true })).metafile;
+  const importsOf = (file, how) =>
+    inputs[file].imports.filter(({ kind, external }) => kind === how && !external).map(({ path }) => path);
+  const always = new Set([core]);
+  for (const file of always) for (const path of importsOf(file, 'import-statement')) always.add(path);
+  const onDemand = Object.keys(inputs).flatMap((file) => importsOf(file, 'dynamic-import'));
+  const entries = new Set([...others, ...onDemand].filter((file) => !always.has(file)));
+  const setup = (plugin) =>
+    plugin.onLoad({ filter: /\.ts$/ }, ({ path }) => {
+      if (!entries.has(relative('.', path).replaceAll(sep, '/'))) return undefined;
+      return { contents: `${readFileSync(path)}\nimport ${JSON.stringify(resolve(core))};`, loader: 'ts' };
+    });
+  await build({ ...options, plugins: [{ name: 'one-core', setup }] });
+}
