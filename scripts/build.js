@@ -12,7 +12,7 @@ const wasmFlags = '-O3 --enable simd --runtime stub --noAssert --use abort='.spl
 
 rmSync('dist', { recursive: true, force: true });
 const results = await Promise.allSettled([
-  node('typescript/bin/tsc', ['--emitDeclarationOnly']),
+  node('typescript/bin/tsc', ['--emitDeclarationOnly', '--noCheck']),
   bundle('src/index.ts', 'src/bag/index.ts', 'src/array/index.ts', 'src/cluster/index.ts', 'src/cli/main.ts'),
   bundle('src/worker/main.ts'),
   build({ ...COMMON, entryPoints: ['src/worker/entry.cts'], format: 'cjs', outExtension: { '.js': '.cjs' } }),

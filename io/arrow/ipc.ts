@@ -2,7 +2,8 @@
 import { CompressionType, compressionRegistry, Message } from 'apache-arrow';
 import { DdfError, messageOf } from '../errors.js';
 import { signatureOf } from '../store/format.js';
-import { type InputFile, type OpenFile, readRange, withFile } from '../store/store.js';
+import { type OpenFile, readRange, withFile } from '../store/store.js';
+import type { InputFile } from '../store/types.js';
 import { fromIpc, schemaFromIpc } from '../table/arrow.js';
 import { type Batch, bufferOf } from '../table/column.js';
 import { conform } from '../table/convert.js';

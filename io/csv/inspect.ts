@@ -1,6 +1,6 @@
 // Everything that must be known of a set of CSV files before any is decoded.
 import { DdfError, invalid, type Warn, withRemedy } from '../errors.js';
-import type { InputFile } from '../store/store.js';
+import type { InputFile } from '../store/types.js';
 import { STRING } from '../table/types.js';
 import { Sampler } from '../text/sampling.js';
 import type { TextFile } from '../text/split.js';

@@ -1,5 +1,7 @@
 // Looks at a file's values, all of them or samples, and records which readings fit each column.
-import { type InputFile, memorySource, rangeSource, readRange, withFile } from '../store/store.js';
+
+import { memorySource, rangeSource, readRange, withFile } from '../store/store.js';
+import type { InputFile } from '../store/types.js';
 import type { Sampler } from '../text/sampling.js';
 import { type Coding, isSeekable, withText } from '../text/stream.js';
 import { EncodingVotes } from './encoding.js';

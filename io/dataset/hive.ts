@@ -1,6 +1,6 @@
 // Hive folders, named column=value.
 import { DdfError } from '../errors.js';
-import type { InputFile } from '../store/store.js';
+import type { InputFile } from '../store/types.js';
 import { parseMoment } from '../table/stored.js';
 import { DATE, type DataType, INT64, STRING } from '../table/types.js';
 import { quoted } from '../wording.js';

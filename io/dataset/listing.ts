@@ -1,6 +1,6 @@
 // What a listing of a folder has, and in which order, wherever the folder is.
 import { DdfError } from '../errors.js';
-import type { InputFile } from '../store/store.js';
+import type { InputFile } from '../store/types.js';
 import { printable } from '../wording.js';
 
 /** part-2 before part-10, whatever the locale. */

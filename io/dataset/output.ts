@@ -1,9 +1,10 @@
 // A place being written to. Files are staged out of sight under a lock, then committed or thrown away.
 import { realpath } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
-import { type GrowingFile, type Store, severalAtOnce, storeOf } from '../store/folders.js';
+import { severalAtOnce, storeOf } from '../store/folders.js';
 import { isS3, join } from '../store/paths.js';
-import { type InputFile, ioError } from '../store/store.js';
+import { ioError } from '../store/store.js';
+import type { GrowingFile, InputFile, Store } from '../store/types.js';
 import { applyRecord, CONTROL, readRecord, writeRecord } from './commit.js';
 import { checkKind, type Destination, existingFiles } from './destination.js';
 import { addToJournal, type Finished, readJournal, type StagedFile, startJournal } from './journal.js';

@@ -4,8 +4,8 @@ import { storeOf } from '../store/folders.js';
 import { download, pathOfUrl, probeUrl } from '../store/http.js';
 import { join, redacted } from '../store/paths.js';
 import { listObjects } from '../store/s3.js';
-import type { InputFile } from '../store/store.js';
 import { TempFolder } from '../store/temp.js';
+import type { InputFile } from '../store/types.js';
 import { CONTROL, RECORD, readRecord } from './commit.js';
 import { isHidden, stableListing } from './listing.js';
 

@@ -17,9 +17,17 @@ import {
   typeName,
 } from '../table/types.js';
 import { placeText, quoted } from '../wording.js';
-import type { JsonlFormat } from './inspect.js';
 import { type Line, sourceOf, walkLines, writtenNumber } from './lines.js';
 import { kindOf, TAKES, tooNested } from './shape.js';
+
+export interface JsonlFormat {
+  /** Every column, whether or not it is being read. */
+  readonly all: Schema;
+  /** Those whose type the user gave. */
+  readonly given: readonly string[];
+  readonly onBadRow: 'error' | 'skip';
+  readonly quiet?: boolean;
+}
 
 const SKIP: Remedy = {
   library: "JSON Lines has one object on each line. Mend it, or pass onBadRow: 'skip'.",

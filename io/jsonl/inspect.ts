@@ -1,12 +1,13 @@
 // The columns of a set of JSON Lines files.
 import { DdfError } from '../errors.js';
-import { type InputFile, memorySource, rangeSource, readRange, withFile } from '../store/store.js';
-import type { DataType, Schema } from '../table/types.js';
+import { memorySource, rangeSource, readRange, withFile } from '../store/store.js';
+import type { InputFile } from '../store/types.js';
+import type { DataType } from '../table/types.js';
 import { Sampler } from '../text/sampling.js';
 import type { TextFile } from '../text/split.js';
 import { type Coding, detectCoding, isSeekable, withText } from '../text/stream.js';
 import { printable, unknownColumn } from '../wording.js';
-import { badLine } from './decode.js';
+import { badLine, type JsonlFormat } from './decode.js';
 import { type Line, walkLines } from './lines.js';
 import { Shape } from './shape.js';
 
@@ -14,15 +15,6 @@ export interface JsonlOptions {
   readonly types: ReadonlyMap<string, DataType>;
   readonly infer: 'sample' | 'all';
   readonly onBadRow: 'error' | 'skip';
-}
-
-export interface JsonlFormat {
-  /** Every column, whether or not it is being read. */
-  readonly all: Schema;
-  /** Those whose type the user gave. */
-  readonly given: readonly string[];
-  readonly onBadRow: 'error' | 'skip';
-  readonly quiet?: boolean;
 }
 
 export interface JsonlTable {

@@ -1,7 +1,7 @@
 // What must hold before rows are added to a stored dataset.
 import { hiveKeys } from '../dataset/hive.js';
 import { DdfError } from '../errors.js';
-import type { InputFile } from '../store/store.js';
+import type { InputFile } from '../store/types.js';
 import { namesOf, type Schema, typeName } from '../table/types.js';
 import { listed, printable, quoted } from '../wording.js';
 import { inspectParquet, type ParquetTable } from './inspect.js';

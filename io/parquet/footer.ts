@@ -4,7 +4,8 @@ import { deserializeTCompactProtocol } from 'hyparquet/src/thrift.js';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { serializeTCompactProtocol, ThriftStruct } from 'hyparquet-writer/src/thrift.js';
 import { DdfError, messageOf } from '../errors.js';
-import { type InputFile, readRange, withFile } from '../store/store.js';
+import { readRange, withFile } from '../store/store.js';
+import type { InputFile } from '../store/types.js';
 import { bufferOf } from '../table/column.js';
 import { printable } from '../wording.js';
 

@@ -1,7 +1,7 @@
 // Everything that must be known of a set of Parquet files before any page is read.
 import { hiveKeys, inferKeyType } from '../dataset/hive.js';
 import { DdfError, messageOf } from '../errors.js';
-import type { InputFile } from '../store/store.js';
+import type { InputFile } from '../store/types.js';
 import { type Column, nullColumn } from '../table/column.js';
 import { keysFromTexts } from '../table/divisions.js';
 import { type Field, namesOf, parseType, type Schema, type TimeUnit } from '../table/types.js';

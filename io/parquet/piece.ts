@@ -1,5 +1,7 @@
 // Chosen columns of chosen row groups.
-import { type InputFile, withFile } from '../store/store.js';
+
+import { withFile } from '../store/store.js';
+import type { InputFile } from '../store/types.js';
 import type { Column } from '../table/column.js';
 import { scratchBytes } from '../table/scratch.js';
 import type { DataType } from '../table/types.js';

@@ -1,6 +1,6 @@
 // The ddf schema of a Parquet file.
 import { DdfError, messageOf } from '../errors.js';
-import type { InputFile } from '../store/store.js';
+import type { InputFile } from '../store/types.js';
 import { type DataType, mapLeaves, parseType, type Schema, type TimeUnit } from '../table/types.js';
 import { withHolds } from './fixed.js';
 import { flatTypeOf } from './flat-types.js';

@@ -1,6 +1,7 @@
 // A footer gives the size of a dictionary's pages, and the text that they stand for may be a thousand times that.
 import { deserializeTCompactProtocol } from 'hyparquet/src/thrift.js';
-import { type InputFile, readRange, withFile } from '../store/store.js';
+import { readRange, withFile } from '../store/store.js';
+import type { InputFile } from '../store/types.js';
 import type { Chunk, Footer } from './footer.js';
 
 const BYTE_ARRAY = 6;

@@ -16,7 +16,7 @@ import {
 } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { codeOf } from '../errors.js';
-import type { GrowingFile, Growth, Store } from './folders.js';
+import type { GrowingFile, Growth, Store } from './types.js';
 
 export function stampOf(stats: Stats): string {
   return `${stats.size}:${stats.mtimeMs}:${stats.ino}`;

@@ -1,8 +1,9 @@
 // S3 as a store. It has no folders to make or flush, and renames by copying.
-import type { GrowingFile, Growth, Store } from './folders.js';
+
 import { ifPresent } from './local.js';
 import { fillFrom, withRetries } from './retries.js';
 import { foundOf, listObjects, placeOf, readObjectRange, request } from './s3.js';
+import type { GrowingFile, Growth, Store } from './types.js';
 
 const PART = 8 * 2 ** 20;
 /** An upload has at most 10,000 parts, so they grow: this reaches S3's 5 TB. */

@@ -3,9 +3,9 @@ import type * as Sdk from '@aws-sdk/client-s3';
 import { invalid, messageOf } from '../errors.js';
 import { loadPeer } from '../peers.js';
 import { quoted } from '../wording.js';
-import type { Found } from './folders.js';
 import { redacted } from './paths.js';
 import { fillFrom, withRetries } from './retries.js';
+import type { Found } from './types.js';
 
 let current: { readonly settings: string; readonly client: Promise<Sdk.S3> } | undefined;
 

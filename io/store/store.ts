@@ -1,4 +1,5 @@
 // Reading a range of a file, wherever that is, and writing one in place.
+
 import { closeSync, fstatSync, openSync, read, readSync, writeSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { isMainThread } from 'node:worker_threads';
@@ -9,21 +10,7 @@ import { ifPresent, stampOf } from './local.js';
 import { isS3, isUrl, SECRET } from './paths.js';
 import { readingAhead } from './read-ahead.js';
 import { readObjectRange } from './s3.js';
-
-/** A file as it was when the plan was made. */
-export interface InputFile {
-  /** Absolute, or a URL. */
-  readonly path: string;
-  /** As the user would write it, for messages. */
-  readonly name: string;
-  readonly size: number;
-  /** Differs once the file is replaced or written to. */
-  readonly stamp: string;
-  /** Where an unfinished commit holds it, until that moves it to `path`. */
-  readonly stagedPath?: string;
-  /** How many of the folders above it belong to its dataset, and so may be hive folders. */
-  readonly depth?: number;
-}
+import type { InputFile } from './types.js';
 
 export interface OpenFile {
   /** Fills `into`, which must not reach past the end of the file. */

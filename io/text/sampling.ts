@@ -1,5 +1,5 @@
 // How much of an input its types are inferred from.
-import type { InputFile } from '../store/store.js';
+import type { InputFile } from '../store/types.js';
 
 const ALL_UP_TO = 64 * 2 ** 20;
 const SAMPLED_BYTES = 4 * 2 ** 20;

@@ -3,7 +3,8 @@
 
 import { type Dialect, withKernel } from '../csv/kernel.js';
 import { MAX_ROW_BYTES } from '../csv/limits.js';
-import { type InputFile, rangeSource, withFile } from '../store/store.js';
+import { rangeSource, withFile } from '../store/store.js';
+import type { InputFile } from '../store/types.js';
 import { concatBytes } from '../table/rearrange.js';
 import { type Coding, TextStream } from './stream.js';
 

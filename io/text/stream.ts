@@ -3,7 +3,8 @@ import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { DdfError, messageOf } from '../errors.js';
 import { signatureOf } from '../store/format.js';
-import { type ByteSource, type InputFile, openFile, rangeSource, readRange, withFile } from '../store/store.js';
+import { type ByteSource, openFile, rangeSource, readRange, withFile } from '../store/store.js';
+import type { InputFile } from '../store/types.js';
 import { concatBytes } from '../table/rearrange.js';
 import { grouped, printable } from '../wording.js';
 

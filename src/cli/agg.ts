@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
 import { invalid } from '../../io/errors.js';
 import { checkDistinct } from '../plan/columns.js';
-import { type Command, splitPair } from './command.js';
+import type { Command } from './command.js';
 import { INPUT_DETAILS, INPUT_FLAGS, withInput } from './inputs.js';
+import { splitPair } from './line.js';
 import { ROW_FLAGS, shaped } from './shaping.js';
 import { printRows } from './table.js';
 

@@ -2,9 +2,10 @@ import { invalid } from '../../io/errors.js';
 import { COMPRESSIONS, type Compression } from '../../io/parquet/options.js';
 import { quoted } from '../../io/wording.js';
 import type { DataFrame } from '../frame/dataframe.js';
-import type { Command, CommandLine } from './command.js';
+import type { Command } from './command.js';
 import { printFacts } from './info.js';
 import { INPUT_DETAILS, INPUT_FLAGS, withInput } from './inputs.js';
+import type { CommandLine } from './line.js';
 import { SHAPING_FLAGS, shaped } from './shaping.js';
 
 function laidOut(frame: DataFrame, line: CommandLine): DataFrame {

@@ -7,7 +7,7 @@ import type { WriteResult } from '../lower/write.js';
 import { canDraw, ProgressBar } from '../observe/progress.js';
 import { Tally } from '../observe/tally.js';
 import type { EngineOptions, RunOptions } from '../runtime/engine.js';
-import type { CommandLine } from './command.js';
+import type { CommandLine } from './line.js';
 import { Rejects } from './rejects.js';
 import { summaryLine, summaryOf } from './summary.js';
 

@@ -2,7 +2,8 @@
 import { treeOf } from '../expr/builder.js';
 import { columnsIn } from '../expr/tree.js';
 import type { DataFrame } from '../frame/dataframe.js';
-import { type CommandLine, type Flags, splitPair } from './command.js';
+import type { Flags } from './command.js';
+import { type CommandLine, splitPair } from './line.js';
 
 export const ROW_FLAGS: Flags = {
   assign: { value: 'name=EXPR', help: 'Add or replace a column; repeatable, and each sees those before' },

@@ -4,8 +4,9 @@ import { stat } from 'node:fs/promises';
 import { invalid } from '../../io/errors.js';
 import { storeOf } from '../../io/store/folders.js';
 import { isS3 } from '../../io/store/paths.js';
-import { type InputFile, ioError } from '../../io/store/store.js';
+import { ioError } from '../../io/store/store.js';
 import type { TempFolder } from '../../io/store/temp.js';
+import type { InputFile } from '../../io/store/types.js';
 
 async function copyTo(path: string, source: AsyncIterable<Uint8Array>): Promise<void> {
   const file = await storeOf(path).grow({ path, staged: path, size: 0 });

@@ -1,6 +1,7 @@
 import { invalid } from '../../io/errors.js';
 import { checkAmounts, optional } from '../runtime/arguments.js';
-import { type Command, splitPair } from './command.js';
+import type { Command } from './command.js';
+import { splitPair } from './line.js';
 
 export const worker: Command = {
   name: 'worker',

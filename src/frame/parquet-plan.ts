@@ -1,6 +1,6 @@
 import type { FileKind } from '../../io/dataset/inputs.js';
 import type { InspectOptions } from '../../io/parquet/inspect.js';
-import type { InputFile } from '../../io/store/store.js';
+import type { InputFile } from '../../io/store/types.js';
 import { orderable, setIndex } from '../plan/layout.js';
 import type { Plan } from '../plan/nodes.js';
 import { engineFor } from '../runtime/engine.js';

@@ -5,7 +5,7 @@ import { inspectCsv } from '../../io/csv/inspect.js';
 import { type CsvOptions, checkDateFormat, checkEncoding, checkMark } from '../../io/csv/options.js';
 import { type FileKind, listInputs } from '../../io/dataset/inputs.js';
 import { invalid, type Warning } from '../../io/errors.js';
-import type { InputFile } from '../../io/store/store.js';
+import type { InputFile } from '../../io/store/types.js';
 import { namesOf, parseType } from '../../io/table/types.js';
 import { schemaOfFiles } from '../../io/table/unify.js';
 import { printable } from '../../io/wording.js';

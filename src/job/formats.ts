@@ -2,7 +2,7 @@
 import { type FileKind, listInputs } from '../../io/dataset/inputs.js';
 import { invalid } from '../../io/errors.js';
 import { signatureOf } from '../../io/store/format.js';
-import type { InputFile } from '../../io/store/store.js';
+import type { InputFile } from '../../io/store/types.js';
 import { detectCoding, readHead } from '../../io/text/stream.js';
 import { printable } from '../../io/wording.js';
 import { DataFrame } from '../frame/dataframe.js';

@@ -5,9 +5,9 @@ import { conform } from '../../io/table/convert.js';
 import type { Parcel } from '../graph/task.js';
 import { filled } from '../runtime/nesting.js';
 import { batchOf, type TaskContext } from './context.js';
-import type { CallOp, CallStep, ValueSource } from './ops.js';
+import type { AnyFunction, CallOp, CallStep, ValueSource } from './ops.js';
 import { flushConsole, userError } from './user/failure.js';
-import { type AnyFunction, loadFunction } from './user/load.js';
+import { loadFunction } from './user/load.js';
 import { checkedResult } from './user/result.js';
 import { type Box, box, boxBatch, kept, unbox } from './values.js';
 

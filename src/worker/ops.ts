@@ -3,11 +3,11 @@
 import type { ArrowPiece } from '../../io/arrow/ipc.js';
 import type { CsvFile, CsvFormat } from '../../io/csv/inspect.js';
 import type { Dialect } from '../../io/csv/kernel.js';
-import type { JsonlFormat } from '../../io/jsonl/inspect.js';
+import type { JsonlFormat } from '../../io/jsonl/decode.js';
 import type { Notes } from '../../io/parquet/notes.js';
 import type { EncodeOptions } from '../../io/parquet/options.js';
 import type { ParquetPiece } from '../../io/parquet/piece.js';
-import type { InputFile } from '../../io/store/store.js';
+import type { InputFile } from '../../io/store/types.js';
 import type { Column } from '../../io/table/column.js';
 import type { SortKey } from '../../io/table/sort.js';
 import type { DataType, Field, Schema } from '../../io/table/types.js';
@@ -150,6 +150,8 @@ export interface UserSqlStep {
   /** Absent while it is being found out. */
   readonly schema?: Schema;
 }
+
+export type AnyFunction = (...args: unknown[]) => unknown;
 
 /** A user's function in a form that can be sent. */
 export type Code =

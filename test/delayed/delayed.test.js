@@ -260,7 +260,7 @@ test('importing ddf loads neither the bag nor the array', async () => {
     await session.post('Debugger.enable');
     const { readFileSync } = await import('node:fs');
     for (const url of urls.filter((each) => each.includes('/dist/') && each.startsWith('file:')))
-      console.log(readFileSync(new URL(url), 'utf8').match(/^\\/\\/ src.*/gm));`);
+      console.log(readFileSync(new URL(url), 'utf8').match(/^\\/\\/ src.*/gm)?.join());`);
   expect(stdout).toContain('src/delayed/delayed.ts');
   expect(stdout).not.toMatch(/\/(bag|array)\//);
 });

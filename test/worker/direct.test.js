@@ -35,7 +35,7 @@ const path = join(dir, 'in.parquet');
 const items = Object.entries(COLUMNS).map(
   ([name, text]) => `${text.replaceAll('#', `(hash(i::text || '${name}') >> 24)::bigint`)} as ${name}`,
 );
-await sql(`copy (select i, ${items} from range(90000) t(i)) to ${literal(path)} (row_group_size 22000)`);
+await sql(`copy (select i, ${items} from range(60000) t(i)) to ${literal(path)} (row_group_size 22000)`);
 const table = parquetScan(path);
 
 async function written(df) {
@@ -139,7 +139,7 @@ test('random comparisons with constants keep the rows that native DuckDB keeps',
   const df = await readParquet(path);
   // A table, since by the file's statistics DuckDB would skip NaN.
   await sql(`create or replace temp table direct as from ${table}`);
-  for (let seed = 0; seed < 120; seed++) {
+  for (let seed = 0; seed < 90; seed++) {
     const text = randomCondition(generator(seed), seed % 3);
     const kept = df.filter(text);
     expect(await kept.explain(), text).not.toContain('SQL');

@@ -4,8 +4,8 @@ import { isLocal, local, NONE, type Parcel, type Task, task } from '../../graph/
 import type { Call, Work } from '../../plan/work.js';
 import type { Computation } from '../../runtime/computation.js';
 import { invoke, resultOf } from '../../worker/calls.js';
-import type { CallOp, CallStep, Code } from '../../worker/ops.js';
-import { type AnyFunction, loadFunction } from '../../worker/user/load.js';
+import type { AnyFunction, CallOp, CallStep, Code } from '../../worker/ops.js';
+import { loadFunction } from '../../worker/user/load.js';
 import { box, kept } from '../../worker/values.js';
 import { type Place, type Placement, warnIfLocal } from '../user/placement.js';
 

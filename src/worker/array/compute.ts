@@ -1,6 +1,6 @@
 // Blocks from nothing, from other blocks value by value, and from the user's function.
 import { shown } from '../../../io/wording.js';
-import type { AnyFunction } from '../user/load.js';
+import type { AnyFunction } from '../ops.js';
 import { type Block, type Dtype, eachRow, exactly, newBlock, type Shape, sizeOf, stridesOf, unfit } from './block.js';
 import { FUNCTIONS } from './functions.js';
 

@@ -2,7 +2,7 @@
 import { DdfError } from '../../../io/errors.js';
 import { shown } from '../../../io/wording.js';
 import { identityOf } from '../identity.js';
-import type { AnyFunction } from '../user/load.js';
+import type { AnyFunction } from '../ops.js';
 
 export { readLines } from './lines.js';
 

@@ -1,7 +1,7 @@
 // Text files as items.
 import { isUtf8 } from 'node:buffer';
 import { DdfError } from '../../../io/errors.js';
-import type { InputFile } from '../../../io/store/store.js';
+import type { InputFile } from '../../../io/store/types.js';
 import { nextCut } from '../../../io/text/split.js';
 import { type Coding, detectCoding, withText } from '../../../io/text/stream.js';
 import { printable } from '../../../io/wording.js';

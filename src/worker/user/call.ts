@@ -8,11 +8,10 @@ import { concatBatches, sliceBatch, takeBatch } from '../../../io/table/rearrang
 import { rowReader, toObjects } from '../../../io/table/rows.js';
 import { grouped, unknownColumn } from '../../../io/wording.js';
 import type { Parcel } from '../../graph/task.js';
-import type { UserCall } from '../ops.js';
+import type { AnyFunction, UserCall } from '../ops.js';
 import { groupsOf } from '../rows.js';
 import { argsOf } from './args.js';
 import { userError } from './failure.js';
-import type { AnyFunction } from './load.js';
 import { checkedResult } from './result.js';
 
 /** Few enough for their objects to be dead by the next collection. Those of a whole partition get copied twice. */

@@ -1,13 +1,12 @@
 // Turns sent code back into a function.
+
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { isMainThread } from 'node:worker_threads';
 import { DdfError, messageOf } from '../../../io/errors.js';
 import { printable, quoted, suggestion } from '../../../io/wording.js';
 import { prepared } from '../cache.js';
-import type { Code } from '../ops.js';
-
-export type AnyFunction = (...args: unknown[]) => unknown;
+import type { AnyFunction, Code } from '../ops.js';
 
 /** What tsc's output calls when it targets older JavaScript. tslib has them under the same names. */
 export const TSC_HELPERS =

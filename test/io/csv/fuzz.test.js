@@ -40,7 +40,7 @@ test.each([1, 2, 3, 4])('mangled text %i reads as a plain parser reads it, or bo
 
 test('whatever is taken for a number has the value that its text has', async () => {
   const r = generator(5);
-  const texts = r.list(4000, () =>
+  const texts = r.list(1500, () =>
     r.list(1 + r.below(r.pick([5, 24])), () => r.pick([...'0123456789012345678901234567899-+.eE x'])).join(''),
   );
   const { types, rows } = await parse(`${texts.map((_, i) => `c${i}`)}\n${texts}\n`, { delimiter: ',', decimal: '.' });

@@ -1,0 +1,63 @@
+// Files, and what staging, committing and temporary files need of a place that holds them.
+
+/** A file as it was when the plan was made. */
+export interface InputFile {
+  /** Absolute, or a URL. */
+  readonly path: string;
+  /** As the user would write it, for messages. */
+  readonly name: string;
+  readonly size: number;
+  /** Differs once the file is replaced or written to. */
+  readonly stamp: string;
+  /** Where an unfinished commit holds it, until that moves it to `path`. */
+  readonly stagedPath?: string;
+  /** How many of the folders above it belong to its dataset, and so may be hive folders. */
+  readonly depth?: number;
+}
+
+export interface Found {
+  readonly kind: 'file' | 'folder' | 'other';
+  readonly size: number;
+  readonly modified: number;
+  readonly stamp: string;
+}
+
+/** A file that is written in order and appears all at once. `close` must follow. */
+export interface GrowingFile {
+  write(bytes: Uint8Array): Promise<void>;
+  publish(): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface Growth {
+  readonly path: string;
+  /** Where to keep it meanwhile, for a store that needs that. */
+  readonly staged: string;
+  /** It starts with so many bytes of `base`, or else of what is at `staged` already. */
+  readonly size: number;
+  readonly base?: InputFile;
+}
+
+/** What is not there is undefined or empty, and can be removed or renamed without an error. */
+export interface Store {
+  stat(path: string): Promise<Found | undefined>;
+  entries(folder: string): Promise<{ name: string; isFolder: boolean }[]>;
+  read(path: string): Promise<Buffer | undefined>;
+  write(path: string, data: Uint8Array | string): Promise<void>;
+  /** Leaves all of the text or none, even through a loss of power. */
+  writeWhole(path: string, text: string): Promise<void>;
+  append(path: string, text: string): Promise<void>;
+  grow(growth: Growth): Promise<GrowingFile>;
+  /** Renews a file's time. False if it is gone. */
+  touch(path: string): Promise<boolean>;
+  /** May be interrupted with the file in both places, and is then repeated. */
+  rename(from: string, to: string): Promise<void>;
+  remove(path: string): Promise<void>;
+  removeFolder(path: string): Promise<void>;
+  /** Returns the outermost folder that it had to make. */
+  makeFolders(path: string): Promise<string | undefined>;
+  /** Removes `folder` and then its parents, as far as `last`, while they are empty. */
+  removeEmpty(folder: string, last: string): Promise<void>;
+  /** Makes a file's bytes, or a folder's entries, survive a loss of power. */
+  flush(path: string): Promise<void>;
+}
