@@ -134,7 +134,10 @@ export class Moments implements Accumulator {
   /** Of the sample, or its root. */
   variances(root: boolean): Column {
     const [counts, squares] = [this.all.counts(this.#offset), this.all.doubles(this.#offset + 16)];
-    const variances = squares.map((sum, i) => Math.max(sum, 0) / (counts[i]! - 1));
+    // Beside an infinity, the order of the rows would otherwise choose between infinity and NaN.
+    const variances = squares.map((sum, i) =>
+      Number.isFinite(sum) ? Math.max(sum, 0) / (counts[i]! - 1) : Number.NaN,
+    );
     return doubleColumn(root ? variances.map(Math.sqrt) : variances, counts, 2);
   }
 

@@ -39,7 +39,7 @@ function safeIntegerReader(column: Column, name: string): Reader {
     if (Number.isSafeInteger(value) || (Math.abs(value) === 2 ** 53 && low === 0)) return value;
     throw new DdfError('VALUE_OUT_OF_RANGE', `Column ${quoted(name)} holds ${stored(row)}, which is beyond 2^53.`, {
       column: name,
-      remedy: 'A number would round it. Use toRows({ bigint: true }).',
+      remedy: 'A number would round it. Use toRows({ bigint: true }), or give that option to mapRows or rows().',
     });
   };
 }

@@ -1,4 +1,5 @@
 // The shapes in which users hand over a table: rows, columns, or apache-arrow's.
+import { types } from 'node:util';
 import type * as arrow from 'apache-arrow';
 import { DdfError } from '../errors.js';
 import { grouped, plural, quoted, shown } from '../wording.js';
@@ -28,10 +29,14 @@ function isArrowVector(value: unknown): value is arrow.Vector {
   );
 }
 
+/** These have no keys, and so would be rows of nulls. */
+const NO_ROWS = [Array.isArray, types.isPromise, types.isDate, types.isSet, types.isGeneratorObject];
+
+const canBeRow = (row: unknown): boolean =>
+  typeof row === 'object' && row !== null && (row.constructor === Object || !NO_ROWS.some((is) => is(row)));
+
 export function fromRowList(rows: readonly unknown[]): Tabular {
-  const odd = rows.findIndex(
-    (row) => typeof row !== 'object' || row === null || Array.isArray(row) || row instanceof Promise,
-  );
+  const odd = rows.findIndex((row) => !canBeRow(row));
   if (odd >= 0) throw misshapen(`Row ${grouped(odd)} is ${shown(rows[odd])}, not an object.`);
   const hasMaps = rows.some((row) => row instanceof Map);
   const records = (hasMaps ? rows.map((row) => (row instanceof Map ? Object.fromEntries(row) : row)) : rows) as Record<

@@ -4,6 +4,7 @@ import type { Allocate, Batch } from '../../io/table/column.js';
 import { conform } from '../../io/table/convert.js';
 import type { Parcel } from '../graph/task.js';
 import { filled } from '../runtime/nesting.js';
+import { takeBytesRead } from './bytes-read.js';
 import { batchOf, type TaskContext } from './context.js';
 import type { AnyFunction, CallOp, CallStep, ValueSource } from './ops.js';
 import { flushConsole, userError } from './user/failure.js';
@@ -52,7 +53,8 @@ export async function runCalls({ steps }: CallOp, { inputs, allocate, used }: Ta
   }
   const parcel = resultOf(values.at(-1), steps.at(-1)!, allocate, true);
   used(inputs.reduce((sum, { size = 0 }) => sum + size, parcel.size ?? 0));
-  return parcel;
+  const bytesRead = takeBytesRead();
+  return bytesRead > 0 ? { ...parcel, bytesRead } : parcel;
 }
 
 /** The partition that a task's first input stands for. */

@@ -3,7 +3,7 @@ import { flatTypeOf } from '../../io/parquet/flat-types.js';
 import type { FileColumn } from '../../io/parquet/footer.js';
 import { asFile, narrowed, type ParquetPiece, rowsIn } from '../../io/parquet/piece.js';
 import type { Batch } from '../../io/table/column.js';
-import { type Schema, sameType } from '../../io/table/types.js';
+import { isFloat, type Schema, sameType } from '../../io/table/types.js';
 import type { TaskContext } from './context.js';
 import { kernel } from './kernels/index.js';
 import type { SqlStep } from './ops.js';
@@ -43,8 +43,14 @@ export async function scanned(
   const { scan } = await kernel(context.kernel);
   if (!scan) return undefined;
   const own = narrowed(piece, positions);
+  // DuckDB answers comparisons from the bounds, which most writers make as if there were no NaN.
+  const rowGroups = own.rowGroups.map(({ rows, chunks }) => ({
+    rows,
+    chunks: chunks.map((leaves, i) => (isFloat(types[i]!) ? [{ ...leaves[0]!, statistics: undefined }] : leaves)),
+  }));
   const file = await asFile({
     ...own,
+    rowGroups,
     columns: own.columns.map((column, i) => bare(column, `s${i}`, types[i]!.kind === 'string')),
   });
   let stored = 0;

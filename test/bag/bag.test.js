@@ -147,3 +147,9 @@ test('fold takes Math.max, and refuses an initial value that a copy would change
   expect(await range(9, { npartitions: 2 }).fold(Math.max, -Infinity, { local: true })).toBe(8);
   expect((await failure(() => range(1).fold((a) => a, new (class Sum {})()))).message).toContain('plain data');
 });
+
+test('readText counts the bytes that it reads', async () => {
+  const of = watchEvents();
+  await (await readText(file('line\n'.repeat(100)), { blockSize: 123 })).count();
+  expect(of('finish').reduce((sum, { bytesRead }) => sum + bytesRead, 0)).toBe(500);
+});

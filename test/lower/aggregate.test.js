@@ -157,3 +157,11 @@ test('a column outside an aggregate is refused at the call', async () => {
   );
   expect((await failure(() => df.agg({ x: 'sum(max(v))' }))).message).toContain('inside another');
 });
+
+test.each([1, 2])('std is NaN beside an infinity, with or without SQL, in %i partitions', async (npartitions) => {
+  const df = fromColumns({ a: [1, Infinity], b: [Infinity, 1], c: [1e200, 1] }, { npartitions });
+  for (const form of ['std(#)', 'std(# * 1)']) {
+    const formulas = Object.fromEntries(df.columns.map((name) => [name, form.replace('#', name)]));
+    expect(await arrays(df.agg(formulas))).toEqual([Array(3).fill(Number.NaN)]);
+  }
+});

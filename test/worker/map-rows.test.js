@@ -42,6 +42,7 @@ test.each([
   ['half of a character', ({ n }) => ({ n, s: n === 4900 ? '\ud800' : '' }), '"s"'],
   ['a column too many', ({ n, s }) => (n === 4900 ? { n, s, extra: 1 } : { n, s }), 'extra'],
   ['no row', (row) => (row.n === 4900 ? undefined : row), 'mapRows'],
+  ['a date for a row', () => new Date(0), 'does not match'],
   ['a promise', async (row) => row, 'Use mapPartitions'],
 ])('mapRows refuses %s', async (_, fn, words) => {
   expect((await failure(df.mapRows(fn).count())).message).toContain(words);

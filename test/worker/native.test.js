@@ -1,8 +1,10 @@
 // What is the native kernel's own. The fixtures, the rules of expressions and the random pipelines run on it too.
 import { join } from 'node:path';
+import { tableFromArrays, tableToIPC } from 'apache-arrow';
+import { Table, writeParquet } from 'parquet-wasm/node';
 import { expect, test } from 'vitest';
 import { fromColumns, readParquet } from '../../src/index.ts';
-import { folder, tree } from '../support/files.js';
+import { file, folder, tree } from '../support/files.js';
 import { checkedRows, failure, watchedEngine } from '../support/frames.js';
 import { ON } from '../support/kernels.js';
 import { literal, sql } from '../support/oracle.js';
@@ -81,4 +83,11 @@ test('the CLI takes --kernel, and names the kernels if it is misspelled', async 
   const run = (kernel) => ddf(['agg', 'a.csv', '--by', 'k', 'n=sum(v * 7)', '--kernel', kernel], dir);
   expect(await run('native')).toMatchObject({ code: 0, stdout: expect.stringMatching(/x +21/) });
   expect(await run('nativ')).toMatchObject({ code: 2, stderr: expect.stringContaining('wasm') });
+});
+
+test("a scan does not trust another writer's bounds, which leave NaN out", async () => {
+  const table = tableToIPC(tableFromArrays({ f: Float64Array.of(1, Number.NaN, 2, 1) }), 'stream');
+  const df = await readParquet(file(writeParquet(Table.fromIPCStream(table)), 'in.parquet'));
+  const sums = [df.filter('f <= 2').value('sum(f * 2)'), df.value('count(case when f > 5 then 1 end)')];
+  for (const sum of sums) expect(await sum.compute(ON.native)).toBe(sum === sums[0] ? 8 : 1);
 });

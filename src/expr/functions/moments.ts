@@ -44,7 +44,7 @@ function moments(
 }
 
 const variance: Aggregate['final'] = ([n, , squares]) =>
-  `case when ${n} > 1 then greatest(${squares}, 0) / (${n} - 1) end`;
+  `case when ${n} > 1 then case when isfinite(${squares}) then greatest(${squares}, 0) / (${n} - 1) else 'nan'::double end end`;
 
 export const MOMENTS = {
   variance: moments('x', 'The sample variance. Null for fewer than two values', [[0, 0]], variance),

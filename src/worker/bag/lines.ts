@@ -5,6 +5,7 @@ import type { InputFile } from '../../../io/store/types.js';
 import { nextCut } from '../../../io/text/split.js';
 import { type Coding, detectCoding, withText } from '../../../io/text/stream.js';
 import { printable } from '../../../io/wording.js';
+import { noteRead } from '../bytes-read.js';
 
 /** A whole file, or the lines that start in a range of one that is plain UTF-8. */
 export interface TextSpan {
@@ -31,6 +32,7 @@ async function textOf({ file, range }: TextSpan): Promise<string> {
       if (parts.at(-1)!.length < size) return Buffer.concat(parts);
     }
   });
+  noteRead(Math.min(end, file.size) - start);
   if (isUtf8(bytes)) return start === 0 ? bytes.toString().replace(/^\ufeff/, '') : bytes.toString();
   throw new DdfError('INPUT_INVALID', `${printable(file.name)} is not UTF-8 or UTF-16 text.`, {
     file: file.name,

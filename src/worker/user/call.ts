@@ -8,6 +8,7 @@ import { concatBatches, sliceBatch, takeBatch } from '../../../io/table/rearrang
 import { rowReader, toObjects } from '../../../io/table/rows.js';
 import { grouped, unknownColumn } from '../../../io/wording.js';
 import type { Parcel } from '../../graph/task.js';
+import { checkOptions, checkTexts } from '../../runtime/arguments.js';
 import type { AnyFunction, UserCall } from '../ops.js';
 import { groupsOf } from '../rows.js';
 import { argsOf } from './args.js';
@@ -37,6 +38,19 @@ function mapRows(fn: AnyFunction, call: UserCall, batch: Batch, args: unknown): 
   return concatBatches([regular?.finish() ?? emptyBatch(call.schema), ...irregular]);
 }
 
+interface RowsOptions {
+  readonly bigint?: boolean;
+  readonly columns?: readonly string[];
+}
+
+function rowsOf(batch: Batch, options: RowsOptions = {}): unknown {
+  checkOptions('rows', options, ['columns', 'bigint']);
+  const columns = checkTexts('rows: columns', options.columns ?? batch.names);
+  const missing = columns.find((name) => !batch.names.includes(name));
+  if (missing !== undefined) throw unknownColumn(missing, batch.names, 'rows');
+  return toObjects(selectColumns(batch, columns), options.bigint ? 'bigint' : 'numbers');
+}
+
 export async function callUser(
   fn: AnyFunction,
   call: UserCall,
@@ -48,17 +62,7 @@ export async function callUser(
   if (call.perRow) return mapRows(fn, call, given, args);
   const { toArrow } = await import('../../../io/table/arrow.js');
   async function apply(batch: Batch, extra?: object): Promise<Batch> {
-    const rows = ({
-      bigint,
-      columns = batch.names,
-    }: {
-      bigint?: boolean;
-      columns?: readonly string[];
-    } = {}): unknown => {
-      const missing = columns.find((name) => !batch.names.includes(name));
-      if (missing !== undefined) throw unknownColumn(missing, batch.names, 'rows');
-      return toObjects(selectColumns(batch, columns), bigint ? 'bigint' : 'numbers');
-    };
+    const rows = (options?: RowsOptions): unknown => rowsOf(batch, options);
     let result: unknown;
     try {
       result = await fn(toArrow([batch]), { args, rows, partition, npartitions, ...extra });
