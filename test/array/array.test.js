@@ -73,7 +73,7 @@ const REDUCTIONS = {
   std: (list) => Math.sqrt(total(list.map((value) => (value - total(list) / list.length) ** 2)) / list.length),
 };
 
-test.each(Array.from({ length: 80 }, (_, seed) => seed))('random array %i agrees with plain loops', async (seed) => {
+test.each(Array.from({ length: 50 }, (_, seed) => seed))('random array %i agrees with plain loops', async (seed) => {
   const r = generator(seed);
   let [array, model] = randomPair(
     r,

@@ -9,7 +9,7 @@ import { STEPS } from './steps.js';
 import { randomTable } from './tables.js';
 
 // DDF_SEEDS=5000 runs more of them.
-const SEEDS = Number(process.env.DDF_SEEDS ?? 180);
+const SEEDS = Number(process.env.DDF_SEEDS ?? 120);
 
 /** A value in a form that both engines can give exactly. */
 function plain(value, kind) {

@@ -2,7 +2,7 @@
 
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -90,6 +90,11 @@ export async function startS3() {
       for await (const { Contents = [] } of paginateListObjectsV2({ client }, { Bucket: 'data', Prefix }))
         keys.push(...Contents.map(({ Key }) => Key.slice(Prefix.length)));
       return keys;
+    },
+    /** Each of its listings walks the whole bucket. */
+    empty() {
+      for (const name of readdirSync(join(directory, 'data')))
+        rmSync(join(directory, 'data', name), { recursive: true });
     },
     stop: () => server.stop().then(() => rmSync(directory, { recursive: true, force: true })),
   };

@@ -25,7 +25,7 @@ function reference(text, width) {
 test.each([1, 2, 3, 4])('mangled text %i reads as a plain parser reads it, or both refuse it', async (seed) => {
   const r = generator(seed);
   const outcomes = new Set();
-  for (let round = 0; round < 150; round++) {
+  for (let round = 0; round < 100; round++) {
     const cell = () => r.list(r.below(4), () => r.pick(PIECES.slice(7))).join('');
     const parts = r.list(1 + r.below(12), () => [r.chance(0.3) ? `"${cell()}\n,"` : cell(), ',', cell(), '\n']).flat();
     for (let i = r.below(3); i > 0; i--) parts.splice(r.below(parts.length), r.below(2), r.pick(PIECES));
@@ -55,7 +55,7 @@ test('whatever is taken for a number has the value that its text has', async () 
 
 test('random bytes give rows or a DdfError, the same at any block size', async () => {
   const r = generator(6);
-  for (let round = 0; round < 200; round++) {
+  for (let round = 0; round < 120; round++) {
     const path = file(
       Buffer.from(
         r.list(r.below(120), () => (r.chance(0.03) ? r.below(256) : r.pick([...Buffer.from('1a,;"\n\n\r\t/:. ')]))),

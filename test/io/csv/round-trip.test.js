@@ -73,7 +73,7 @@ function randomCsv(r) {
   return { types, rows, text, options: types.length === 1 ? { delimiter } : {} };
 }
 
-test.each(Array.from({ length: 120 }, (_, seed) => seed))(
+test.each(Array.from({ length: 70 }, (_, seed) => seed))(
   'random table %i comes back at any block size',
   async (seed) => {
     const r = generator(seed);

@@ -1,4 +1,4 @@
-import fs, { existsSync, readFileSync, rmSync } from 'node:fs';
+import fs, { cpSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
@@ -43,11 +43,12 @@ describe.each([
     ['one operation fails', (step) => (count) => count === step],
     ['nothing more reaches the disk', (step) => (count) => count >= step],
   ])('leaves the old data or the new if, at any step, %s', async (_, faults) => {
-    const outcomes = new Set();
+    const [outcomes, before] = [new Set(), folder()];
+    await frame(old, 3).toParquet(join(before, name), options);
     for (let step = 0, tried = 1; step < tried; step++) {
       const dir = folder();
       const path = join(dir, name);
-      await frame(old, 3).toParquet(path, options);
+      cpSync(before, dir, { recursive: true });
       const { count, error } = await withFaults(faults(step), () => frame(fresh, 2).toParquet(path, options));
       tried = count > step ? step + 2 : 0;
       const found = await numbersAt(path);

@@ -108,6 +108,7 @@ test.each(['overwrite', 'append'])(
     const outcomes = new Set();
     for (let step = 0, failed = true; failed; step++) {
       const path = `s3://data/${mode}${step}`;
+      s3.empty();
       await frame(old, 3).toParquet(path);
       allowed = step;
       failed = await frame(fresh, 2)
