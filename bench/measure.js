@@ -19,7 +19,7 @@ export const hasDask = () => spawnSync(PYTHON, ['-c', 'import dask.dataframe']).
 
 export const runNode = (args, env) => runProgram(process.execPath, ['--require', here('peak.cjs'), ...args], env);
 
-function runProgram(program, args, env = {}) {
+export function runProgram(program, args, env = {}) {
   const start = performance.now();
   const { status, output } = spawnSync(program, args, {
     stdio: ['ignore', 'pipe', 'inherit', 'pipe'],

@@ -7,13 +7,13 @@ import { hasDask, here, mebibytes, PYTHON, printTable, race, remove } from '../m
 import { QUERIES, querySql } from '../queries.js';
 
 /** Runs one query on each engine, and checks every group. */
-export async function raceQuery(number, csv, { runs, workers, dask }, ...memoryLimit) {
+async function raceQuery(number, csv, { runs, workers, dask }) {
   const outputs = ['duckdb.parquet', 'ddf.parquet', 'dask.csv'].map((name) => join(DATA, `out-${name}`));
   const query = QUERIES[number - 1];
   const copy = `copy (${querySql(query, literal(csv))}) to ${literal(outputs[0])}`;
   const contenders = [
     { args: [here('peers/duckdb-sql.js'), workers, copy] },
-    { args: [here('jobs/query.js'), number, csv, outputs[1], workers, ...memoryLimit] },
+    { args: [here('jobs/query.js'), number, csv, outputs[1], workers] },
     { program: PYTHON, args: [here('peers/dask-query.py'), csv, outputs[2], workers, JSON.stringify(query)] },
   ];
   const results = race(contenders.slice(0, dask ? 3 : 2), runs);

@@ -1,15 +1,10 @@
 // The cost of a task beside Dask's, a long chain, and an array larger than memory.
-import { spawnSync } from 'node:child_process';
-import { here, mebibytes, median, PYTHON, printTable, race, runNode } from '../measure.js';
+import { hasDask, here, mebibytes, median, PYTHON, printTable, race, runNode, runProgram } from '../measure.js';
 
-function runDask(count, workers) {
-  const start = performance.now();
-  const { status } = spawnSync(PYTHON, [here('peers/dask-tasks.py'), count, workers], { stdio: 'inherit' });
-  if (status !== 0) throw new Error(`${PYTHON} cannot run Dask. Install it, or set DDF_BENCH_PYTHON.`);
-  return (performance.now() - start) / 1000;
-}
+const runDask = (count, workers) => runProgram(PYTHON, [here('peers/dask-tasks.py'), count, workers]).seconds;
 
 export function tasks({ runs, workers }) {
+  if (!hasDask()) throw new Error(`${PYTHON} cannot run Dask. Install it, or set DDF_BENCH_PYTHON.`);
   const args = (job, count) => [here('jobs/tasks.js'), job, count, workers];
   const both = (count) => [runDask(count, workers), runNode(args('empty', count)).seconds];
   const rows = [20_000, 200_000].map((count) => {

@@ -79,9 +79,7 @@ function compare(column: Column | Coded, to: Constant, accepts: number): Uint8Ar
     for (let i = 0; i < length; i++) marks[i] = +bitAt(values, i);
     compareNumbers(marks, Number(to), accepts, marks);
   } else if (typeof to === 'bigint' && widthOf(type) === 8) compareLongs(column, to, accepts, marks);
-  else {
-    compareNumbers(viewOf(values, SMALL[type.kind] ?? Int32Array), Number(to), accepts, marks);
-  }
+  else compareNumbers(viewOf(values, SMALL[type.kind] ?? Int32Array), Number(to), accepts, marks);
   return marks;
 }
 

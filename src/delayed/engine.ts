@@ -77,19 +77,19 @@ export class Engine extends Runtime {
     const flying: Future<Awaited<Result>, [Item]>[] = [];
     if (!(Symbol.iterator in Object(items) || Symbol.asyncIterator in Object(items)))
       throw invalid(`mapStream takes an iterable, not ${shown(items)}.`);
+    const source = (async function* () {
+      for await (const item of items) yield [item] as [Item];
+    })();
     // The source's failure comes after the results of the items before it.
     let failure: { readonly error: unknown } | undefined;
-    const source = (async function* () {
-      try {
-        for await (const item of items) yield [item] as [Item];
-      } catch (error) {
-        failure = { error };
-      }
-    })();
+    const endWith = (error: unknown): IteratorResult<[Item]> => {
+      failure = { error };
+      return { done: true, value: undefined };
+    };
     let next: Promise<IteratorResult<[Item]>> | undefined;
     try {
       for (let open = true; open || flying.length > 0; ) {
-        if (open && flying.length < buffer) next ??= source.next();
+        if (open && flying.length < buffer) next ??= source.next().catch(endWith);
         // A source that is slow to give its next item must not hold back a result that is ready.
         const first = flying[0]?.then(
           () => undefined,
@@ -106,7 +106,6 @@ export class Engine extends Runtime {
       if (failure) throw failure.error;
     } finally {
       for (const future of flying) future.cancel();
-      next?.catch(() => {});
       const closing = source.return();
       if (next) closing.catch(() => {});
       else await closing;

@@ -16,68 +16,82 @@ function workerFlags(flags: readonly string[]): string[] {
   );
 }
 
+class Thread {
+  readonly pool: Piscina<Request, Reply>;
+  readonly #shelter = newShelter();
+  readonly #worker: Worker | undefined;
+  #ending: Promise<void> | undefined;
+
+  constructor(youngHeap: number | undefined) {
+    this.pool = new Piscina({
+      workerData: { shelter: this.#shelter },
+      filename: createRequire(import.meta.url).resolve('#worker'),
+      minThreads: 1,
+      maxThreads: 1,
+      // Waiting on Atomics would freeze the thread's timers and console output between tasks.
+      atomics: 'disabled',
+      recordTiming: false,
+      env: SHARE_ENV,
+      resourceLimits: { maxYoungGenerationSizeMb: youngHeap && youngHeap / 2 ** 20 },
+      execArgv: workerFlags(process.execArgv),
+    });
+    this.#worker = this.pool.threads[0];
+  }
+
+  end(): Promise<void> {
+    this.#ending ??= this.#destroy();
+    return this.#ending;
+  }
+
+  async #destroy(): Promise<void> {
+    // piscina unreferences a thread as it ends it, and the process must not exit while this is awaited.
+    const keepAlive = setInterval(() => {}, 1000);
+    await clearShelter(this.#shelter, this.#worker);
+    await this.pool.destroy().finally(() => clearInterval(keepAlive));
+  }
+}
+
 export class ThreadExecutor implements Executor {
-  readonly #pools = new Map<number, Piscina<Request, Reply>>();
-  readonly #shelters = new WeakMap<object, [Int32Array, Worker | undefined]>();
-  readonly #endings = new WeakMap<object, Promise<void>>();
+  readonly #threads = new Map<number, Thread>();
 
   constructor(private readonly youngHeap?: number) {}
 
-  #pool(worker: number): Piscina<Request, Reply> {
-    let pool = this.#pools.get(worker);
-    if (!pool) {
-      const shelter = newShelter();
-      pool = new Piscina({
-        workerData: { shelter },
-        filename: createRequire(import.meta.url).resolve('#worker'),
-        minThreads: 1,
-        maxThreads: 1,
-        // Waiting on Atomics would freeze the thread's timers and console output between tasks.
-        atomics: 'disabled',
-        recordTiming: false,
-        env: SHARE_ENV,
-        resourceLimits: { maxYoungGenerationSizeMb: this.youngHeap && this.youngHeap / 2 ** 20 },
-        execArgv: workerFlags(process.execArgv),
-      });
+  #thread(worker: number): Thread {
+    if (!this.#threads.has(worker)) {
+      const thread = new Thread(this.youngHeap);
       // A thread that fails while idle is replaced; one that cannot start fails its first task.
-      pool.on('error', () => this.#pools.get(worker) === pool && void this.stop(worker));
-      this.#pools.set(worker, pool);
-      this.#shelters.set(pool, [shelter, pool.threads[0]]);
+      thread.pool.on('error', () => void this.#end(worker, thread));
+      this.#threads.set(worker, thread);
     }
-    return pool;
+    return this.#threads.get(worker)!;
+  }
+
+  #end(worker: number, thread: Thread): Promise<void> {
+    if (this.#threads.get(worker) === thread) this.#threads.delete(worker);
+    return thread.end();
   }
 
   async run(worker: number, request: Request): Promise<Reply> {
-    const pool = this.#pool(worker);
+    const thread = this.#thread(worker);
     try {
-      return await pool.run(request, request.output && { transferList: [request.output] });
+      return await thread.pool.run(request, request.output && { transferList: [request.output] });
     } catch (error) {
-      // Not before the thread has ended, which in execFileSync takes until the program has, may its locks be freed.
-      await (this.#pools.get(worker) === pool ? this.stop(worker) : this.#endings.get(pool));
+      // The task's locks are freed when this rejects, and a thread in execFileSync runs until its program ends.
+      await this.#end(worker, thread);
       throw error;
     }
   }
 
   warm(worker: number): void {
-    this.#pool(worker);
+    this.#thread(worker);
   }
 
   async stop(worker: number): Promise<void> {
-    const pool = this.#pools.get(worker);
-    this.#pools.delete(worker);
-    if (!pool) return;
-    this.#endings.set(pool, this.#end(pool));
-    await this.#endings.get(pool);
-  }
-
-  async #end(pool: Piscina<Request, Reply>): Promise<void> {
-    // piscina unreferences a thread as it ends it, and the process must not exit while this is awaited.
-    const keepAlive = setInterval(() => {}, 1000);
-    await clearShelter(...this.#shelters.get(pool)!);
-    await pool.destroy().finally(() => clearInterval(keepAlive));
+    const thread = this.#threads.get(worker);
+    if (thread) await this.#end(worker, thread);
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.#pools.keys()].map((worker) => this.stop(worker)));
+    await Promise.all([...this.#threads.keys()].map((worker) => this.stop(worker)));
   }
 }

@@ -41,7 +41,7 @@ async function start(
     ];
     if (batch) return [{ batch, rowsRead, bytesRead, largest: batchBytes(batch) }, steps.slice(at + 1)];
   }
-  // These two steps take text as a dictionary and codes.
+  // A select and a grouping both take text as a dictionary and codes.
   const coded = all.find(({ kind }) => kind !== 'select')?.kind === 'group';
   const { batch, bytesRead } = await readSource(source, first?.kind === 'slice' ? first.end : Infinity, context, coded);
   const largest = batchBytes(batch);

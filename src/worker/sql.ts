@@ -99,10 +99,13 @@ export function outputsOf({ outputs, keepsRows }: SqlStep, results: readonly Bat
   return { names: outputs.map(({ name }) => name), columns: outputs.map(produce), length: result.length };
 }
 
+/** The batch's columns that go into the kernel or around it. */
+const inputsOf = ({ reads, outputs }: SqlStep): string[] =>
+  [...new Set([...reads, ...outputs.map(({ from }) => from)])].filter((name) => typeof name === 'string');
+
 export async function runSql(step: SqlStep, given: Batch, on: KernelName): Promise<Batch> {
-  const { sql, where, reads, outputs, divisible, partition, label } = step;
-  const used = new Set([...reads, ...outputs.map(({ from }) => from)].filter((name) => typeof name === 'string'));
-  const batch = where ? rowsWhere(given, where, [...used]) : given;
+  const { sql, where, reads, divisible, partition, label } = step;
+  const batch = where ? rowsWhere(given, where, inputsOf(step)) : given;
   const columns = reads.map((name) =>
     name === null ? orderColumn(partition, batch.length) : toKernel(columnNamed(batch, name), kernelType),
   );

@@ -122,3 +122,11 @@ test("mapStream gives the results from before its source's failure", async () =>
   await expect(drain()).rejects.toThrow('dry');
   expect(seen).toEqual([2, 4]);
 });
+
+test('leaving mapStream does not hide a failure to close its source', async () => {
+  const { engine } = watchedEngine({ workers: 1 });
+  const source = { next: () => ({ value: 1 }), return: () => Promise.reject(new Error('stuck')) };
+  const stream = engine.mapStream({ [Symbol.asyncIterator]: () => source }, double, { buffer: 1 });
+  expect((await stream.next()).value).toBe(2);
+  await expect(stream.return()).rejects.toThrow('stuck');
+});
