@@ -6,17 +6,15 @@ import { isPlainObject } from '../../io/plain-object.js';
 import { checkMethods } from '../../io/signatures.js';
 import { shown } from '../../io/wording.js';
 import type { ModuleFunction } from '../delayed/functions.js';
-import { BINDING, type Expression, isExpression, operand, treeOf } from '../expr/builder.js';
-import { fieldOf } from '../expr/check.js';
+import { BINDING, type Expression, operand, treeOf } from '../expr/builder.js';
 import { parsePeriod } from '../expr/frequency.js';
 import type { Value } from '../expr/literals.js';
 import { call } from '../expr/tree.js';
 import { persist, unpersist } from '../lower/persist.js';
 import * as columns from '../plan/columns.js';
-import { aggregate, type Entries, where } from '../plan/expressions.js';
+import { aggregate, where } from '../plan/expressions.js';
 import { requireIndex } from '../plan/index-of.js';
 import { loc, resample } from '../plan/layout.js';
-import { MAX_PARTITIONS } from '../plan/memory.js';
 import type { Plan } from '../plan/nodes.js';
 import { limit, select } from '../plan/rowwise.js';
 import { describe, pivot, valueCounts } from '../plan/summaries.js';
@@ -27,14 +25,14 @@ import {
   checkFlag,
   checkOptions,
   checkText,
-  checkTexts,
   entriesOf,
   itemsAndOptions,
-  optional,
 } from '../runtime/arguments.js';
 import { RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
+import { flatNames, namedFormulas, namesIn, orAll, treesOf } from './arguments.js';
 import { assignAny } from './array-columns.js';
 import { checkpoint } from './checkpoint.js';
+import { type Grouping, type GroupOptions, grouping } from './grouped.js';
 import * as layout from './layout-options.js';
 import { FrameResults } from './results.js';
 import { AGG, FRAME_SIGNATURES, USER_FUNCTION } from './signatures.js';
@@ -66,13 +64,6 @@ import {
 } from './user-functions.js';
 import { userSql } from './user-sql.js';
 
-export interface GroupOptions {
-  /** Leave out rows with a null key, which otherwise form a group. */
-  readonly dropNulls?: boolean;
-  /** How many partitions the result has. By default, as many as its size needs. */
-  readonly splitOut?: number;
-}
-
 export interface DuplicateOptions {
   /** Which of the rows that share a value stays. By default, the first. With `none`, they all go. */
   readonly keep?: 'first' | 'last' | 'none';
@@ -96,32 +87,6 @@ export function planOf(method: string, frame: unknown): Plan {
     `${method} takes a frame, not ${shown(frame)}.`,
     frame instanceof Promise ? 'Await it first.' : undefined,
   );
-}
-
-function namedFormulas(method: string, formulas: ByName<unknown>): [string, unknown][] {
-  if (isExpression(formulas))
-    throw invalid(`${method} needs a name for ${formulas}.`, `Write ${method}({ name: expression }).`);
-  return entriesOf(method, formulas);
-}
-
-function treesOf(method: string, formulas: ByName<unknown>): Entries {
-  return namedFormulas(method, formulas).map(([name, formula]) => [name, treeOf(formula)]);
-}
-
-/** Each of `given` is a name or a list of them. */
-function flatNames(method: string, given: readonly unknown[]): string[] {
-  if (given.length === 0) throw invalid(`${method} needs the name of a column, or a list of them.`);
-  return given.flatMap((names) => checkTexts(`${method}: a column name`, names));
-}
-
-const orAll = (given: readonly unknown[], all: string[]): readonly unknown[] =>
-  given.length > 1 ? given : [given[0] ?? all];
-
-/** Some of the plan's columns, each once. */
-function namesIn(plan: Plan, method: string, given: readonly unknown[]): string[] {
-  const names = flatNames(method, given).map((name) => fieldOf(plan.schema, name, method).name);
-  columns.checkDistinct(names, method);
-  return names;
 }
 
 /** A lazy table in partitions. Only its async methods look at data. */
@@ -244,14 +209,7 @@ export class DataFrame<Row extends object = AnyRow> extends FrameResults<Row> {
   groupBy<N extends Name<Row>>(...args: [...NameList<N>, GroupOptions]): GroupBy<Row, N>;
   groupBy<N extends Name<Row>>(names: Names<N>, options?: GroupOptions): GroupBy<Row, N>;
   groupBy(...args: unknown[]): GroupBy<Row, never> {
-    const [names, options] = itemsAndOptions<GroupOptions>(args);
-    checkOptions('groupBy', options, ['dropNulls', 'splitOut']);
-    const keys = namesIn(this.plan, 'groupBy', names);
-    const splitOut = optional(options.splitOut, (count) => checkCount('splitOut', count, 1, MAX_PARTITIONS));
-    const plan = checkFlag('dropNulls', options.dropNulls ?? false)
-      ? columns.dropNulls(this.plan, keys, 'groupBy')
-      : this.plan;
-    return new GroupBy(plan, keys, keys.length > 0 ? splitOut : undefined);
+    return new GroupBy(grouping(this.plan, args));
   }
 
   /** Each value of a column, and its `count`. */
@@ -387,15 +345,12 @@ export interface GroupContext<Row, Key extends keyof Row, Args> extends Partitio
 /** A frame's rows in groups. The results promise no order. */
 export class GroupBy<Row extends object, Key extends keyof Row> {
   /** @internal */
-  constructor(
-    private readonly plan: Plan,
-    private readonly keys: readonly string[],
-    private readonly splitOut: number | undefined,
-  ) {}
+  constructor(private readonly groups: Grouping) {}
 
   /** A row for each group: its keys, then these aggregates. */
   agg<M extends Formulas<Row>>(formulas: M): DataFrame<With<Pick<Row, Key>, Outputs<M, Row>>> {
-    return new DataFrame(aggregate(this.plan, this.keys, treesOf('agg', formulas), 'agg', this.splitOut));
+    const { plan, keys, splitOut } = this.groups;
+    return new DataFrame(aggregate(plan, keys, treesOf('agg', formulas), 'agg', splitOut));
   }
 
   /** Runs your function on the rows of each group, in their order. A group must fit in memory. */
@@ -404,11 +359,8 @@ export class GroupBy<Row extends object, Key extends keyof Row> {
     options: MapOptions<Types, Args> = {},
   ): DataFrame<Mapped<Row, Types>> {
     checkOptions('mapGroups', options, MAP_OPTIONS);
-    return new DataFrame({
-      ...userMap('mapGroups', this.plan, fn, options),
-      groupBy: this.keys,
-      splitOut: this.splitOut,
-    });
+    const { plan, keys, splitOut } = this.groups;
+    return new DataFrame({ ...userMap('mapGroups', plan, fn, options), groupBy: keys, splitOut });
   }
 }
 
