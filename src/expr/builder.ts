@@ -19,6 +19,11 @@ export interface Like<Name extends string> {
   readonly [phantom]: Name;
 }
 
+/** Stands for the type of the field, item or value that `Key` finds in a `Whole`. */
+export interface Part<Whole, Key> {
+  readonly [phantom]: readonly [Whole, Key];
+}
+
 /** What TypeScript knows of an expression: the columns that it names, and its value in a row. */
 export interface Expression<Columns extends string = string, Result = unknown> {
   readonly [phantom]: { readonly columns: Columns; readonly result: Result };
@@ -30,7 +35,8 @@ export type ColumnsOf<T> = T extends Expression<infer Columns> ? Columns : never
 /** A name that is only known at run time is not checked. */
 type Known<Name extends string> = string extends Name ? never : Name;
 
-type ResultOf<R extends Returns, Input> = {
+type ResultOf<R extends Returns, Input, Second> = {
+  part: Part<Input, Second> | null;
   same: Input | null;
   list: NonNullable<Input>[] | null;
   count: number;
@@ -42,9 +48,9 @@ type ResultOf<R extends Returns, Input> = {
 }[R];
 
 type Methods<Columns extends string, Result> = {
-  readonly [Name in Exclude<FunctionName, 'isIn'>]: <Args extends Operand[]>(
+  readonly [Name in Exclude<FunctionName, 'isIn'>]: <const Args extends Operand[]>(
     ...args: Args
-  ) => Expr<Columns | ColumnsOf<Args[number]>, ResultOf<(typeof FUNCTIONS)[Name]['returns'], Result>>;
+  ) => Expr<Columns | ColumnsOf<Args[number]>, ResultOf<(typeof FUNCTIONS)[Name]['returns'], Result, Args[0]>>;
 };
 
 export interface Expr<Columns extends string = never, Result = unknown>

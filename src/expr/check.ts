@@ -60,6 +60,8 @@ export function typeCheck(node: Tree, schema: Schema, step: string): Typed {
     return checkNode(node, args);
   } catch (error) {
     if (!(error instanceof DdfError) || error.code !== 'TYPE_MISMATCH') throw error;
-    throw new DdfError('TYPE_MISMATCH', `${step}: in ${exprText(node)}, ${error.message}.`, { step });
+    throw new DdfError('TYPE_MISMATCH', `${step}: in ${exprText(node)}, ${error.message.replace(/(?<![.?])$/, '.')}`, {
+      step,
+    });
   }
 }

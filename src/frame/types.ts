@@ -1,5 +1,5 @@
 // How TypeScript follows a frame's columns from step to step.
-import type { Expression, Like } from '../expr/builder.js';
+import type { Expression, Like, Part } from '../expr/builder.js';
 import type { Value } from '../expr/literals.js';
 
 /** A row whose columns TypeScript does not know. */
@@ -14,14 +14,24 @@ export type NameList<N extends string> = Names<N>[];
 export type Formula<Row> = Expression<Name<Row>> | Exclude<Value, string> | string;
 export type Formulas<Row> = Readonly<Record<string, Formula<Row>>> | ReadonlyMap<string, Formula<Row>>;
 
+type PartOf<Whole, Key> = Whole extends readonly (infer Item)[]
+  ? Item
+  : Whole extends ReadonlyMap<unknown, infer Item>
+    ? Item
+    : Key extends keyof Whole
+      ? Whole[Key]
+      : unknown;
+
 type Resolve<Result, Row> =
   Result extends Like<infer N>
     ? N extends keyof Row
       ? Row[N]
       : unknown
-    : Result extends (infer Item)[]
-      ? Resolve<Item, Row>[]
-      : Result;
+    : Result extends Part<infer Whole, infer Key>
+      ? PartOf<NonNullable<Resolve<Whole, Row>>, Key>
+      : Result extends (infer Item)[]
+        ? Resolve<Item, Row>[]
+        : Result;
 
 export type ValueOf<F, Row> =
   F extends Expression<string, infer Result>

@@ -15,6 +15,7 @@ import { withWindows } from '../../src/compute/window/windows.ts';
 import { typeCheck } from '../../src/expr/check.ts';
 import { arityOf } from '../../src/expr/functions/definition.ts';
 import { definitionOf, FUNCTIONS } from '../../src/expr/functions/index.ts';
+import { NESTED } from '../../src/expr/functions/nested.ts';
 import { literal, literalOf } from '../../src/expr/literals.ts';
 import { exprText } from '../../src/expr/print.ts';
 import { canFail } from '../../src/expr/sql.ts';
@@ -208,7 +209,8 @@ async function expectWindowsAgree(r, { expr: plain, schema: given }) {
 
 const CHECKS = { scalar: expectScalarsAgree, aggregate: expectAggregatesAgree, window: expectWindowsAgree };
 
-test.each(['case', ...Object.keys(FUNCTIONS)].filter((fn) => definitionOf(fn).vector))(
+// The functions of nested values are compared in test/expr/nested.test.js.
+test.each(['case', ...Object.keys(FUNCTIONS)].filter((fn) => definitionOf(fn).vector && !(fn in NESTED)))(
   '%s agrees with its SQL',
   async (fn) => {
     const r = generator([...fn].reduce((seed, char) => seed * 31 + char.charCodeAt(0), 0) % 1e6);

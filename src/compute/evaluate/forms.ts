@@ -7,6 +7,7 @@ import { COMPARISON_FORMS } from './comparisons.js';
 import { DATE_FORMS } from './dates.js';
 import { type Form, hasNoBoxes } from './form.js';
 import { LOGIC_FORMS } from './logic.js';
+import { NESTED_FORMS } from './nested.js';
 import { NUMBER_FORMS } from './numbers.js';
 import { TEXT_FORMS } from './text.js';
 
@@ -16,6 +17,7 @@ const FORMS: Record<string, Form> = {
   ...LOGIC_FORMS,
   ...TEXT_FORMS,
   ...DATE_FORMS,
+  ...NESTED_FORMS,
 };
 
 /** Undefined for a part that only its SQL can compute. */

@@ -4,8 +4,8 @@
 import type { DataType } from '../../../io/table/types.js';
 import type { Typed, TypedCall } from '../tree.js';
 
-/** What a result is in a row, for TypeScript. `same` is the first argument's type, and `list` an array of it. */
-export type Returns = 'same' | 'list' | 'count' | 'number' | 'boolean' | 'string' | 'strings' | 'date';
+/** What a result is in a row, for TypeScript. `same` is the first argument's type, `list` an array of it, `part` a part of it. */
+export type Returns = 'same' | 'list' | 'part' | 'count' | 'number' | 'boolean' | 'string' | 'strings' | 'date';
 
 interface Common<R extends Returns> {
   /** As the manual shows them. `n?` may be left out, and `…` repeats. */

@@ -9,6 +9,7 @@ import { DATES } from './dates.js';
 import { arityOf, type Definition, type Scalar } from './definition.js';
 import { MATH } from './math.js';
 import { MOMENTS } from './moments.js';
+import { NESTED } from './nested.js';
 import { CASE, OPERATORS } from './operators.js';
 import { TEXT } from './text.js';
 import { WINDOWS } from './windows.js';
@@ -19,6 +20,7 @@ export const FUNCTIONS = {
   ...MATH,
   ...TEXT,
   ...DATES,
+  ...NESTED,
   ...AGGREGATES,
   ...MOMENTS,
   ...WINDOWS,

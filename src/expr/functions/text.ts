@@ -2,6 +2,7 @@ import { BOOL, type DataType, INT64, isNested, STRING } from '../../../io/table/
 import { convert, expect, expectInteger, expectType } from '../coerce.js';
 import { patternIn } from '../patterns.js';
 import { type Returns, type Scalar, scalar } from './definition.js';
+import { orAmongItems } from './nested.js';
 
 const TYPES = { string: STRING, boolean: BOOL, strings: { kind: 'list', item: STRING } } satisfies Partial<
   Record<Returns, DataType>
@@ -52,7 +53,9 @@ export const TEXT = {
     sql: ([x]) => `length(${x})`,
     vector: 'length',
   }),
-  contains: onText('contains', 'text, part', 'boolean', 'Whether `part` is in it', 'hasPart'),
+  contains: orAmongItems(
+    onText('contains', 'x, part', 'boolean', 'Whether `part` is in a text, an item of a list, or a key of a map'),
+  ),
   startsWith: onText('starts_with', 'text, part', 'boolean', 'Whether it starts with `part`', 'hasPart'),
   endsWith: onText('ends_with', 'text, part', 'boolean', 'Whether it ends with `part`', 'hasPart'),
   substring: scalar({
