@@ -1,6 +1,6 @@
 // The flags that choose and compute rows and columns.
 import { treeOf } from '../expr/builder.js';
-import { columnsIn } from '../expr/tree.js';
+import { columnsIn, readingsOf, some, type Tree } from '../expr/tree.js';
 import type { DataFrame } from '../frame/dataframe.js';
 import type { Flags } from './command.js';
 import { type CommandLine, splitPair } from './line.js';
@@ -19,8 +19,10 @@ export function shaped(input: DataFrame, line: CommandLine): DataFrame {
   const assignments = (line.all('assign') ?? []).map((text) => splitPair('--assign', text));
   const assigned = new Set(assignments.map(([name]) => name));
   const conditions = line.all('where') ?? [];
+  const isAssigned = (part: Tree): boolean =>
+    part.kind === 'column' && readingsOf(part).some((name) => assigned.has(name));
   // A condition on the input's own columns goes first, so that it can keep bad rows from an assignment.
-  const early = conditions.filter((text) => ![...columnsIn([treeOf(text)])].some((name) => assigned.has(name)));
+  const early = conditions.filter((text) => !some(treeOf(text), isAssigned));
   let frame = early.reduce((df, text) => df.filter(text), input);
   for (const pair of assignments) frame = frame.assign(new Map([pair]));
   for (const text of conditions) if (!early.includes(text)) frame = frame.filter(text);

@@ -5,8 +5,9 @@ import { checked, checkMethods } from '../../io/signatures.js';
 import { parseType } from '../../io/table/types.js';
 import { shown } from '../../io/wording.js';
 import type { Returns } from './functions/definition.js';
-import { checkedCall, FUNCTIONS, type FunctionName } from './functions/index.js';
+import { checkedCall, type FUNCTIONS, type FunctionName } from './functions/index.js';
 import { literalOf, NULL, type Value } from './literals.js';
+import { NAMES, type OTHER_NAMES } from './names.js';
 import { over } from './over.js';
 import { parse } from './parser.js';
 import { exprText } from './print.js';
@@ -53,9 +54,15 @@ type Methods<Columns extends string, Result> = {
   ) => Expr<Columns | ColumnsOf<Args[number]>, ResultOf<(typeof FUNCTIONS)[Name]['returns'], Result, Args[0]>>;
 };
 
+/** The same methods under SQL's names. */
+type OtherNames<Columns extends string, Result> = {
+  readonly [Name in keyof typeof OTHER_NAMES]: Methods<Columns, Result>[(typeof OTHER_NAMES)[Name]];
+};
+
 export interface Expr<Columns extends string = never, Result = unknown>
   extends Expression<Columns, Result>,
-    Methods<Columns, Result> {
+    Methods<Columns, Result>,
+    OtherNames<Columns, Result> {
   isIn<Item extends Operand>(
     values: readonly Item[] | ReadonlySet<Item>,
   ): Expr<Columns | ColumnsOf<Item>, boolean | null>;
@@ -114,11 +121,12 @@ class Builder {
   }
 }
 
-for (const fn of Object.keys(FUNCTIONS).filter((name) => !(name in Builder.prototype))) {
+for (const [name, fn] of NAMES) {
+  if (name in Builder.prototype) continue;
   function method(this: Builder, ...args: unknown[]): Builder {
     return new Builder(checkedCall(fn, [this.tree, ...args.map(operand)]));
   }
-  Object.defineProperty(Builder.prototype, fn, { value: method });
+  Object.defineProperty(Builder.prototype, name, { value: method });
 }
 
 class CaseBuilder extends Builder {

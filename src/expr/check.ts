@@ -16,16 +16,20 @@ import { unknownColumn } from '../../io/wording.js';
 import { canCast } from './casts.js';
 import { fault, isNullLiteral } from './coerce.js';
 import { definitionOf } from './functions/index.js';
-import { literal } from './literals.js';
+import { literal, literalOf } from './literals.js';
 import { exprText } from './print.js';
-import { type Tree, type Typed, typedColumn } from './tree.js';
+import { call, column, readingsOf, type Tree, type Typed, typedColumn } from './tree.js';
 
 const indexes = new WeakMap<Schema, Map<string, Field>>();
 
+function indexOf(schema: Schema): Map<string, Field> {
+  if (!indexes.has(schema)) indexes.set(schema, new Map(schema.map((field) => [field.name, field])));
+  return indexes.get(schema)!;
+}
+
 /** `step` names what asked, for the error. */
 export function fieldOf(schema: Schema, name: string, step: string): Field {
-  if (!indexes.has(schema)) indexes.set(schema, new Map(schema.map((field) => [field.name, field])));
-  const field = indexes.get(schema)!.get(name);
+  const field = indexOf(schema).get(name);
   if (!field) throw unknownColumn(name, namesOf(schema), step);
   return field;
 }
@@ -37,8 +41,12 @@ function checkNode(node: Tree & { args: readonly Tree[] }, given: Typed[]): Type
   const wide = given.find((arg) => !kernelTakes(arg.type));
   if (wide) throw fault(`${typeName(wide.type)} has more than the 38 digits that can be computed with`);
   let typed: Typed;
-  if (node.kind === 'call') typed = { ...node, ...definitionOf(node.fn).check(given) };
-  else {
+  if (node.kind === 'call') {
+    const { bars, ...plain } = node;
+    if (bars && given.every(({ type }) => type.kind === 'bool'))
+      throw fault('two bars join text. For either of two conditions, write or');
+    typed = { ...plain, ...definitionOf(node.fn).check(given) };
+  } else {
     const { type } = node as Tree & { kind: 'cast' };
     typed = { kind: 'cast', args: [isNullLiteral(given[0]!) ? literal(null, type) : given[0]!], type };
   }
@@ -51,9 +59,20 @@ function checkNode(node: Tree & { args: readonly Tree[] }, given: Typed[]): Type
   return isBlank(typed.type) ? { ...typed, type: STRING } : typed;
 }
 
+/** The longest start of a dotted name that is a column's whole name is that column, and the rest are its fields. */
+function checkColumn(node: Tree & { kind: 'column' }, schema: Schema, step: string): Typed {
+  const readings = readingsOf(node);
+  const fields = readings.findIndex((name) => indexOf(schema).has(name));
+  if (fields <= 0) return typedColumn(fieldOf(schema, node.name, step));
+  const inner = node
+    .path!.slice(-fields)
+    .reduce((x, name) => call('field', [x, literalOf(name)]), column(readings[fields]!));
+  return typeCheck(inner, schema, step);
+}
+
 export function typeCheck(node: Tree, schema: Schema, step: string): Typed {
   if (node.kind === 'literal') return node;
-  if (node.kind === 'column') return typedColumn(fieldOf(schema, node.name, step));
+  if (node.kind === 'column') return checkColumn(node, schema, step);
   if (node.kind === 'call') for (const name of node.by ?? []) fieldOf(schema, name, step);
   const args = node.args.map((arg) => typeCheck(arg, schema, step));
   try {

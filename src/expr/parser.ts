@@ -1,14 +1,18 @@
 // Expression text, a small part of SQL, to the same tree that the builder makes.
-import { parseType } from '../../io/table/types.js';
-import { quoted, suggestion } from '../../io/wording.js';
-import { checkedCall, FUNCTIONS } from './functions/index.js';
+// A word that is not in KEYWORDS may be a column's name, so it has another meaning only where no column could stand.
+import { parseType, typeName } from '../../io/table/types.js';
+import { quoted } from '../../io/wording.js';
+import { Cursor } from './cursor.js';
+import { BARS } from './foreign-spellings.js';
+import { checkedCall } from './functions/index.js';
 import { literalOf, NULL, numberLiteral } from './literals.js';
+import { functionHint, functionNamed, methodInTextHint } from './names.js';
 import { over } from './over.js';
 import { KEYWORDS, syntaxError, type Token, tokenize } from './tokens.js';
-import { call, cast, column, MAX_DEPTH, type Tree, tooDeep } from './tree.js';
+import { call, cast, dotted, MAX_DEPTH, type Tree, tooDeep } from './tree.js';
 
 /** How tightly each level binds. */
-const LEVEL = { or: 1, and: 2, not: 3, comparison: 4, sum: 5, product: 6, sign: 7 } as const;
+const LEVEL = { or: 1, and: 2, not: 3, comparison: 4, concat: 5, sum: 6, product: 7, sign: 8 } as const;
 
 const BINARY = new Map<string, [fn: string, level: number]>([
   ['=', ['eq', LEVEL.comparison]],
@@ -31,52 +35,27 @@ const CONSTANTS = new Map<string, Tree>([
   ['true', literalOf(true)],
   ['false', literalOf(false)],
 ]);
-const FUNCTION_NAMES = new Map(Object.keys(FUNCTIONS).map((name) => [name.toLowerCase(), name]));
+const LIKES = ['like', 'ilike'];
+/** The words that may follow `not` after a value. */
+const TESTS = ['in', 'between', ...LIKES];
 
-class Parser {
-  #next = 0;
+class Parser extends Cursor {
   #depth = 0;
+  /** The last `||` that was read, and where it stands. */
+  #bars?: { readonly tree: Tree; readonly at: number };
 
   constructor(
-    private readonly source: string,
-    private readonly tokens: readonly Token[],
+    source: string,
+    tokens: readonly Token[],
     private readonly treeOf: (value: unknown) => Tree,
-  ) {}
+  ) {
+    super(source, tokens);
+  }
 
   whole(): Tree {
     const tree = this.#expression();
-    if (this.#peek().kind !== 'end') this.#fail('an operator or the end');
+    if (this.peek().kind !== 'end') this.fail('an operator or the end');
     return tree;
-  }
-
-  #peek(ahead = 0): Token {
-    return this.tokens[this.#next + ahead] ?? this.tokens.at(-1)!;
-  }
-
-  #sees(text: string, ahead = 0): boolean {
-    const token = this.#peek(ahead);
-    return (token.kind === 'word' || token.kind === 'symbol') && token.text.toLowerCase() === text;
-  }
-
-  #accept(text: string): boolean {
-    const found = this.#sees(text);
-    if (found) this.#next++;
-    return found;
-  }
-
-  #require(text: string): void {
-    if (!this.#accept(text)) this.#fail(`"${text}"`);
-  }
-
-  #fail(wanted: string): never {
-    const { kind, text, at } = this.#peek();
-    const remedy = kind === 'word' ? 'Put a column name in double quotes if it has spaces or is a keyword.' : undefined;
-    throw syntaxError(
-      this.source,
-      at,
-      `Expected ${wanted} but found ${kind === 'end' ? 'the end' : quoted(text)}`,
-      remedy,
-    );
   }
 
   /** Reads on for as long as operators bind more tightly than `above`. */
@@ -89,138 +68,198 @@ class Parser {
   }
 
   #prefixed(): Tree {
-    if (this.#accept('not')) return call('not', [this.#expression(LEVEL.not)]);
-    if (this.#accept('+')) return this.#expression(LEVEL.sign);
-    if (this.#accept('-')) {
-      if (this.#peek().kind !== 'number') return call('neg', [this.#expression(LEVEL.sign)]);
-      return numberLiteral(`-${this.tokens[this.#next++]!.text}`);
+    if (this.accept('not')) return call('not', [this.#expression(LEVEL.not)]);
+    if (this.accept('+')) return this.#expression(LEVEL.sign);
+    if (this.accept('-')) {
+      if (this.peek().kind !== 'number') return call('neg', [this.#expression(LEVEL.sign)]);
+      return numberLiteral(`-${this.take().text}`);
     }
-    const tree = this.#primary();
-    if (!this.#accept('over')) return tree;
-    return over(
-      tree,
-      this.#list(() => [this.#name()]),
-    );
+    let tree = this.#primary();
+    for (let next = this.#suffixed(tree); next; next = this.#suffixed(tree)) tree = next;
+    return tree;
+  }
+
+  #suffixed(tree: Tree): Tree | undefined {
+    if (this.accept('over')) return over(tree, this.#groups());
+    if (this.accept('[')) {
+      const key = this.#expression();
+      this.require(']');
+      return call('item', [tree, key]);
+    }
+    const name = this.#afterDot();
+    return name === undefined ? undefined : call('field', [tree, literalOf(name)]);
+  }
+
+  #groups(): string[] {
+    let isFirst = true;
+    return this.list(() => {
+      if (isFirst) this.accept('partition', 'by');
+      isFirst = false;
+      return [this.#path().join('.')];
+    });
   }
 
   #infixed(left: Tree, above: number): Tree | undefined {
     for (const word of ['or', 'and'] as const) {
-      if (LEVEL[word] <= above || !this.#sees(word)) continue;
+      if (LEVEL[word] <= above || !this.sees(word)) continue;
       const args = [left];
-      while (this.#accept(word)) args.push(this.#expression(LEVEL[word]));
+      while (this.accept(word)) args.push(this.#expression(LEVEL[word]));
       return call(word, args);
     }
-    const { kind, text } = this.#peek();
+    const { kind, text, at } = this.peek();
+    if (LEVEL.concat > above && this.sees('||')) {
+      const args = [left];
+      while (this.accept('||')) args.push(this.#expression(LEVEL.concat));
+      this.#bars = { tree: { ...call('concat', args), bars: true } as Tree, at };
+      return this.#bars.tree;
+    }
     const [fn, level = 0] = (kind === 'symbol' && BINARY.get(text)) || [];
     if (level <= above) return above < LEVEL.comparison ? this.#test(left) : undefined;
-    this.#next++;
-    return call(fn!, [left, this.#expression(level)]);
+    this.take();
+    return call(fn!, [left, level === LEVEL.comparison ? this.#compared() : this.#expression(level)]);
+  }
+
+  /** The right side of a comparison. SQL would read `a = 1 || b = 2` as `(a = (1 || b)) = 2`, which nobody means. */
+  #compared(): Tree {
+    const tree = this.#expression(LEVEL.comparison);
+    const next = this.spelling();
+    const goesOn = BINARY.has(next) || ['is', 'not', ...TESTS].includes(next);
+    if (goesOn && tree === this.#bars?.tree)
+      throw syntaxError(this.source, this.#bars.at, 'There is "||" between two conditions', BARS);
+    return tree;
   }
 
   #test(left: Tree): Tree | undefined {
-    if (this.#accept('is')) {
-      const fn = this.#accept('not') ? 'isNotNull' : 'isNull';
-      this.#require('null');
+    if (this.accept('is')) {
+      const fn = this.accept('not') ? 'isNotNull' : 'isNull';
+      this.require('null');
       return call(fn, [left]);
     }
-    const negated = this.#accept('not');
+    const negated = this.accept('not');
     let test: Tree;
-    if (this.#accept('in')) {
+    if (this.accept('in')) {
       const items = (): Tree[] => this.#boundList() ?? [this.#expression()];
-      test = call('isIn', [left, ...(this.#boundList() ?? this.#list(items))]);
-    } else if (this.#accept('between')) {
+      test = call('isIn', [left, ...(this.#boundList() ?? this.list(items))]);
+    } else if (this.accept('between')) {
       const low = this.#expression(LEVEL.comparison);
-      this.#require('and');
-      test = call('between', [left, low, this.#expression(LEVEL.comparison)]);
-    } else return negated ? this.#fail('"in" or "between"') : undefined;
+      this.require('and');
+      test = call('between', [left, low, this.#compared()]);
+    } else if (LIKES.includes(this.spelling())) {
+      const fn = this.take().text.toLowerCase();
+      test = call(fn, [left, this.#compared(), ...(this.accept('escape') ? [this.#primary()] : [])]);
+    } else return negated ? this.fail('"in", "between" or "like"') : undefined;
     return negated ? call('not', [test]) : test;
   }
 
   /** An array that a template put here. */
   #boundList(): Tree[] | undefined {
-    const { value } = this.#peek();
+    const { value } = this.peek();
     if (!Array.isArray(value) && !(value instanceof Set)) return undefined;
-    this.#next++;
+    this.take();
     return [...value].map(this.treeOf);
   }
 
-  #list<T>(items: () => T[]): T[] {
-    this.#require('(');
-    const list: T[][] = [];
-    if (!this.#sees(')')) {
-      do list.push(items());
-      while (this.#accept(','));
-    }
-    this.#require(')');
-    return list.flat() as T[];
-  }
-
   #name(): string {
-    const { kind, text } = this.#peek();
-    if (kind !== 'name' && (kind !== 'word' || KEYWORDS.has(text.toLowerCase()))) this.#fail('a column or a value');
-    this.#next++;
+    const { kind, text } = this.peek();
+    if (kind !== 'name' && (kind !== 'word' || KEYWORDS.has(text.toLowerCase()))) this.fail('a column or a value');
+    this.take();
     return text;
   }
 
+  /** After a dot, even a keyword is a name. */
+  #afterDot(): string | undefined {
+    if (!this.accept('.')) return undefined;
+    const name = this.peek();
+    if (name.kind !== 'word' && name.kind !== 'name') this.fail('the name of a field');
+    if (this.sees('(', 1))
+      throw syntaxError(this.source, name.at, 'Expression text has no methods', methodInTextHint(name.text));
+    return this.take().text;
+  }
+
+  /** The `.1` of `price.1`, which the tokenizer takes for a number. */
+  #digitsAfterDot(): string | undefined {
+    const { kind, text, at } = this.peek();
+    const isPart = kind === 'number' && /^\.\d+$/.test(text) && /\S/.test(this.source[at - 1]!);
+    return isPart ? this.take().text.slice(1) : undefined;
+  }
+
+  #path(): string[] {
+    const path = [this.#name()];
+    const next = (): string | undefined => this.#digitsAfterDot() ?? this.#afterDot();
+    for (let name = next(); name !== undefined; name = next()) if (path.push(name) > MAX_DEPTH) throw tooDeep();
+    return path;
+  }
+
   #primary(): Tree {
-    const { kind, text, value } = this.#peek();
+    const { kind, text, value } = this.peek();
     const constant = kind === 'word' ? CONSTANTS.get(text.toLowerCase()) : undefined;
     if (constant || kind === 'number' || kind === 'text' || kind === 'value') {
-      this.#next++;
+      this.take();
       return (
         constant ?? (kind === 'number' ? numberLiteral(text) : kind === 'text' ? literalOf(text) : this.treeOf(value))
       );
     }
-    if (this.#accept('(')) {
+    if (this.accept('(')) {
       const tree = this.#expression();
-      this.#require(')');
+      this.require(')');
       return tree;
     }
-    if (this.#accept('case')) return this.#case();
-    if (kind !== 'word' || !this.#sees('(', 1)) return column(this.#name());
-    return this.#accept('cast') ? this.#cast() : this.#call();
+    if (this.accept('case')) return this.#case();
+    if (kind !== 'word' || !this.sees('(', 1)) return dotted(this.#path());
+    return this.sees('cast') || this.sees('trycast') ? this.#cast() : this.#call();
   }
 
   #call(): Tree {
-    const { text, at } = this.tokens[this.#next++]!;
-    const fn = FUNCTION_NAMES.get(text.toLowerCase());
-    if (!fn)
-      throw syntaxError(
-        this.source,
-        at,
-        `There is no function ${quoted(text)}`,
-        suggestion(text, [...FUNCTION_NAMES.values()], 'function'),
-      );
+    const { text, at } = this.take();
+    const fn = functionNamed(text);
+    if (!fn) throw syntaxError(this.source, at, `There is no function ${quoted(text)}`, functionHint(text));
+    if (fn === 'count' && this.#seesDistinct()) {
+      this.accept('(', 'distinct');
+      const arg = this.#expression();
+      this.require(')');
+      return call('nunique', [arg]);
+    }
     return checkedCall(
       fn,
-      this.#list(() => (fn === 'count' && this.#accept('*') ? [] : [this.#expression()])),
+      this.list(() => (fn === 'count' && this.accept('*') ? [] : [this.#expression()])),
     );
+  }
+
+  /** Whether `(distinct` comes next, and then something that could not follow a column of that name. */
+  #seesDistinct(): boolean {
+    if (!this.sees('distinct', 1)) return false;
+    const next = this.spelling(2);
+    if (this.peek(2).kind === 'symbol') return next === '(';
+    if (next === 'not') return !TESTS.includes(this.spelling(3));
+    if (LIKES.includes(next)) return !['text', 'value'].includes(this.peek(3).kind);
+    return !['and', 'or', 'is', ...TESTS].includes(next);
   }
 
   #case(): Tree {
     const args: Tree[] = [];
     do {
-      this.#require('when');
+      this.require('when');
       args.push(this.#expression());
-      this.#require('then');
+      this.require('then');
       args.push(this.#expression());
-    } while (this.#sees('when'));
-    args.push(this.#accept('else') ? this.#expression() : NULL);
-    this.#require('end');
+    } while (this.sees('when'));
+    args.push(this.accept('else') ? this.#expression() : NULL);
+    this.require('end');
     return call('case', args);
   }
 
   #cast(): Tree {
-    this.#require('(');
+    const tries = this.take().text.toLowerCase() !== 'cast';
+    this.require('(');
     const arg = this.#expression();
-    this.#require('as');
-    const start = this.#peek().at;
-    for (let open = 0; this.#peek().kind !== 'end' && (open > 0 || !this.#sees(')')); this.#next++) {
-      open += Number(this.#sees('(')) - Number(this.#sees(')'));
+    this.require('as');
+    const start = this.peek().at;
+    for (let open = 0; this.peek().kind !== 'end' && (open > 0 || !this.sees(')')); this.take()) {
+      open += Number(this.sees('(')) - Number(this.sees(')'));
     }
-    const type = parseType(this.source.slice(start, this.#peek().at));
-    this.#require(')');
-    return cast(arg, type);
+    const type = parseType(this.source.slice(start, this.peek().at));
+    this.require(')');
+    return tries ? call('tryCast', [arg, literalOf(typeName(type))]) : cast(arg, type);
   }
 }
 

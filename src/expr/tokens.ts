@@ -1,5 +1,6 @@
-import { DdfError } from '../../io/errors.js';
+import { DdfError, type Remedy } from '../../io/errors.js';
 import { printable } from '../../io/wording.js';
+import { spellingHint } from './foreign-spellings.js';
 
 export const KEYWORDS: ReadonlySet<string> = new Set(
   'and or not in between is null true false case when then else end as'.split(' '),
@@ -14,7 +15,7 @@ export interface Token {
   readonly value?: unknown;
 }
 
-export function syntaxError(source: string, at: number, problem: string, remedy?: string): DdfError {
+export function syntaxError(source: string, at: number, problem: string, remedy?: Remedy): DdfError {
   const [before, after] = [source.slice(Math.max(0, at - 50), at), source.slice(at, at + 50)].map((part) =>
     printable(part.replace(/\s/g, ' ')),
   );
@@ -25,7 +26,7 @@ export function syntaxError(source: string, at: number, problem: string, remedy?
 }
 
 const TOKEN =
-  /(\s+)|([\p{L}_][\p{L}\p{M}\p{N}_]*)|((?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)|<=|>=|<>|!=|==|[-+*/%=<>(),:]/uy;
+  /(\s+)|([\p{L}_][\p{L}\p{M}\p{N}_]*)|((?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)|<=|>=|<>|!=|==|\|\||[-+*/%=<>(),:.[\]]/uy;
 
 /** Splits `source` from `start` to `end`. */
 export function tokenize(source: string, start: number, end: number, tokens: Token[]): void {
@@ -57,7 +58,8 @@ export function tokenize(source: string, start: number, end: number, tokens: Tok
         source,
         at,
         `Unexpected "${printable(mark)}"`,
-        'Write and, or and not as words, \'text\' in single quotes and "column names" in double quotes.',
+        spellingHint(source, at) ??
+          'Write and, or and not as words, \'text\' in single quotes and "column names" in double quotes.',
       );
     }
     if (!space) tokens.push({ kind: word ? 'word' : number ? 'number' : 'symbol', text: whole, at });

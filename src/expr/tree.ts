@@ -15,6 +15,8 @@ export interface Literal {
 interface ColumnRef {
   readonly kind: 'column';
   readonly name: string;
+  /** The parts of a name that was written with dots. The type check finds where the column ends and its fields begin. */
+  readonly path?: readonly string[];
 }
 
 interface CallOf<Arg> {
@@ -23,6 +25,8 @@ interface CallOf<Arg> {
   readonly args: readonly Arg[];
   /** For an aggregate or a window: the columns whose groups it is taken over. */
   readonly by?: readonly string[];
+  /** It was written with `||`, which the type check refuses between conditions. */
+  readonly bars?: boolean;
 }
 
 interface CastOf<Arg> {
@@ -95,6 +99,14 @@ export function column(name: string): Tree {
   return { kind: 'column', name };
 }
 
+export function dotted(path: readonly string[]): Tree {
+  return path.length === 1 ? column(path[0]!) : { kind: 'column', name: path.join('.'), path };
+}
+
+/** The columns that a name may start with, longest first: `a.b.c`, `a.b` and `a`. */
+export const readingsOf = ({ name, path = [name] }: ColumnRef): string[] =>
+  path.map((_, i) => path.slice(0, path.length - i).join('.'));
+
 export function typedColumn({ name, type }: { name: string; type: DataType }): TypedColumn {
   return { kind: 'column', name, type };
 }
@@ -116,7 +128,7 @@ export const conjunctsOf = (predicate: Typed): readonly Typed[] =>
 export function columnsIn(nodes: readonly Tree[]): Set<string> {
   const names = new Set<string>();
   const visit = (node: Tree): void => {
-    if (node.kind === 'column') names.add(node.name);
+    if (node.kind === 'column') names.add(node.path?.[0] ?? node.name);
     if (node.kind === 'call') for (const name of node.by ?? []) names.add(name);
     if ('args' in node) node.args.forEach(visit);
   };
