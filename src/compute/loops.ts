@@ -21,6 +21,7 @@ type Names =
   | 'compare'
   | 'countStarts'
   | 'dateParts'
+  | 'daysInMonthsAfter'
   | 'daysInMonthsBefore'
   | 'deal'
   | 'dealValues'
@@ -37,8 +38,10 @@ type Names =
   | 'lookUp'
   | 'lookUpPlaces'
   | 'magnitudeBound'
+  | 'makeDates'
   | 'markIds'
   | 'matchTexts'
+  | 'monthsBetween'
   | 'ofDoubles'
   | 'onDoubles'
   | 'onLongs'
@@ -72,7 +75,9 @@ type Names =
   | 'textEntries'
   | 'textLengths'
   | 'trimTexts'
-  | 'widenRange';
+  | 'widenRange'
+  | 'zoneAges'
+  | 'zoneOffsets';
 
 export const loops = loopsOf<Record<Names, Loop>>('#compute.wasm');
 

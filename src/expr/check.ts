@@ -15,6 +15,7 @@ import {
 import { unknownColumn } from '../../io/wording.js';
 import { canCast } from './casts.js';
 import { fault, isNullLiteral } from './coerce.js';
+import { folded } from './fold.js';
 import { definitionOf } from './functions/index.js';
 import { literal, literalOf } from './literals.js';
 import { exprText } from './print.js';
@@ -76,7 +77,7 @@ export function typeCheck(node: Tree, schema: Schema, step: string): Typed {
   if (node.kind === 'call') for (const name of node.by ?? []) fieldOf(schema, name, step);
   const args = node.args.map((arg) => typeCheck(arg, schema, step));
   try {
-    return checkNode(node, args);
+    return folded(checkNode(node, args));
   } catch (error) {
     if (!(error instanceof DdfError) || error.code !== 'TYPE_MISMATCH') throw error;
     throw new DdfError('TYPE_MISMATCH', `${step}: in ${exprText(node)}, ${error.message.replace(/(?<![.?])$/, '.')}`, {

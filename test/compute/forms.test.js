@@ -27,6 +27,10 @@ import { EDGES } from './edge-values.js';
 // DDF_CASES=300 tries more choices of arguments, every cast, and more of the rows that fail.
 const CASES = Number(process.env.DDF_CASES ?? effort(4, 100));
 const CONSTANTS = [0, 1, 2, 3, -1, -2, 20, -20, 38, 0.3, 0.5, '1d', '15min', '1w', '1mo', '5mo', '1y'].map(literalOf);
+const UNITS = ['ns', 'us', 'ms', 's', 'min', 'h', 'd', 'w', 'mo', 'y'];
+const ZONES = ['America/Sao_Paulo', 'Australia/Lord_Howe', '-03:30'];
+/** The last arguments of the functions that take only certain words there. */
+const WORDS = { unit: UNITS, zone: ZONES, 'zone?': ZONES };
 
 const inScratch = (work) => withScratch(work, () => {});
 const means = (vectors) => ({ kernel: 'wasm', vectors });
@@ -69,6 +73,8 @@ function randomCall(r, fn) {
     const [schema, usual] = [[], r.pick(EDGES)];
     const count = fn === 'case' ? r.pick([3, 5]) : least + r.below(Math.min(most, r.pick([4, 4, 10])) - least + 1);
     const args = Array.from({ length: count }, (_, i) => {
+      const words = WORDS[definitionOf(fn).params.split(', ')[i]];
+      if (words) return literalOf(r.pick(words));
       const edges = fn === 'case' && i % 2 === 0 && i < count - 1 ? EDGES[0] : r.chance(0.6) ? usual : r.pick(EDGES);
       if (count > 5 ? i > 0 : r.chance(i > 0 ? 0.35 : 0.1))
         return r.chance(0.3) ? r.pick(CONSTANTS) : literal(r.pick(edges.values), edges.type);

@@ -42,3 +42,8 @@ export function monthStart(months: i64): i64 {
   const years = floorDivide(months, 12);
   return firstDay(1970 + years, <u32>(months - years * 12) + 1);
 }
+
+export function daysIn(inYear: i64, ofMonth: u32): u32 {
+  if (ofMonth !== 2) return 30 + ((ofMonth + (ofMonth >> 3)) & 1);
+  return 28 + <u32>((inYear & 3) === 0 && (inYear % 100 !== 0 || (inYear & 15) === 0));
+}

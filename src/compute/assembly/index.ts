@@ -12,3 +12,4 @@ export * from './print';
 export * from './sort';
 export * from './text';
 export * from './window';
+export * from './zones';

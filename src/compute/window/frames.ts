@@ -12,13 +12,14 @@ import {
   type Vector,
   widened,
 } from '../../../io/table/vector.js';
+import { ticksPerDay } from '../../expr/calendar.js';
 import { parsePeriod } from '../../expr/frequency.js';
 import type { Window } from '../../expr/functions/definition.js';
 import { definitionOf } from '../../expr/functions/index.js';
 import { offsetOf } from '../../expr/functions/windows.js';
 import type { TypedCall } from '../../expr/tree.js';
 import { sumOverflow } from '../aggregate/sums.js';
-import { daysOf, ticksPerDay } from '../evaluate/dates.js';
+import { daysOf } from '../evaluate/days.js';
 import { fitting } from '../evaluate/exact.js';
 import { NUMBER_FORMS } from '../evaluate/numbers.js';
 import { constantOf } from '../evaluate/values.js';

@@ -1,20 +1,18 @@
 import { nanosPerTick } from '../../../io/table/stored.js';
 import { DATE, type DataType, INT64, STRING, TIMESTAMP, TIMESTAMPTZ } from '../../../io/table/types.js';
 import { quoted } from '../../../io/wording.js';
+import { dateInCycle, firstDaySql, monthOfSql, once, ticksPerDay, wide, wideDays, yearSql } from '../calendar.js';
 import { constantText, expectMoment, expectType, fault } from '../coerce.js';
-import { parsePeriod } from '../frequency.js';
-import { as, daysSql, floorDiv, floorMod, momentSql, raise, rescale } from '../sql-text.js';
+import { clockLength, type Period, parsePeriod } from '../frequency.js';
+import { as, floorDiv, floorMod, momentSql, raise, rescale } from '../sql-text.js';
 import { strptimeSql } from '../strptime.js';
 import type { Typed } from '../tree.js';
+import { ageSql, offsetSql, reachedSql } from '../zone-sql.js';
+import { type Zone, zoneOf } from '../zones.js';
+import { SECONDS, zoneIn } from './date-arguments.js';
+import { DATE_ARITHMETIC } from './date-arithmetic.js';
 import { type Scalar, scalar } from './definition.js';
-
-/** The calendar repeats after so many days and years, which brings any day within the range of DuckDB's dates. */
-const CYCLE = { days: 146_097, years: 400 };
-
-const wideDays = (x: string, type: DataType): string => rescale(`cast(${x} as hugeint)`, type, DATE);
-const cyclesIn = (days: string): string => floorDiv(days, CYCLE.days);
-const dateInCycle = (days: string): string => momentSql(as(floorMod(days, CYCLE.days), DATE), DATE);
-const yearOf = (days: string): string => `(year(${dateInCycle(days)}) + ${CYCLE.years} * ${cyclesIn(days)})`;
+import { ticksPerSecond, ZONES } from './zones.js';
 
 function part(
   doc: string,
@@ -42,11 +40,20 @@ function clockPart(doc: string, seconds: number, size: number): Scalar<'number'>
   return part(doc, 'dial', sql, true);
 }
 
-/** The first day of the month that is `months` after January 1970. */
-function monthStart(months: string): string {
-  const inCycle = floorMod(months, 12 * CYCLE.years);
-  const date = `make_date(cast(1970 + ${inCycle} // 12 as bigint), cast(${inCycle} % 12 + 1 as bigint), 1)`;
-  return `(${daysSql(date)} + ${CYCLE.days} * ${floorDiv(months, 12 * CYCLE.years)})`;
+function periodStartSql(x: string, period: Period, type: DataType): string {
+  if ('ticks' in period) return `(${x} - ${floorMod(`(${wide(x)} - ${period.origin})`, period.ticks)})`;
+  const first = (month: string): string => firstDaySql(`(${month} - ${floorMod(month, period.months)})`);
+  return `(${once('months', [monthOfSql(wideDays(x, type))], first)} * ${ticksPerDay(type)})`;
+}
+
+/** All in seconds. */
+function localStartSql(seconds: string, period: Period, zone: Zone): string {
+  const length = clockLength(period);
+  if (length) return `(${seconds} - ${ageSql(zone, seconds, length)})`;
+  const start = once('wall', [`${seconds} + ${offsetSql(zone, 'starts', seconds)}`], (wall) =>
+    periodStartSql(wall, period, SECONDS),
+  );
+  return once('opening', [as(start, SECONDS)], (wall) => `${wide(wall)} - ${reachedSql(zone, wall)}`);
 }
 
 function formatOf(node: Typed): string {
@@ -75,32 +82,38 @@ function parsedType(format: string): DataType {
 }
 
 export const DATES = {
-  year: datePart('The year', yearOf),
+  year: datePart('The year', yearSql),
+  quarter: datePart('1 to 4', (days) => `quarter(${dateInCycle(days)})`),
   month: datePart('1 to 12', (days) => `month(${dateInCycle(days)})`),
   day: datePart('The day of the month', (days) => `day(${dateInCycle(days)})`),
   hour: clockPart('0 to 23', 3600, 24),
   minute: clockPart('0 to 59', 60, 60),
+  second: clockPart('0 to 59, without the fraction', 1, 60),
   weekday: datePart('0 for Monday to 6 for Sunday', (days) => `(isodow(${dateInCycle(days)}) - 1)`, 'dial'),
+  dayOfYear: datePart('1 to 366', (days) => `dayofyear(${dateInCycle(days)})`),
+  week: datePart('The ISO week, 1 to 53', (days) => `week(${dateInCycle(days)})`),
+  isoYear: datePart('The year that its ISO week belongs to', (days) => yearSql(days, 'isoyear')),
   truncate: scalar({
-    params: 'moment, freq',
-    doc: "The start of its period, such as `'15min'` or `'1mo'`",
+    params: 'moment, freq, zone?',
+    doc: "The start of its period, such as `'15min'` or `'1mo'`. With a zone, the instant at which the [local period](dates.md#local-periods) starts",
     returns: 'date',
     vector: 'truncate',
-    check([given, freq]) {
+    check([given, freq, ...zone]) {
       const x = expectMoment(given!);
       parsePeriod(constantText(freq!, 'the frequency'), x.type);
-      return { args: [x, freq!], type: x.type };
+      if (zone.length > 0 && zoneIn(zone) && x.type.kind === 'date')
+        throw fault('a date is the same in every zone, so leave the zone out');
+      return { args: [x, freq!, ...zone], type: x.type };
     },
-    sql([x], { args, type }) {
-      const period = parsePeriod(constantText(args[1]!, 'the frequency'), type);
-      if ('ticks' in period)
-        return as(`${x} - ${floorMod(`(cast(${x} as hugeint) - ${period.origin})`, period.ticks)}`, type);
-      const days = wideDays(x!, type);
-      const months = `((${yearOf(days)} - 1970) * 12 + month(${dateInCycle(days)}) - 1)`;
-      const first = period.months === 1 ? months : `(${months} - ${floorMod(months, period.months)})`;
-      return as(rescale(monthStart(first), DATE, type), type);
+    sql([x, , zone], { args, type }) {
+      const freq = constantText(args[1]!, 'the frequency');
+      if (!zone) return as(periodStartSql(x!, parsePeriod(freq, type), type), type);
+      const start = localStartSql(rescale(wide(x!), type, SECONDS), parsePeriod(freq, SECONDS), zoneOf(zoneIn(args)));
+      return as(`${start} * ${ticksPerSecond(type)}`, type);
     },
   }),
+  ...DATE_ARITHMETIC,
+  ...ZONES,
   parseDate: scalar({
     params: 'text, format',
     doc: 'Reads by a strftime format: a date, a timestamp if the format has a time, or a timestamptz if it has `%z`',

@@ -25,6 +25,8 @@ export interface Scalar<R extends Returns = Returns> extends Common<R> {
   /** Its result may be a value where an argument is null. */
   readonly seesNulls?: boolean;
   sql(args: readonly string[], call: TypedCall): string;
+  /** Its stored value where all arguments are fixed, so that a scan can skip by it. It gets the integers among them. */
+  fold?(values: readonly bigint[], call: TypedCall): bigint | undefined;
   /** Its vector form, in compute/evaluate/. Without one, DuckDB runs the SQL. */
   readonly vector?: string;
 }
