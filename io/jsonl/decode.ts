@@ -2,27 +2,18 @@
 import { DdfError, type DdfErrorCode, type Remedy, type Warn } from '../errors.js';
 import type { ByteSource } from '../store/store.js';
 import { type Batch, emptyBatch } from '../table/column.js';
+import { type Adapter, adapterFor } from '../table/from-json.js';
 import { columnFromValues } from '../table/from-values.js';
-import { isRecord } from '../table/js-types.js';
+import { writtenNumber } from '../table/json-values.js';
 import { concatBatches } from '../table/rearrange.js';
-import {
-  childTypes,
-  type DataType,
-  isFloat,
-  isInteger,
-  MAX_TYPE_DEPTH,
-  namesOf,
-  type Schema,
-  sameType,
-  typeName,
-} from '../table/types.js';
+import { type DataType, type Field, isFloat, namesOf, type Schema, sameType, typeName } from '../table/types.js';
 import { AMOUNT_PLACES, placesOf, printsBack } from '../text/digits.js';
 import { amountTooLong, numberRounded } from '../text/doubts.js';
 import { keyColumn } from '../text/keys.js';
 import type { TextFile } from '../text/split.js';
 import { placeText, quoted } from '../wording.js';
-import { type Line, sourceOf, walkLines, writtenNumber } from './lines.js';
-import { KIND, kindOf, TAKES, tooNested } from './shape.js';
+import { type Line, walkLines } from './lines.js';
+import { KIND, kindOf, TAKES } from './shape.js';
 
 export interface JsonlFormat {
   /** Every column, whether or not it is being read. */
@@ -51,54 +42,11 @@ export function badLine(
   return new DdfError(code, `${placeText(place)}: ${problem}: ${quoted(text, 60)}`, { ...place, remedy });
 }
 
-function checkDepth(value: unknown, depth: number): void {
-  if (depth > MAX_TYPE_DEPTH) throw tooNested();
-  if (typeof value === 'object' && value !== null) for (const item of Object.values(value)) checkDepth(item, depth + 1);
-}
-
-/** Stands for a value that the inferred type does not take. No column can hold it. */
-const MISFIT = Symbol('misfit');
-
-/** Makes a parsed value into what `columnFromValues` takes for the type. */
-function adapterFor(type: DataType, given: boolean): (value: unknown) => unknown {
-  const inner = childTypes(type).map((child) => adapterFor(child, given));
-  const fields = new Map(type.kind === 'struct' ? type.fields.map(({ name }, i) => [name, inner[i]!]) : []);
-  const inferred =
+/** An inferred type takes only the kinds of value that it would be inferred from. */
+function takenWhenInferred(type: DataType): ((value: unknown) => boolean) | undefined {
+  const kinds =
     type.kind === 'decimal' ? KIND.int | KIND.long | KIND.float : TAKES.find(([own]) => sameType(own, type))?.[1];
-  const takes = given ? -1 : (inferred ?? -1);
-  return (value) => {
-    if (value === null || value === undefined) return null;
-    if (takes !== -1 && !(kindOf(value) & takes)) return MISFIT;
-    const number = writtenNumber(value);
-    if (type.kind === 'string') {
-      checkDepth(value, 1);
-      return typeof value === 'string' ? (number ?? value) : sourceOf(value);
-    }
-    if (isFloat(type))
-      return number !== undefined || /^(NaN|-?Infinity)$/.test(typeof value === 'string' ? value : '')
-        ? Number(number ?? value)
-        : value;
-    // A double holds these few digits exactly enough to give them back.
-    if (number !== undefined && /^-?[\d.]{1,15}(e[-+]?\d\d?)?$/i.test(number)) return Number(number);
-    if (number !== undefined)
-      return isInteger(type) && /^-?\d{1,20}$/.test(number)
-        ? BigInt(number)
-        : type.kind === 'decimal'
-          ? number
-          : MISFIT;
-    if (type.kind === 'binary')
-      return typeof value === 'string' && /^[\w+/]*={0,2}$/.test(value) ? Buffer.from(value, 'base64') : MISFIT;
-    if (type.kind === 'list') return Array.isArray(value) ? value.map(inner[0]!) : MISFIT;
-    if (type.kind === 'struct')
-      return isRecord(value) && (given || Object.keys(value).every((key) => fields.has(key)))
-        ? Object.fromEntries(Object.entries(value).map(([key, item]) => [key, fields.get(key)?.(item)]))
-        : MISFIT;
-    if (type.kind !== 'map') return value;
-    const entries = (
-      isRecord(value) ? Object.entries(value).map(([key, item]) => ({ key, value: item })) : [value].flat()
-    ).map(inner[0]!);
-    return entries.every(isRecord) ? new Map(entries.map((entry) => [entry.key, entry.value])) : MISFIT;
-  };
+  return kinds === undefined ? undefined : (value) => (kindOf(value) & kinds) !== 0;
 }
 
 /** The numbers in a value that become floats, and that JavaScript might print in another way. */
@@ -119,7 +67,7 @@ class LineDecoder {
   readonly #watched: Map<string, number | undefined>;
   private readonly file: string;
   readonly #known: Set<string>;
-  readonly #adapters: Map<string, (value: unknown) => unknown>;
+  readonly #adapters = new Map<Field, Adapter>();
 
   constructor(
     private readonly text: TextFile,
@@ -130,7 +78,12 @@ class LineDecoder {
     this.file = text.file.name;
     this.#watched = new Map(format.watched?.map(({ name, places }) => [name, places]));
     this.#known = new Set(namesOf(format.all).filter((name) => !text.keys?.some(([key]) => key === name)));
-    this.#adapters = new Map(format.all.map(({ name, type }) => [name, adapterFor(type, format.given.includes(name))]));
+    const whole = new Map(format.all.map(({ name, type }) => [name, type]));
+    // A column that is read may have only some of its fields.
+    for (const field of [...format.all, ...schema]) {
+      const takenBy = format.given.includes(field.name) ? undefined : takenWhenInferred;
+      this.#adapters.set(field, adapterFor(field.type, whole.get(field.name), takenBy));
+    }
   }
 
   decode(all: readonly Line[]): Batch {
@@ -170,8 +123,8 @@ class LineDecoder {
     }
   }
 
-  #column({ name, type }: Schema[number], lines: readonly Line[]): Batch['columns'][number] | undefined {
-    const adapt = this.#adapters.get(name)!;
+  #column(field: Field, lines: readonly Line[]): Batch['columns'][number] | undefined {
+    const [{ name, type }, adapt] = [field, this.#adapters.get(field)!];
     try {
       return columnFromValues(
         lines.map(({ record }) => (Object.hasOwn(record!, name) ? adapt(record![name]) : null)),

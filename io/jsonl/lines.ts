@@ -1,28 +1,11 @@
 // JSON Lines as records, with every digit of their numbers.
 import { isUtf8 } from 'node:buffer';
-import { randomUUID } from 'node:crypto';
 import { MAX_ROW_BYTES } from '../csv/limits.js';
 import { DdfError, messageOf } from '../errors.js';
 import type { ByteSource } from '../store/store.js';
 import { isRecord } from '../table/js-types.js';
+import { parseKeepingDigits } from '../table/json-values.js';
 import { printable } from '../wording.js';
-
-/** Starts a string that stands for a number whose digits JSON.parse would not keep. No input can know it. */
-const MARK = `\0${randomUUID()}`;
-const MARK_IN_JSON = JSON.stringify(MARK).slice(0, -1);
-/** Finds every number that JavaScript would print in another way, and a few others. */
-const NEEDS_CARE = /[\d.]{16}|(?:\.\d*0|\d[eE][-+]?\d+|-0)\s*(?:[,\]}]|$)|\.0{6}|NaN|Infinity/;
-const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?|-?Infinity|NaN/g;
-
-/** The text of such a number, or of NaN or an infinity, which Python writes bare. */
-export function writtenNumber(value: unknown): string | undefined {
-  return typeof value === 'string' && value.startsWith(MARK) ? value.slice(MARK.length) : undefined;
-}
-
-/** A parsed value as the JSON that it came from. */
-export function sourceOf(value: unknown): string {
-  return JSON.stringify(value).replace(new RegExp(`${MARK_IN_JSON.replace('\\', '\\\\')}([^"]*)"`, 'g'), '$1');
-}
 
 export interface Line {
   readonly text: string;
@@ -33,10 +16,8 @@ export interface Line {
 }
 
 function parseLine(text: string, number: number): Line {
-  const marked = (token: string): string =>
-    token[0] !== '"' && NEEDS_CARE.test(token) ? `${MARK_IN_JSON}${token}"` : token;
   try {
-    const record: unknown = JSON.parse(NEEDS_CARE.test(text) ? text.replace(TOKEN, marked) : text);
+    const record: unknown = parseKeepingDigits(text);
     return isRecord(record) ? { text, number, record } : { text, number, problem: 'it is not a JSON object' };
   } catch (error) {
     return {

@@ -1,6 +1,7 @@
 // What the values at one place in the records have in common, and the type that loses nothing of them.
 import { MAX_COLUMNS } from '../csv/limits.js';
 import { DdfError } from '../errors.js';
+import { tooNested, writtenNumber } from '../table/json-values.js';
 import { parseMoment } from '../table/stored.js';
 import {
   BLANK,
@@ -18,7 +19,6 @@ import {
 import { AMOUNT_PLACES, decimalFor, placesOf, printsBack } from '../text/digits.js';
 import type { Example } from '../text/doubts.js';
 import { grouped } from '../wording.js';
-import { writtenNumber } from './lines.js';
 
 /** A `long` integer is beyond 2^53, and `nonFinite` is text such as "NaN", which is how JSON has to write those. */
 export const KIND = {
@@ -67,10 +67,6 @@ export const TAKES: readonly (readonly [DataType, number])[] = [
   [TIMESTAMP, KIND.date | KIND.timestamp],
   [TIMESTAMPTZ, KIND.instant],
 ];
-
-export function tooNested(): DdfError {
-  return new DdfError('LIMIT_EXCEEDED', `a value nests more than ${MAX_TYPE_DEPTH} deep`);
-}
 
 /** What all the shapes of a table share. */
 interface Shared {

@@ -3,7 +3,8 @@ import { gzipSync } from 'node:zlib';
 import { type Batch, type Column, isValid } from '../table/column.js';
 import { concatBytes } from '../table/rearrange.js';
 import { valueReader } from '../table/rows.js';
-import { isFloat, isInteger } from '../table/types.js';
+import { floatText, objectSpeller, type Speller } from '../table/to-json.js';
+import { isFloat } from '../table/types.js';
 import { defused, type Formula, isFormula } from './formulas.js';
 
 export type TextFormat = { readonly gzip: boolean } & (
@@ -11,15 +12,7 @@ export type TextFormat = { readonly gzip: boolean } & (
   | { readonly kind: 'jsonl' }
 );
 
-type Speller = (row: number) => string;
-
 const ROWS_AT_ONCE = 2048;
-
-/** A whole float keeps a point or an exponent, so that it is not read back as an integer. */
-function floatText(value: number): string {
-  if (!Number.isInteger(value)) return String(value);
-  return Math.abs(value) >= 2 ** 53 ? value.toExponential() : `${Object.is(value, -0) ? '-0' : value}.0`;
-}
 
 /** Quoted if it has any delimiter that a reader might detect, or padding that one might take off. */
 function csvField(text: string, delimiter: string): string {
@@ -45,40 +38,6 @@ function csvSpeller(
   const spell = isFloat(column.type) ? (floatText as (value: unknown) => string) : String;
   const plain = ',;|\t'.includes(delimiter);
   return (row) => (!isValid(column, row) ? '' : plain ? spell(read(row)) : csvField(spell(read(row)), delimiter));
-}
-
-function objectSpeller(names: readonly string[], columns: readonly Column[]): Speller {
-  const members = columns.map((column, i) => [`${JSON.stringify(names[i])}:`, jsonSpeller(column, names[i]!)] as const);
-  return (row) => `{${members.map(([key, spell]) => key + spell(row)).join(',')}}`;
-}
-
-function presentSpeller(column: Column, name: string): Speller {
-  const { type, offsets, children } = column;
-  if (type.kind === 'struct')
-    return objectSpeller(
-      type.fields.map((field) => field.name),
-      children,
-    );
-  if (children[0]) {
-    const asObject = type.kind === 'map' && type.key.kind === 'string';
-    const parts = (asObject ? children[0].children : children).map((child) => jsonSpeller(child, name));
-    const items = (row: number): string[] =>
-      Array.from({ length: offsets![row + 1]! - offsets![row]! }, (_, i) =>
-        parts.map((spell) => spell(offsets![row]! + i)).join(':'),
-      );
-    return (row) => (asObject ? `{${items(row)}}` : `[${items(row)}]`);
-  }
-  const read = valueReader(column, name, 'exact');
-  if (isInteger(type)) return (row) => String(read(row));
-  if (isFloat(type)) return (row) => (Number.isFinite(read(row)) ? floatText(read(row) as number) : `"${read(row)}"`);
-  return type.kind === 'binary'
-    ? (row) => `"${Buffer.from(read(row) as Uint8Array).toString('base64')}"`
-    : (row) => JSON.stringify(read(row));
-}
-
-function jsonSpeller(column: Column, name: string): Speller {
-  const spell = presentSpeller(column, name);
-  return (row) => (isValid(column, row) ? spell(row) : 'null');
 }
 
 /**
