@@ -25,6 +25,8 @@ export const ARROW_KEY = 'ARROW:schema';
 export interface FileColumn {
   readonly name: string;
   readonly elements: readonly Thrift[];
+  /** For a field that is read as a column: how many of the elements are the structs around it. */
+  readonly depth?: number;
 }
 
 export interface RowGroup {

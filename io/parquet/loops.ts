@@ -13,6 +13,7 @@ export const loops =
       | 'dictionaryOfText'
       | 'dropNullBits'
       | 'dropNulls'
+      | 'flagLevels'
       | 'fromBigEndian'
       | 'fromInt96'
       | 'joinPrefixes'

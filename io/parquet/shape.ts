@@ -34,9 +34,16 @@ export type Shape = LeafShape | GroupShape;
 export const leavesOf = (shape: Shape): LeafShape[] =>
   shape.kind === 'leaf' ? [shape] : shape.children.flatMap(leavesOf);
 
+/** Whether the repeated element of a list only holds the item, as it does in today's spelling, or is the item itself. */
+export const hasItemElement = (list: Thrift, repeated: Thrift): boolean =>
+  list.field_3 !== REPEATED &&
+  repeated.field_3 === REPEATED &&
+  repeated.field_5 === 1 &&
+  !['array', `${list.field_4}_tuple`].includes(repeated.field_4);
+
 /** Undefined for the rare leaves and the older ways to spell a list, which are left to parquet-wasm. */
-export function shapeOf({ elements }: FileColumn): Shape | undefined {
-  let next = 0;
+export function shapeOf({ elements, depth: around = 0 }: FileColumn): Shape | undefined {
+  let next = around;
 
   function struct(element: Thrift, place: Place, depth: number): GroupShape | undefined {
     const [children, fields]: [Shape[], Field[]] = [[], []];
@@ -57,8 +64,7 @@ export function shapeOf({ elements }: FileColumn): Shape | undefined {
     if (element.field_5 !== 1 || repeated?.field_3 !== REPEATED || repeated.field_5 !== (isMap ? 2 : 1))
       return undefined;
     if (!isMap) {
-      const isItem = ['array', `${element.field_4}_tuple`].includes(repeated.field_4);
-      const item = isItem ? undefined : read(inner, depth + 1);
+      const item = hasItemElement(element, repeated) ? read(inner, depth + 1) : undefined;
       return item && { kind: 'list', type: { kind: 'list', item: item.type }, ...place, children: [item] };
     }
     const entry = elements[next]?.field_3 === REQUIRED ? struct(repeated, inner, depth) : undefined;
@@ -81,5 +87,6 @@ export function shapeOf({ elements }: FileColumn): Shape | undefined {
     return isMap || converted === CONVERTED.list || logical?.field_3 ? list(element, isMap, place, depth) : undefined;
   }
 
-  return read({ repetition: 0, slot: 0, definition: 0 }, 0);
+  const definition = elements.slice(0, around).filter((element) => element.field_3 === OPTIONAL).length;
+  return read({ repetition: 0, slot: 0, definition }, 0);
 }

@@ -1,5 +1,6 @@
 // The optimized plan in words: the steps that each task takes, and how data moves between tasks. It runs nothing.
-import { namesOf } from '../../io/table/types.js';
+
+import { namesOf, typeName } from '../../io/table/types.js';
 import { grouped, plural, printable } from '../../io/wording.js';
 import { kernelParts } from '../compute/kernel-parts.js';
 import { exprText, nameText } from '../expr/print.js';
@@ -7,6 +8,7 @@ import type { Named, Typed } from '../expr/tree.js';
 import { withoutFreed } from '../plan/memory.js';
 import type { Plan, Scan } from '../plan/nodes.js';
 import { optimize } from '../plan/optimize/index.js';
+import { columnsCut } from '../plan/scan-parts.js';
 import { nodesOf, usesOf } from '../plan/walk.js';
 import { type Work, worksOf } from '../plan/work.js';
 import { keyText } from '../worker/ordered.js';
@@ -38,6 +40,8 @@ function scanStage(scan: Scan, blockSize: number): Stage {
   const parts = scanChains(scan, blockSize);
   const subject = files.length === 1 ? printable(files[0]!) : plural(files.length, 'file');
   const lines = [`${parts[0]!.labels[0]} ${subject}, columns: ${namesText(namesOf(scan.schema))}`];
+  for (const { name, type } of columnsCut(scan))
+    lines.push(`  of ${nameText(name)}, only ${printable(typeName(type))}`);
   if (scan.kind === 'parquet' && scan.conditions.length > 0) {
     const pieces = parts
       .flatMap(({ source }) => (source.kind === 'parquet' ? source.pieces : []))

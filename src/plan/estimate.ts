@@ -1,9 +1,11 @@
 // About how many rows and bytes a frame has, without running anything.
+
 import { widthOf } from '../../io/table/column.js';
 import type { Field } from '../../io/table/types.js';
 import { mayMatch } from '../expr/bounds.js';
 import { type ColumnFacts, factsOf } from './footer-facts.js';
 import type { Merge, ParquetScan, Plan } from './nodes.js';
+import { filesAsRead } from './scan-parts.js';
 import { selectivity } from './selectivity.js';
 import { nodesOf } from './walk.js';
 
@@ -44,7 +46,7 @@ function ofBytes(
 }
 
 function ofParquet(scan: ParquetScan): Estimate {
-  const all = scan.files.flatMap((file) => file.footer.rowGroups.map((group) => ({ file, group })));
+  const all = filesAsRead(scan).flatMap((file) => file.footer.rowGroups.map((group) => ({ file, group })));
   const read = all.filter(({ file, group }) => scan.conditions.every((condition) => mayMatch(condition, file, group)));
   const [fullRows, rows] = [all, read].map((groups) => total(groups.map(({ group }) => group.rows))) as [
     number,

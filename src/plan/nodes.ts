@@ -18,7 +18,7 @@ interface Node<Inputs extends readonly Plan[] = readonly [Plan]> {
   readonly schema: Schema;
 }
 
-/** A scan decodes only the columns of its `schema`. With no `blockSize`, the engine chooses one. */
+/** A scan decodes only the columns, and their fields, of its `schema`. With no `blockSize`, the engine chooses one. */
 export interface CsvScan extends Node<readonly []> {
   readonly kind: 'csv';
   readonly table: CsvTable;
@@ -48,6 +48,8 @@ export interface ParquetScan extends Node<readonly []> {
   readonly blockSize?: number;
   /** Conditions that a later filter applies, so that row groups which cannot meet them need not be read. */
   readonly conditions: readonly Typed[];
+  /** The columns of `schema` that are fields, at some depth, of the files' structs. */
+  readonly fields?: readonly { readonly name: string; readonly column: string; readonly path: readonly string[] }[];
   /** It sets the partitions even if its column is not read. */
   readonly index?: StoredIndex;
 }

@@ -4,7 +4,7 @@ export { boundsOfFloats, boundsOfIntegers, boundsOfText } from './bounds';
 export { sizeOfDeltas, startDeltas, unpackDeltas } from './deltas';
 export { dictionaryOfFixed, dictionaryOfText } from './dictionary';
 export { fromBigEndian, fromInt96, joinStreams, spread, widenSmall } from './lanes';
-export { rowsEnd, slotsOf } from './nesting';
+export { flagLevels, rowsEnd, slotsOf } from './nesting';
 export { packDeltas, packIndices } from './packing';
 export { countPresent, dropNullBits, dropNulls, plainText, textSpans } from './plain';
 export { snappy, snappyOfNeighbours } from './snappy';

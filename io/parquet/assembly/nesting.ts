@@ -12,6 +12,16 @@ export function rowsEnd(repetitions: usize, count: usize, wanted: usize): usize 
   return i;
 }
 
+/** Sets a flag for each level that is `wanted`. */
+export function flagLevels(levels: usize, count: usize, wanted: u32, to: usize): void {
+  const all = i32x4.splat(wanted);
+  for (let i: usize = 0; i < count; i += 8) {
+    const low = i32x4.eq(v128.load(levels + i * 4), all);
+    const pairs = i16x8.narrow_i32x4_s(low, i32x4.eq(v128.load(levels + i * 4, 16), all));
+    store<u64>(to + i, i64x2.extract_lane(i8x16.narrow_i16x8_s(pairs, pairs), 0) & 0x0101010101010101);
+  }
+}
+
 /**
  * Counts the slots of a part of a column that lies within `repetition` lists, the innermost of which has an item from
  * the level `slot` on. A slot is valid from the level `definition` on. A list also gets its `offsets`.

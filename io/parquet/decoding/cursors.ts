@@ -1,6 +1,8 @@
 // The columns of one row group, each by the fastest reader that can take it, and in the type that is wanted.
+
 import { type Column, columnBytes } from '../../table/column.js';
 import { convertColumn } from '../../table/convert.js';
+import { structField, withFieldsOf } from '../../table/fields.js';
 import { noteGarbage } from '../../table/scratch.js';
 import { type DataType, mapLeaves, sameType } from '../../table/types.js';
 import type { Vector } from '../../table/vector.js';
@@ -33,8 +35,14 @@ class WholeCursor implements Cursor {
     const [first, end] = piece.range ?? [0, piece.rowGroups[0]!.rows];
     if (!this.#column) {
       const { decodeAny } = yield* awaited(import('../decode-any.js'));
-      const [column] = yield* awaited(decodeAny(piece, end - first));
-      this.#column = asHinted(column!, piece.types[0]!);
+      const { elements, depth = 0 } = piece.columns[0]!;
+      const around = elements.slice(1, depth + 1);
+      const whole = around.reduceRight<DataType>(
+        (type, { field_4: name }) => ({ kind: 'struct', fields: [{ name, type }] }),
+        piece.types[0]!,
+      );
+      const [column] = yield* awaited(decodeAny({ ...piece, types: [whole] }, end - first));
+      this.#column = around.reduce((struct) => structField(struct, 0), asHinted(column!, whole));
       noteGarbage(columnBytes(this.#column));
       for (const { size } of piece.rowGroups[0]!.chunks[0]!) this.file.bytesRead += size;
     }
@@ -89,7 +97,8 @@ function converting(cursor: Cursor, wanted: DataType, name: string): Cursor {
   return {
     *read(row, count) {
       const vector = yield* cursor.read(row, count);
-      return sameType(vector.type, wanted) ? vector : vectorOf(convertColumn(columnOf(vector), wanted, name));
+      if (sameType(vector.type, wanted)) return vector;
+      return vectorOf(convertColumn(withFieldsOf(columnOf(vector), wanted), wanted, name));
     },
     rest: cursor.rest?.bind(cursor),
     free: () => cursor.free(),

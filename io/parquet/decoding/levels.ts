@@ -1,6 +1,8 @@
 // A page's definition or repetition levels.
+
 import { heap } from '../../table/heap.js';
 import type { Pool } from '../../table/pool.js';
+import { scratch } from '../../table/scratch.js';
 import { loops } from '../loops.js';
 import { expect, TOO_SHORT } from './steps.js';
 import { RUNS_STATE } from './values.js';
@@ -26,9 +28,15 @@ export class Levels {
     return header === 2 * count && at < this.end && bytes[at] === this.most;
   }
 
-  /** The next, as a byte each, where the greatest level is 1. */
+  /** For each of the next, a byte that says whether it is the greatest. */
   readFlags(count: number, to: number): void {
-    this.#advance(loops().unpackFlags(this.#state, this.at, this.end, count, to) === count);
+    if (this.most === 1) this.#advance(loops().unpackFlags(this.#state, this.at, this.end, count, to) === count);
+    else {
+      const [release, levels] = [scratch.mark(), scratch.reserve(4 * count)];
+      this.read(count, levels);
+      loops().flagLevels(levels, count, this.most, to);
+      release();
+    }
   }
 
   /** The next, in 32 bits each. */

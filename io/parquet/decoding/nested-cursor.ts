@@ -1,10 +1,10 @@
 // A list, map or struct column in one row group, put together from its leaves' values and levels.
 import { type Column, makeColumn, viewOf } from '../../table/column.js';
+import { typeWith } from '../../table/fields.js';
 import { heap } from '../../table/heap.js';
 import { moves } from '../../table/moves.js';
 import { Pool, type Region } from '../../table/pool.js';
 import { lentBytes, scratch } from '../../table/scratch.js';
-import type { DataType } from '../../table/types.js';
 import { boxed, type Vector } from '../../table/vector.js';
 import { ColumnBuilder } from '../../table/vector-columns.js';
 import { loops } from '../loops.js';
@@ -88,14 +88,6 @@ class LeafReader {
     this.#pool.free();
     this.pages.free();
   }
-}
-
-function typeWith(type: DataType, children: readonly Column[]): DataType {
-  if (type.kind === 'list') return { kind: 'list', item: children[0]!.type };
-  if (type.kind === 'struct')
-    return { kind: 'struct', fields: type.fields.map(({ name }, i) => ({ name, type: children[i]!.type })) };
-  const [key, value] = children[0]!.children;
-  return { kind: 'map', key: key!.type, value: value!.type };
 }
 
 const firstLeaf = (shape: Shape): LeafShape => (shape.kind === 'leaf' ? shape : firstLeaf(shape.children[0]!));

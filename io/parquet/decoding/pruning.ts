@@ -2,10 +2,10 @@
 import { isValid } from '../../table/column.js';
 import { isInteger, type Schema, sameType } from '../../table/types.js';
 import { type Bounds, boundsIn, boundsOfKey } from '../bounds.js';
-import { flatTypeOf } from '../flat-types.js';
 import type { RowGroup } from '../footer.js';
 import type { ParquetPiece } from '../piece.js';
 import type { Chunk, Statistics } from '../row-groups.js';
+import { shapeOf } from '../shape.js';
 import { type PagePlaces, readPageStatistics, readPlaces } from './page-index.js';
 import type { Steps } from './steps.js';
 import type { StoredFile } from './stored-bytes.js';
@@ -81,10 +81,17 @@ export class GroupPruning {
     const indexed: Indexed[] = [];
     for (const [position, column] of piece.columns.entries()) {
       const [{ name }, [chunk]] = [column, group.chunks[position]!];
-      if (!chunk?.offsetIndex || !pruner.columns.includes(name) || !flatTypeOf(column) || !this.#ofGroup(name))
+      if (
+        !chunk?.offsetIndex ||
+        !pruner.columns.includes(name) ||
+        shapeOf(column)?.kind !== 'leaf' ||
+        !this.#ofGroup(name)
+      )
         continue;
       const pages = (yield* readPageStatistics(file, chunk)) ?? [];
-      const bounds = pages.map((page) => (page.allNull ? undefined : uncounted(this.#trusted(position, page)!)));
+      // As for a whole chunk, a field's count of nulls may leave out those of its struct.
+      const sure = column.depth ? pages.map((page) => ({ ...page, nulls: undefined })) : pages;
+      const bounds = sure.map((page) => (page.allNull ? undefined : uncounted(this.#trusted(position, page)!)));
       if (pages.length > 1) indexed.push({ name, chunk, bounds });
     }
     const isOut = (own: string, bounds?: Bounds): boolean =>

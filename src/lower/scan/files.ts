@@ -1,4 +1,5 @@
 // Files to partitions.
+
 import type { ArrowPiece } from '../../../io/arrow/ipc.js';
 import { mindsNan } from '../../../io/parquet/bounds.js';
 import type { StoredPartition } from '../../../io/parquet/indexes.js';
@@ -9,6 +10,7 @@ import { printable } from '../../../io/wording.js';
 import { mayMatch } from '../../expr/bounds.js';
 import { decodedSize } from '../../plan/footer-facts.js';
 import type { ArrowScan, ParquetScan, Scan } from '../../plan/nodes.js';
+import { filesAsRead } from '../../plan/scan-parts.js';
 import { type Chain, chainFrom, extend } from '../chain.js';
 import { rangeAt } from '../order/realign.js';
 import { pack, packFiles } from './packing.js';
@@ -47,11 +49,12 @@ function runsOf(files: readonly ParquetFile[], blockSize: number, defaultSize: n
 }
 
 /** A row group that is skipped still counts towards its partition, so a filter never changes the partitions. */
-function lowerParquet({ files, schema, conditions, index, ...scan }: ParquetScan, defaultSize: number): Chain[] {
+function lowerParquet(scan: ParquetScan, defaultSize: number): Chain[] {
+  const [{ files, schema, conditions, index }, asRead] = [scan, filesAsRead(scan)];
   const blockSize = scan.blockSize ?? 2 * defaultSize;
   const wanted = new Set(namesOf(schema));
   const pieceOf = ({ file, first, end, range }: Run): ParquetPiece => {
-    const parquet = files[file]!;
+    const parquet = asRead[file]!;
     const { columns, rowGroups } = parquet.footer;
     const isWanted = (_: unknown, i: number): boolean => wanted.has(columns[i]!.name);
     const needed = rowGroups

@@ -1,16 +1,20 @@
 import { typeName } from '../../../io/table/types.js';
 import type { Plan } from '../nodes.js';
 import { rewrite } from '../walk.js';
+import { liftFields } from './lift-fields.js';
 import { pruneColumns } from './prune-columns.js';
+import { pruneFields } from './prune-fields.js';
 import { pushFilters } from './push-filters.js';
 import { pushLimits } from './push-limits.js';
 import { rescan } from './rescan.js';
 
 const PASSES: Record<string, (roots: readonly Plan[]) => Plan[]> = {
+  liftFields,
   rescan,
   pushFilters: (roots) => rewrite(roots, pushFilters),
   pushLimits: (roots) => rewrite(roots, pushLimits),
   pruneColumns,
+  pruneFields,
 };
 
 const signature = (roots: readonly Plan[]): string =>

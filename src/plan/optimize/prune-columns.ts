@@ -100,6 +100,9 @@ function narrow(node: Plan, wanted: ReadonlySet<string>): Narrowed {
   }
 }
 
+/** The columns of each input that a node reads even if none of its own is wanted. */
+export const columnsRead = (node: Plan): Narrowed['reads'] => narrow(node, new Set()).reads;
+
 function only(plan: Plan, names: Iterable<string>): Plan {
   const wanted = new Set(names);
   return select(
