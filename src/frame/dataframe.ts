@@ -7,15 +7,14 @@ import { checkMethods } from '../../io/signatures.js';
 import { shown } from '../../io/wording.js';
 import type { ModuleFunction } from '../delayed/functions.js';
 import { BINDING, type Expression, operand, treeOf } from '../expr/builder.js';
-import { parsePeriod } from '../expr/frequency.js';
 import type { Value } from '../expr/literals.js';
 import { call } from '../expr/tree.js';
 import { persist, unpersist } from '../lower/persist.js';
 import * as columns from '../plan/columns.js';
 import { aggregate, where } from '../plan/expressions.js';
-import { requireIndex } from '../plan/index-of.js';
-import { loc, resample } from '../plan/layout.js';
+import { loc } from '../plan/layout.js';
 import type { Plan } from '../plan/nodes.js';
+import { type Resampling, resample } from '../plan/resample.js';
 import { limit, select } from '../plan/rowwise.js';
 import { describe, pivot, valueCounts } from '../plan/summaries.js';
 import {
@@ -32,10 +31,10 @@ import { RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
 import { flatNames, namedFormulas, namesIn, orAll, treesOf } from './arguments.js';
 import { assignAny } from './array-columns.js';
 import { checkpoint } from './checkpoint.js';
-import { type Grouping, type GroupOptions, grouping } from './grouped.js';
+import { type Grouping, type GroupOptions, grouping, type ResampleOptions, resampling } from './grouped.js';
 import * as layout from './layout-options.js';
 import { FrameResults } from './results.js';
-import { AGG, FRAME_SIGNATURES, USER_FUNCTION } from './signatures.js';
+import { AGG, FRAME_SIGNATURES, RESAMPLE, USER_FUNCTION } from './signatures.js';
 import type {
   AnyRow,
   Flat,
@@ -234,9 +233,8 @@ export class DataFrame<Row extends object = AnyRow> extends FrameResults<Row> {
   }
 
   /** Groups by the periods of the index, such as '1d'. Each is labelled by its start, and empty ones are kept. */
-  resample(freq: string): Resampled<Row> {
-    parsePeriod(checkText('resample: the frequency', freq), requireIndex(this.plan, 'resample', true).type);
-    return new Resampled(this.plan, freq);
+  resample(freq: string, options: ResampleOptions = {}): Resampled<Row> {
+    return new Resampled(this.plan, resampling(this.plan, freq, options));
   }
 
   /** Sorts by a column, which stays where it is, and records which keys each partition holds. */
@@ -353,6 +351,12 @@ export class GroupBy<Row extends object, Key extends keyof Row> {
     return new DataFrame(aggregate(plan, keys, treesOf('agg', formulas), 'agg', splitOut));
   }
 
+  /** Groups by the periods of the index as well. Each group keeps the empty periods between its own first and last. */
+  resample(freq: string, options: ResampleOptions = {}): Resampled<Row, Key> {
+    const { plan, keys, splitOut } = this.groups;
+    return new Resampled(plan, { ...resampling(plan, freq, options, keys), splitOut });
+  }
+
   /** Runs your function on the rows of each group, in their order. A group must fit in memory. */
   mapGroups<const Types extends ByName<string> | undefined = undefined, Args = undefined>(
     fn: PartitionFunction<GroupContext<Row, Key, Args>>,
@@ -365,19 +369,19 @@ export class GroupBy<Row extends object, Key extends keyof Row> {
 }
 
 /** A frame's rows in the periods of its index. */
-export class Resampled<Row extends object> {
+export class Resampled<Row extends object, Key extends keyof Row = never> {
   /** @internal */
   constructor(
     private readonly plan: Plan,
-    private readonly freq: string,
+    private readonly periods: Resampling,
   ) {}
 
-  /** A row for each period, in order: its start, under the name of the index, then these aggregates. */
-  agg<M extends Formulas<Row>>(formulas: M): DataFrame<With<Partial<Row>, Outputs<M, Row>>> {
-    return new DataFrame(resample(this.plan, this.freq, treesOf('agg', formulas)));
+  /** A row for each group and period, in order: the keys, the start under the name of the index, then these aggregates. */
+  agg<M extends Formulas<Row>>(formulas: M): DataFrame<With<Partial<Row> & Pick<Row, Key>, Outputs<M, Row>>> {
+    return new DataFrame(resample(this.plan, this.periods, treesOf('agg', formulas)));
   }
 }
 
 checkMethods<DataFrame>(DataFrame, FRAME_SIGNATURES);
-checkMethods(GroupBy, { agg: AGG, mapGroups: USER_FUNCTION });
+checkMethods(GroupBy, { agg: AGG, resample: RESAMPLE, mapGroups: USER_FUNCTION });
 checkMethods(Resampled, { agg: AGG });

@@ -9,6 +9,7 @@ export const PATHS = [
   'paths, options',
   "Give several paths as a list, as in ['a', 'b'], and name the options.",
 ] as const;
+export const RESAMPLE: Signature = ['freq, options', 'Write resample(freq, { zone }).agg(map).'];
 export const USER_FUNCTION: Signature = ['fn, options', 'Pass values to the function as { args }.'];
 
 export const FRAME_SIGNATURES = {
@@ -32,7 +33,7 @@ export const FRAME_SIGNATURES = {
   ],
   describe: ['', 'Choose the columns first: select(names).describe().'],
   pivot: ['options', 'Write pivot({ index, column, values, agg }).'],
-  resample: ['freq', 'Periods are in UTC, and labelled by their start. The aggregates go in resample(freq).agg(map).'],
+  resample: RESAMPLE,
   setIndex: ['name, options', 'An index is one column. To order by several, use sort.'],
   resetIndex: ['', 'The column stays. To remove it too, write resetIndex().drop(name).'],
   loc: ['from, to', 'To choose columns, write loc(from, to).select(names).'],

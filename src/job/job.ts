@@ -4,7 +4,7 @@ import { DdfError, invalid } from '../../io/errors.js';
 import { isPlainObject } from '../../io/plain-object.js';
 import { isUrl } from '../../io/store/paths.js';
 import { printable, quoted, shown, suggestion } from '../../io/wording.js';
-import { DataFrame } from '../frame/dataframe.js';
+import { DataFrame, GroupBy } from '../frame/dataframe.js';
 import { checkOptions, checkTexts } from '../runtime/arguments.js';
 import { readJsonFile } from './json.js';
 
@@ -77,7 +77,8 @@ export async function buildFrame({ read, steps = [] }: FrameSpec, folder: string
         throw invalid(`A step is a list of a method and its arguments, not ${shown(step)}.`);
       if (!STEPS.includes(method))
         throw invalid(`${quoted(method)} cannot be a step.`, suggestion(method, STEPS, 'step'));
-      if (!(current instanceof DataFrame) && method !== 'agg') throw invalid('Only agg can follow the step before.');
+      const allowed = current instanceof DataFrame ? STEPS : current instanceof GroupBy ? ['agg', 'resample'] : ['agg'];
+      if (!allowed.includes(method)) throw invalid(`Only ${allowed.join(' or ')} can follow the step before.`);
       if (method === 'merge') {
         checkOptions('merge', args[0] as FrameSpec, ['read', 'steps']);
         args[0] = await buildFrame(args[0] as FrameSpec, folder, reader);

@@ -8,14 +8,10 @@ import { storedWriter } from '../../io/table/stored.js';
 import { type Field, isNested, type Schema, typeName } from '../../io/table/types.js';
 import { plural, quoted, shown } from '../../io/wording.js';
 import { fieldOf } from '../expr/check.js';
-import { definitionOf } from '../expr/functions/index.js';
 import { literalOf, neighbours, storedRange } from '../expr/literals.js';
-import { call, column, replace, type Typed } from '../expr/tree.js';
-import { rename } from './columns.js';
-import { aggregateNode, assign, type Entries, splitAggregates } from './expressions.js';
 import { requireIndex } from './index-of.js';
 import type { Plan, SetIndex } from './nodes.js';
-import { limit, nameMaker, project } from './rowwise.js';
+import { limit } from './rowwise.js';
 
 export function orderable(schema: Schema, name: string, step: string): Field {
   const field = fieldOf(schema, name, step);
@@ -82,36 +78,4 @@ export function loc(input: Plan, low: unknown, high: unknown): Plan {
   return from === null || to === null
     ? limit(input, 0)
     : { kind: 'loc', inputs: [input], schema: input.schema, from, to };
-}
-
-/** A group-by on each row's period, whose few rows are then put in order and given the periods that they lack. */
-export function resample(input: Plan, freq: string, entries: Entries): Plan {
-  const { name } = requireIndex(input, 'resample', true);
-  if (entries.some(([output]) => output === name))
-    throw invalid(
-      `resample: ${quoted(name)} is the index, which labels the periods.`,
-      'Give that aggregate another name.',
-    );
-  const period = nameMaker(
-    input.schema,
-    entries.map(([output]) => ({ name: output, type: input.schema[0]!.type })),
-  )();
-  const labelled = assign(input, [[period, call('truncate', [column(name), literalOf(freq)])]], 'resample');
-  const { calls, outputs } = splitAggregates(labelled, [period], entries, 'resample');
-  const periods = setIndex(aggregateNode(labelled, [period], calls), period);
-  const counts = new Set(
-    calls.filter(({ expr }) => definitionOf(expr.fn).returns === 'count').map((count) => count.name),
-  );
-  const orZero = (part: Typed): Typed | undefined =>
-    part.kind === 'column' && counts.has(part.name)
-      ? { kind: 'call', fn: 'coalesce', args: [part, literalOf(0)], type: part.type }
-      : undefined;
-  const filled: Plan = { kind: 'fillPeriods', inputs: [periods], schema: periods.schema, freq };
-  return rename(
-    project(
-      filled,
-      outputs.map((output) => ({ name: output.name, expr: replace(output.expr, orZero) })),
-    ),
-    new Map([[period, name]]),
-  );
 }

@@ -9,6 +9,7 @@ import type { Column } from '../../io/table/column.js';
 import type { Divisions } from '../../io/table/divisions.js';
 import type { SortKey } from '../../io/table/order.js';
 import type { DataType, Field, Schema } from '../../io/table/types.js';
+import type { GapColumns, Periods } from '../expr/periods.js';
 import type { Named, Typed, TypedCall } from '../expr/tree.js';
 import type { Parcel } from '../graph/task.js';
 import type { UserFunction, WorkOn } from './work-nodes.js';
@@ -247,9 +248,10 @@ export interface Windowed extends Node {
 }
 
 /** Adds a row of nulls for each period that the index, which holds the starts of periods, lacks. */
-export interface FillPeriods extends Node {
+export interface FillPeriods extends Node, Periods {
   readonly kind: 'fillPeriods';
-  readonly freq: string;
+  /** The same within each group, where there is no index. */
+  readonly groups?: GapColumns;
 }
 
 export type Plan =

@@ -16,6 +16,7 @@ import type { Cut, TextFile } from '../../io/text/split.js';
 import type { GroupBy } from '../compute/aggregate/grouping.js';
 import type { Join } from '../compute/join/probe.js';
 import type { Windows } from '../compute/window/windows.js';
+import type { Gaps, Periods } from '../expr/periods.js';
 import type { Named, Typed } from '../expr/tree.js';
 import type { Path } from '../runtime/nesting.js';
 
@@ -271,7 +272,11 @@ export type Step =
   | { readonly kind: 'sort'; readonly by: readonly SortKey[]; readonly limit?: number }
   /** Fails on a key that is null, outside the range or, if `sorted`, out of order. `claim` is what that disproves. */
   | ({ readonly kind: 'check'; readonly sorted: boolean; readonly claim: string } & KeyRange)
-  | ({ readonly kind: 'fillPeriods'; readonly freq: string } & KeyRange)
+  | ({ readonly kind: 'fillPeriods' } & Periods & KeyRange)
+  /** Gives the places at which to cut, so that each piece adds at most `room` bytes when it is filled. */
+  | ({ readonly kind: 'cutGaps'; readonly room: number; readonly rowBytes: number } & Gaps)
+  /** The first row stands only for periods that start at or after `from`, and the last for those before `to`. */
+  | ({ readonly kind: 'fillGaps'; readonly from: number; readonly to: number } & Gaps)
   /** The last rows, whose key is within `span` of the greatest. */
   | { readonly kind: 'tail'; readonly name: string; readonly span: bigint }
   /** So many rows at one end of each group. */

@@ -3,16 +3,11 @@ import { DdfError } from '../../io/errors.js';
 import { type Batch, type Column, columnNamed, isValid, nullCount } from '../../io/table/column.js';
 import { keyTexts, pick } from '../../io/table/divisions.js';
 import { RowOrder } from '../../io/table/order.js';
-import { concatColumns, sliceBatch } from '../../io/table/rearrange.js';
+import { sliceBatch } from '../../io/table/rearrange.js';
 import { storedReader } from '../../io/table/scalars.js';
-import { takeBatch } from '../../io/table/take.js';
 import { plural, quoted } from '../../io/wording.js';
-import { Groups } from '../compute/hash/groups.js';
 import { SortKeys } from '../compute/sort/keys.js';
-import { periodColumn } from '../expr/frequency.js';
 import type { KeyRange, RowCut, Step } from './ops.js';
-
-const MAX_PERIODS = 50_000_000;
 
 function rowsIn(keys: Column, { from, to, closed }: KeyRange): [start: number, end: number] {
   const order = new RowOrder([keys]);
@@ -48,14 +43,6 @@ export function checkKeys(batch: Batch, { name, from, to, closed, sorted, claim 
     }
   }
   return batch;
-}
-
-export function fillPeriods(batch: Batch, step: Step & { kind: 'fillPeriods' }): Batch {
-  const { name, from, to, freq } = step;
-  const labels = periodColumn(freq, concatColumns([from!, to!]), MAX_PERIODS, 'resample');
-  const rows = new Groups([columnNamed(batch, name)], batch.length).find([labels], labels.length);
-  const { names, columns, length } = takeBatch(batch, rows);
-  return cutRows({ names, length, columns: columns.with(names.indexOf(name), labels) }, { ...step, kind: 'range' });
 }
 
 export function tail(batch: Batch, keep: Step & { kind: 'tail' }): Batch {

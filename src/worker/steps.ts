@@ -8,7 +8,8 @@ import { sortBatch } from '../compute/sort/keys.js';
 import { withWindows } from '../compute/window/windows.js';
 import { batchOf, type TaskContext } from './context.js';
 import type { Step } from './ops.js';
-import { checkKeys, cutRows, fillPeriods, tail } from './ordered.js';
+import { checkKeys, cutRows, tail } from './ordered.js';
+import { cutGaps, fillGaps, fillPeriods } from './periods.js';
 import { explode, sample } from './rows.js';
 import type { StreamingStep } from './streaming.js';
 import { flushConsole } from './user/failure.js';
@@ -27,6 +28,10 @@ export async function runStep(step: BatchStep, batch: Batch, context: TaskContex
       return checkKeys(batch, step);
     case 'fillPeriods':
       return fillPeriods(batch, step);
+    case 'cutGaps':
+      return cutGaps(batch, step);
+    case 'fillGaps':
+      return fillGaps(batch, step);
     case 'tail':
       return tail(batch, step);
     case 'edge':

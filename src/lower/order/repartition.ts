@@ -5,14 +5,14 @@ import { RowOrder } from '../../../io/table/order.js';
 import { concatColumns, sliceColumn } from '../../../io/table/rearrange.js';
 import { grouped, plural } from '../../../io/wording.js';
 import { divisionsAt, divisionsFrom } from '../../compute/sort/divisions.js';
-import { periodColumn } from '../../expr/frequency.js';
+import { checkPeriodCount, periodColumn } from '../../expr/periods.js';
 import { indexOf } from '../../plan/index-of.js';
 import { evenCuts, MAX_PARTITIONS } from '../../plan/memory.js';
-import type { FillPeriods, Loc, Partitions, Repartition } from '../../plan/nodes.js';
+import type { Loc, Partitions, Repartition } from '../../plan/nodes.js';
 import type { GraphBuilder } from '../builder.js';
 import { extend } from '../chain.js';
-import { type Layout, withStep } from '../layout.js';
-import { keepOnly, type Piece, rangeAt, rangesOf, realign, recombine } from './realign.js';
+import type { Layout } from '../layout.js';
+import { keepOnly, type Piece, rangesOf, realign, recombine } from './realign.js';
 import { evenDivisions } from './set-index.js';
 import { type Surveyed, survey } from './survey.js';
 
@@ -59,18 +59,6 @@ export async function lowerPartitions({ inputs, schema, positions }: Partitions,
   };
 }
 
-export async function lowerFillPeriods(node: FillPeriods, graph: GraphBuilder): Promise<Layout> {
-  const layout = await graph.lower(node.inputs[0]);
-  const divisions = layout.divisions!;
-  return divisions.length === 0
-    ? layout
-    : withStep(layout, 'resample', (i) => ({
-        kind: 'fillPeriods',
-        freq: node.freq,
-        ...rangeAt(indexOf(node)!, divisions, i),
-      }));
-}
-
 function countFor({ to }: Repartition, found: readonly Surveyed[]): number {
   if ('npartitions' in to) return to.npartitions;
   const [bytes, rows] = (['bytes', 'rows'] as const).map((fact) => found.reduce((sum, each) => sum + each[fact], 0));
@@ -112,11 +100,10 @@ async function newDivisions(
   const settled = 'divisions' in to ? to.divisions : old.length === 0 ? old : memo.divisions;
   if (settled) return { divisions: settled, layout: given };
   const ends = pick(old, [0, old.length - 1]);
-  if ('freq' in to)
-    return {
-      divisions: divisionsAt(concatColumns([ends, periodColumn(to.freq, ends, MAX_PARTITIONS, 'repartition')])),
-      layout: given,
-    };
+  if ('freq' in to) {
+    checkPeriodCount(to.freq, ends, MAX_PARTITIONS, 'repartition');
+    return { divisions: divisionsAt(concatColumns([ends, periodColumn(to, ends)])), layout: given };
+  }
   if ('npartitions' in to && to.npartitions <= given.parts.length)
     return { divisions: pick(old, evenCuts(given.parts.length, to.npartitions)), layout: given };
   const { found, layout } = await survey(graph, node.inputs[0], given, [{ name }], {

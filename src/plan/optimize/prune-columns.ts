@@ -46,8 +46,9 @@ function narrow(node: Plan, wanted: ReadonlySet<string>): Narrowed {
     case 'sort':
       return passing(node.by.map(({ name }) => name));
     case 'loc':
-    case 'fillPeriods':
       return passing([indexOf(node)!]);
+    case 'fillPeriods':
+      return passing(node.groups ? [...node.groups.keys, node.groups.period, node.groups.until] : [indexOf(node)!]);
     case 'repartition':
       return passing('partitionSize' in node.to ? namesOf(node.schema) : [indexOf(node) ?? []].flat());
     case 'partitions':
