@@ -1,5 +1,18 @@
 // From a page's dense values to the lanes of vectors.
 
+function copySixteen<T>(from: usize, to: usize): void {
+  v128.store(to, v128.load(from));
+  if (sizeof<T>() === 1) return;
+  v128.store(to, v128.load(from, 16), 16);
+  v128.store(to, v128.load(from, 32), 32);
+  v128.store(to, v128.load(from, 48), 48);
+  if (sizeof<T>() === 4) return;
+  v128.store(to, v128.load(from, 64), 64);
+  v128.store(to, v128.load(from, 80), 80);
+  v128.store(to, v128.load(from, 96), 96);
+  v128.store(to, v128.load(from, 112), 112);
+}
+
 function spreadAs<T>(dense: usize, valid: usize, count: usize, filler: T, to: usize): void {
   const fillers = v128.splat<T>(filler);
   let at = dense;
@@ -9,7 +22,18 @@ function spreadAs<T>(dense: usize, valid: usize, count: usize, filler: T, to: us
     if (count - row < 16) set &= (1 << (<i32>(count - row))) - 1;
     const size = min<usize>(16, count - row) * sizeof<T>();
     if (set === 0xffff) {
-      for (let i: usize = 0; i < size; i += 16) v128.store(out + i, v128.load(at + i));
+      inline.always(copySixteen<T>(at, out));
+      at += size;
+      continue;
+    }
+    if (popcnt(set) >= 12 && row + 32 <= count) {
+      // With few nulls, all that follows each is copied again, one place on. The next rows overwrite what is too much.
+      inline.always(copySixteen<T>(at, out));
+      for (let clear = set ^ 0xffff; clear; clear &= clear - 1, at -= sizeof<T>()) {
+        const place = <usize>ctz(clear) * sizeof<T>();
+        store<T>(out + place, filler);
+        inline.always(copySixteen<T>(at + place, out + place + sizeof<T>()));
+      }
       at += size;
       continue;
     }
