@@ -1,8 +1,11 @@
 import { expect, test } from 'vitest';
+import { nextStart } from '../../src/expr/periods.ts';
+import { zoneOf } from '../../src/expr/zones.ts';
 import { fromColumns } from '../../src/index.ts';
 import { effort } from '../support/effort.js';
 import { expectRows, failure, partitionRows, watchedEngine } from '../support/frames.js';
 import { ON } from '../support/kernels.js';
+import { generator } from '../support/random.js';
 
 const HOUR = 3_600_000;
 const at = (text) => new Date(`${text}Z`);
@@ -95,3 +98,28 @@ test('what cannot be resampled is refused', async () => {
   ])
     expect((await failure(work)).message).toContain(words);
 });
+
+// A label that the walk from period to period did not come by would lose its rows.
+test.each(effort(['America/St_Johns'], Intl.supportedValuesOf('timeZone')))(
+  'around the changes in %s, the periods that are filled in are those that rows can have',
+  async (zone) => {
+    const [r, changes] = [generator(zone.length), zoneOf(zone).starts.slice(1, -1)];
+    const around = [...changes.slice(0, 2), ...r.list(4, () => r.pick(changes.slice(0, 200)) ?? 0), 4e10];
+    const freqs = ['7min', '30min', '1h', '5h', '23h', '1d', '36h', '1w', '1mo'];
+    const seconds = around.flatMap((change) => r.list(80, (i) => change + (i - 40) * r.pick([1, 900, 5400])));
+    const labels = Object.fromEntries(
+      freqs.map((freq) => [freq, `toEpoch(truncate(fromEpoch(s, 's'), '${freq}', '${zone}'), 's')`]),
+    );
+    const rows = await fromColumns({ s: seconds }).assign(labels).toRows();
+    for (const freq of freqs) {
+      const next = nextStart({ freq, zone });
+      // Where clocks go back over midnight, the old day returns for a while after the new one has started.
+      const isStart = ({ [freq]: start }) => next(start - 1) === start;
+      const holds = ({ s, [freq]: start }) => start <= s && (s < next(start) || !/min|^(1|5|23)h/.test(freq));
+      expect(
+        rows.filter((row) => !isStart(row) || !holds(row)),
+        freq,
+      ).toEqual([]);
+    }
+  },
+);
