@@ -151,18 +151,26 @@ export const LAYOUT_STEPS = {
       ['1w', 'week'],
       ['1mo', 'month'],
     ]);
+    const zone = index.kind === 'moment' ? r.pick([undefined, 'Asia/Kathmandu', 'America/St_Johns']) : undefined;
+    const keys = exact(table.columns).filter((column) => column !== index && r.chance(0.25));
     const { kind, text, sql } = randomAggregate(r, table);
-    const [made] = newColumns(r, [kind], [index]);
+    const [made] = newColumns(r, [kind], [...keys, index]);
     const label = newColumn(r, index.kind, []).id;
-    const start = `date_trunc('${unit}', ${index.id})::timestamp`;
-    const periods = `select unnest(generate_series(min(${start}), max(${start}), interval 1 ${unit})) as period from (${table.sql})`;
-    const totals = `select ${start} as period, ${sql} as total, count(*) from (${table.sql}) group by 1`;
+    const by = keys.map(({ id }) => `${id}, `).join('');
+    const start = `date_trunc('${unit}', timezone('${zone ?? 'UTC'}', ${index.id}::timestamptz))::timestamp`;
+    const ends = `select ${by}min(${start}) as low, max(${start}) as high from (${table.sql}) group by all`;
+    const periods = `select ${by}unnest(generate_series(low, high, interval 1 ${unit})) as period from (${ends})`;
+    const totals = `select ${by}${start} as period, ${sql} as total, count(*) from (${table.sql}) group by ${by}period`;
+    const same = [...keys.map(({ id }) => id), 'period'].map((id) => `p.${id} is not distinct from t.${id}`);
     const value = /^(count|nunique|approxNunique)\(/.test(text) ? 'coalesce(total, 0)' : 'total';
+    const own = keys.map(({ id }) => `p.${id}, `).join('');
+    const source = keys.length > 0 ? table.df.groupBy(names(keys)) : table.df;
     return {
-      df: table.df.resample(freq).agg(new Map([[made.name, text]])),
-      columns: [{ ...index, id: label }, made],
+      df: source.resample(freq, { zone }).agg(new Map([[made.name, text]])),
+      columns: [...keys, { ...index, id: label }, made],
       ordered: true,
-      sql: `select period::${KINDS[index.kind].sql} as ${label}, ${value} as ${made.id}, epoch(period) as o from (${periods}) left join (${totals}) using (period)`,
+      sql: `select ${own}timezone('${zone ?? 'UTC'}', p.period)::${KINDS[index.kind].sql} as ${label}, ${value} as ${made.id},
+        row_number() over (order by ${own}p.period) as o from (${periods}) p left join (${totals}) t on ${same.join(' and ')}`,
     };
   },
   mapOverlap(r, table) {

@@ -111,3 +111,12 @@ trips.groupBy('city', 'fare').agg({ n: count() }).select('tip');
 trips.dropDuplicates('city', { keep: 'middle' });
 // @ts-expect-error
 concat([trips, trips], { axis: 1 });
+
+const readings = await readCsv<{ sensor: string; at: Date; value: number }>('readings.csv');
+const local = col('at').toLocal('Asia/Tokyo').dateAdd(col('value'), 'd');
+const hourly = readings.setIndex('at').groupBy('sensor').resample('1h', { zone: 'Asia/Tokyo' });
+export const periods: { sensor: string; last: Date | null; days: number | null }[] = await hourly
+  .agg({ last: local.max(), days: local.dateDiff(col('at'), 'd').sum() })
+  .toRows();
+// @ts-expect-error
+readings.resample('1h', { tz: 'Asia/Tokyo' });
