@@ -62,6 +62,18 @@ export async function pour(source: RowSource, operators: readonly Operator[], co
   return count;
 }
 
+/** About what these columns of the rows would take as a batch. It reads only those whose values vary in size. */
+export async function weightOf(rows: Rows, schema: Schema): Promise<number> {
+  let weight = 0;
+  for (const { name, type } of schema) {
+    weight += rows.count * (widthOf(type) || 4);
+    if (widthOf(type) > 0 || type.kind === 'bool') continue;
+    const { lane, at, valid, column } = flat(await rows.read(name));
+    weight += lane === 'boxed' ? columnBytes(column) : moves().textSize(at, valid, rows.count);
+  }
+  return weight;
+}
+
 /** Keeps nothing, and tells what the rows would take as a batch. */
 export class Scales implements Collector {
   readonly bytes = 0;
@@ -73,12 +85,7 @@ export class Scales implements Collector {
   ) {}
 
   async add(rows: Rows): Promise<void> {
-    for (const { name, type } of this.schema) {
-      this.#weight += rows.count * (widthOf(type) || 4);
-      if (widthOf(type) > 0 || type.kind === 'bool') continue;
-      const { lane, at, valid, column } = flat(await rows.read(name));
-      this.#weight += lane === 'boxed' ? columnBytes(column) : moves().textSize(at, valid, rows.count);
-    }
+    this.#weight += await weightOf(rows, this.schema);
   }
 
   finish(): Batch {

@@ -41,8 +41,11 @@ export async function pourThrough(
   const { meter } = context;
   const release = scratch.mark();
   const operators: Operator[] = [];
+  const areKept = !into || into.kind === 'firstRows';
+  let { schema } = input;
   for (const step of steps) {
-    const operator = await timed(meter, step, () => operatorOf(step, context));
+    const operator = await timed(meter, step, () => operatorOf(step, schema, areKept, context));
+    schema = schemaAfter(schema, step);
     operators.push(meter?.operating(step, operator) ?? operator);
   }
   const fixed = conditionsOf(steps);
@@ -58,7 +61,8 @@ export async function pourThrough(
 
 export const keepsRows = (steps: readonly StreamingStep[]): boolean =>
   steps.every(
-    (step) => !['filter', 'keyFilter', 'join'].includes(step.kind) && !('sets' in step && step.sets.length > 1),
+    (step) =>
+      !['filter', 'keyFilter', 'join', 'explode'].includes(step.kind) && !('sets' in step && step.sets.length > 1),
   );
 
 /** A column that no step touches, in rows that none removes, is not copied. */

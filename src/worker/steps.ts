@@ -10,7 +10,7 @@ import { batchOf, type TaskContext } from './context.js';
 import type { Step } from './ops.js';
 import { checkKeys, cutRows, tail } from './ordered.js';
 import { cutGaps, fillGaps, fillPeriods } from './periods.js';
-import { explode, sample } from './rows.js';
+import { sample } from './rows.js';
 import type { StreamingStep } from './streaming.js';
 import { flushConsole } from './user/failure.js';
 import { loadFunction } from './user/load.js';
@@ -63,8 +63,6 @@ export async function runStep(step: BatchStep, batch: Batch, context: TaskContex
       const { names, columns } = await batchOf(context.inputs[step.input]!, step.schema);
       return columns.reduce((wider, column, i) => withColumn(wider, names[i]!, column), batch);
     }
-    case 'explode':
-      return explode(batch, step.name, step.room);
     case 'sample':
       return sample(
         batch,

@@ -1,6 +1,7 @@
 import { INT64, type Schema } from '../../io/table/types.js';
 import { Grouping } from '../compute/aggregate/grouping.js';
 import { attaching, Filter, numbering, Projection, renaming } from '../compute/evaluate/operators.js';
+import { Exploding } from '../compute/explode.js';
 import { FirstRows } from '../compute/hash/distinct.js';
 import { TopRows } from '../compute/sort/top.js';
 import { type Collector, Gatherer, type Operator, Scales } from '../compute/stream.js';
@@ -10,7 +11,7 @@ import { probeOf } from './join.js';
 import { keyFilterOf } from './key-filter.js';
 import type { Step } from './ops.js';
 
-const KINDS = ['select', 'filter', 'project', 'number', 'attach', 'join', 'keyFilter'] as const;
+const KINDS = ['select', 'filter', 'project', 'number', 'attach', 'join', 'keyFilter', 'explode'] as const;
 export type StreamingStep = Extract<Step, { kind: (typeof KINDS)[number] }>;
 
 export const isStreaming = (step: Step): step is StreamingStep => (KINDS as readonly string[]).includes(step.kind);
@@ -32,6 +33,11 @@ export function schemaAfter(schema: Schema, step: StreamingStep): Schema {
       return [...schema, ...step.schema];
     case 'join':
       return step.outputs;
+    case 'explode':
+      return schema.map(({ name, type }) => ({
+        name,
+        type: name === step.name && type.kind === 'list' ? type.item : type,
+      }));
   }
 }
 
@@ -47,6 +53,7 @@ function nameBefore(name: string | undefined, step: StreamingStep): string | und
       return expr?.kind === 'column' ? expr.name : undefined;
     }
     case 'number':
+    case 'explode':
       return name === step.name ? undefined : name;
     case 'attach':
       return step.schema.some((field) => field.name === name) ? undefined : name;
@@ -77,7 +84,13 @@ export function conditionsOf(steps: readonly StreamingStep[]): Typed[] {
   });
 }
 
-export async function operatorOf(step: StreamingStep, context: TaskContext): Promise<Operator> {
+/** `schema` is that of its input. `areKept` says that all the rows that come of it may be held at once. */
+export async function operatorOf(
+  step: StreamingStep,
+  schema: Schema,
+  areKept: boolean,
+  context: TaskContext,
+): Promise<Operator> {
   switch (step.kind) {
     case 'select':
       return renaming(step.from, step.to);
@@ -93,6 +106,8 @@ export async function operatorOf(step: StreamingStep, context: TaskContext): Pro
       return probeOf(step, context);
     case 'keyFilter':
       return keyFilterOf(step, context);
+    case 'explode':
+      return new Exploding(step.name, schema, areKept ? step.room : Infinity);
   }
 }
 
