@@ -17,6 +17,7 @@ import type { Plan } from '../plan/nodes.js';
 import { type Resampling, resample } from '../plan/resample.js';
 import { limit, select } from '../plan/rowwise.js';
 import { describe, pivot, valueCounts } from '../plan/summaries.js';
+import { unnest } from '../plan/unnest.js';
 import {
   type ByName,
   checkChoice,
@@ -49,6 +50,7 @@ import type {
   Outputs,
   Renamed,
   RowOf,
+  Unnested,
   With,
   Without,
 } from './types.js';
@@ -197,6 +199,11 @@ export class DataFrame<Row extends object = AnyRow> extends FrameResults<Row> {
     name: N,
   ): DataFrame<With<Row, Record<N, NonNullable<Row[N]> extends readonly (infer Item)[] ? Item | null : unknown>>> {
     return new DataFrame(columns.explode(this.plan, checkText('explode: the column', name)));
+  }
+
+  /** A struct's fields as columns, in its place. They are null where the struct is. */
+  unnest<N extends Name<Row>>(name: N): DataFrame<Unnested<Row, N>> {
+    return new DataFrame(unnest(this.plan, checkText('unnest: the column', name)));
   }
 
   /** One row of aggregates over the whole frame. */

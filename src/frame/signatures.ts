@@ -24,6 +24,7 @@ export const FRAME_SIGNATURES = {
   dropDuplicates: '...names, options',
   limit: ['n', 'It keeps the first n rows. For a later range, use loc on an index.'],
   sample: ['fraction, options', 'Write sample(fraction, { seed }).'],
+  unnest: ['name', "It takes one column at a time: unnest('a').unnest('b')."],
   explode: ['name', "It takes one column at a time: explode('a').explode('b')."],
   agg: AGG,
   groupBy: '...names, options',

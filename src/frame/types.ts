@@ -78,7 +78,41 @@ type RowValue<Type> = Type extends 'bool'
           ? Uint8Array
           : Type extends `list<${infer Item}>`
             ? (RowValue<Item> | null)[]
-            : unknown;
+            : Type extends `struct<${infer Fields}>`
+              ? StructValue<Pieces<Fields>>
+              : Type extends `map<${infer Both}>`
+                ? Pieces<Both> extends [infer Key, infer Item]
+                  ? Map<RowValue<Key>, RowValue<Item> | null>
+                  : unknown
+                : unknown;
+
+type Trimmed<Text> = Text extends ` ${infer Rest}` | `${infer Rest} ` ? Trimmed<Rest> : Text;
+type Count<Text, Of extends string> = Text extends `${string}${Of}${infer Rest}` ? [0, ...Count<Rest, Of>] : [];
+type IsClosed<Text> = [Count<Text, '<'>, Count<Text, '('>] extends [Count<Text, '>'>, Count<Text, ')'>] ? true : false;
+
+/** Cuts a text at the commas that are outside all brackets. */
+type Pieces<
+  Text extends string,
+  Open extends string = '',
+  Done extends string[] = [],
+> = Text extends `${infer Head},${infer Rest}`
+  ? IsClosed<`${Open}${Head}`> extends true
+    ? Pieces<Rest, '', [...Done, Trimmed<`${Open}${Head}`>]>
+    : Pieces<Rest, `${Open}${Head},`, Done>
+  : [...Done, Trimmed<`${Open}${Text}`>];
+
+type Unquoted<Text> = Text extends `"${infer Inner}"` ? Inner : Text;
+type StructValue<Fields extends string[]> = {
+  [Field in Fields[number] as Field extends `${infer Key}:${string}`
+    ? Unquoted<Trimmed<Key>>
+    : never]: Field extends `${string}:${infer Type}` ? RowValue<Trimmed<Type>> | null : never;
+};
+
+type FieldsOf<Struct> = unknown extends Struct
+  ? AnyRow
+  : { [Key in keyof NonNullable<Struct>]-?: Exclude<NonNullable<Struct>[Key], undefined> | null };
+
+export type Unnested<Row, N extends keyof Row> = Flat<Without<Row, N> & FieldsOf<Row[N]>>;
 
 export type RowOf<Types> =
   Types extends ReadonlyMap<string, string> ? AnyRow : { -readonly [Key in keyof Types]: RowValue<Types[Key]> | null };

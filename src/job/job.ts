@@ -25,7 +25,7 @@ export interface Job extends FrameSpec {
 export type Reader = (paths: string[], options: Record<string, unknown>) => Promise<DataFrame>;
 
 const STEPS =
-  'select drop rename cast assign filter dropNulls fillNull dropDuplicates limit sample explode agg groupBy valueCounts describe pivot resample setIndex resetIndex loc partitions repartition sort merge'.split(
+  'select drop rename cast assign filter dropNulls fillNull dropDuplicates limit sample explode unnest agg groupBy valueCounts describe pivot resample setIndex resetIndex loc partitions repartition sort merge'.split(
     ' ',
   );
 

@@ -6,7 +6,13 @@ import { node } from '../support/process.js';
 test('a mistyped column or argument fails to compile, against the published declarations', async () => {
   const flags = '--noEmit --strict --skipLibCheck --target es2022 --module nodenext --types node'.split(' ');
   const result = await node(
-    [join(ROOT, 'node_modules/typescript/bin/tsc'), ...flags, 'test/types/columns.ts', 'test/types/tasks.ts'],
+    [
+      join(ROOT, 'node_modules/typescript/bin/tsc'),
+      ...flags,
+      'test/types/columns.ts',
+      'test/types/tasks.ts',
+      'test/types/nested.ts',
+    ],
     {
       cwd: ROOT,
     },

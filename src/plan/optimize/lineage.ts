@@ -12,7 +12,6 @@ const HANDING_ON: ReadonlySet<Plan['kind']> = new Set([
   'setIndex',
   'resetIndex',
   'loc',
-  'fillPeriods',
   'explode',
   'window',
   'attach',
