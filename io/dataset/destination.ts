@@ -6,8 +6,11 @@ import { checkNewPath } from '../store/windows.js';
 import { printable, quoted } from '../wording.js';
 import { CONTROL, MARKERS } from './commit.js';
 
-export const WRITE_MODES = ['error', 'overwrite', 'append'] as const;
+export const WRITE_MODES = ['error', 'overwrite', 'append', 'replace'] as const;
 export type WriteMode = (typeof WRITE_MODES)[number];
+
+/** Whether stored files stay beside the new ones. */
+export const keepsData = (mode: WriteMode): boolean => mode === 'append' || mode === 'replace';
 
 export interface Destination {
   /** As the user wrote it. */

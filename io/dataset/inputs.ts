@@ -45,8 +45,21 @@ async function walk(folder: string, visited: Set<string>): Promise<InputFile[]> 
   return [...files.values()];
 }
 
+/** A commit's record is above the hive folders. */
+function datasetOf(folder: string): string {
+  let dataset = folder;
+  while (basename(dataset).includes('=')) dataset = dirname(dataset);
+  return dataset;
+}
+
 function listFolder(folder: string): Promise<InputFile[]> {
-  return stableListing(folder, async () => walk(folder, new Set([await identityOf(folder)])));
+  const dataset = datasetOf(folder);
+  const list = async (top: string): Promise<InputFile[]> => walk(top, new Set([await identityOf(top)]));
+  return stableListing(folder, async () =>
+    dataset !== folder && (await readRecord(dataset))
+      ? (await list(dataset)).filter(({ path }) => path.startsWith(resolve(folder) + sep))
+      : list(folder),
+  );
 }
 
 async function expandGlob(pattern: string): Promise<InputFile[]> {
@@ -54,8 +67,7 @@ async function expandGlob(pattern: string): Promise<InputFile[]> {
   if (!glob) return [];
   const { default: picomatch } = await import('picomatch');
   const { base, rest } = glob;
-  let dataset = base;
-  while (basename(dataset).includes('=')) dataset = dirname(dataset);
+  const dataset = datasetOf(base);
   const matched = async (): Promise<InputFile[]> => {
     if (await readRecord(dataset)) {
       const matches = picomatch(rest);

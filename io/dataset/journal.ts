@@ -7,6 +7,8 @@ export interface StagedFile {
   readonly id: string;
   /** The hive folders that it goes in, or ''. */
   readonly folder: string;
+  /** The columns whose key is the empty string, though the folder's name says null. */
+  readonly emptyKeys?: readonly string[];
   /** For a file that every partition is added to, how far it reached. */
   readonly size: number;
 }

@@ -6,7 +6,7 @@ import { isS3, join, slashed } from '../store/paths.js';
 import { ioError } from '../store/store.js';
 import type { GrowingFile, InputFile, Store } from '../store/types.js';
 import { applyRecord, CONTROL, type CommitRecord, readRecord, writeRecord } from './commit.js';
-import { checkKind, type Destination, existingFiles } from './destination.js';
+import { checkKind, type Destination, existingFiles, keepsData } from './destination.js';
 import { addToJournal, type Finished, readJournal, type StagedFile, startJournal } from './journal.js';
 import { acquireLock, type Lock } from './lock.js';
 
@@ -14,6 +14,12 @@ const STAGED = 'staged';
 
 /** Equal for names that Windows or macOS may take for one. */
 const folded = (name: string): string => name.normalize('NFD').toLowerCase().toUpperCase();
+
+function withParents(folders: readonly string[]): Set<string> {
+  const all = new Set(folders);
+  for (const folder of all) all.add(dirname(folder));
+  return all;
+}
 
 export class Output {
   readonly #to: Destination;
@@ -126,13 +132,19 @@ export class Output {
     return existingFiles(this.#to);
   }
 
-  /** Makes these saved files the folder's, in this order, and returns their paths. */
-  commit(files: readonly StagedFile[]): Promise<string[]> {
+  /**
+   * Makes these saved files the folder's, in this order, and returns their paths. `replaces` chooses the stored files
+   * that go, and the folders that lose or gain none are then left as they are.
+   */
+  commit(files: readonly StagedFile[], replaces?: (path: string) => boolean): Promise<string[]> {
     const { path, name, extension, mode } = this.#to;
     return this.#attempt(async () => {
       const { data, markers } = await this.#lastChecks();
       const there = new Set((await this.#store.entries(this.staging)).map((entry) => entry.name));
       if (!files.every(({ id }) => there.has(id))) throw new Error(`something has removed files from ${this.staging}`);
+      const leaving = data.map(slashed).filter(replaces ?? (() => !keepsData(mode)));
+      const changed = withParents([...leaving.map(dirname), ...files.map(({ folder }) => slashed(folder) || '.')]);
+      const outdated = markers.map(slashed).filter((marker) => !replaces || changed.has(dirname(marker)));
       const recordFrom = (first: number): CommitRecord => {
         const moves = files.map(
           ({ id, folder }, i) =>
@@ -142,16 +154,14 @@ export class Output {
             ] as const,
         );
         const finals = new Set(moves.map(([, final]) => final));
-        const removals = [...markers, ...(mode === 'append' ? [] : data)]
-          .map(slashed)
-          .filter((file) => !finals.has(file));
+        const removals = [...outdated, ...leaving].filter((file) => !finals.has(file));
         return { version: 1, moves, removals };
       };
       const next = data.reduce(
         (most, file) => Math.max(most, 1 + Number(/^part-(\d{1,15})\D/i.exec(basename(file))?.[1] ?? -1)),
         0,
       );
-      let record = recordFrom(mode === 'append' ? next : 0);
+      let record = recordFrom(keepsData(mode) ? next : 0);
       // Where case is ignored, a repeated removal of PART-00000 would take the new part-00000.
       const removed = new Set(record.removals.map(folded));
       if (record.moves.some(([, final]) => removed.has(folded(final)))) record = recordFrom(next);

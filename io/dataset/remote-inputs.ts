@@ -46,8 +46,15 @@ const isShown = (folder: string, path: string): boolean =>
     .split('/')
     .some(isHidden);
 
+/** A commit's record is above the hive folders. */
+const datasetOf = (folder: string): string => folder.replace(/(\/[^/]*=[^/]*)+$/, '');
+
 export async function listPrefix(folder: string): Promise<InputFile[]> {
-  return (await stableListing(folder, () => walk(folder))).filter(({ path }) => isShown(folder, path));
+  const dataset = datasetOf(folder);
+  // A reader may be allowed one folder and nothing above it.
+  const isCommitting = async () => dataset !== folder && (await readRecord(dataset).catch(() => undefined));
+  const files = await stableListing(folder, async () => walk((await isCommitting()) ? dataset : folder));
+  return files.filter(({ path }) => path.startsWith(`${folder}/`) && isShown(folder, path));
 }
 
 export async function globObjects(pattern: string): Promise<InputFile[]> {
@@ -55,8 +62,7 @@ export async function globObjects(pattern: string): Promise<InputFile[]> {
   const { base, glob, isGlob } = picomatch.scan(pattern.slice('s3://'.length));
   if (!isGlob || !base) return [];
   const [folder, matches] = [`s3://${base}`, picomatch(glob)];
-  // A commit's record is above the hive folders.
-  const files = await listPrefix(folder.replace(/(\/[^/]*=[^/]*)+$/, ''));
+  const files = await listPrefix(datasetOf(folder));
   return files
     .filter(({ path }) => path.startsWith(`${folder}/`) && matches(path.slice(folder.length + 1)))
     .map((file) => ({ ...file, depth: keyDepth(file, file.path.slice(folder.length + 1).split('/').length - 1) }));

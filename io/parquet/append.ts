@@ -1,4 +1,5 @@
 // What must hold before rows are added to a stored dataset.
+import type { Destination } from '../dataset/destination.js';
 import { hiveKeys } from '../dataset/hive.js';
 import { DdfError } from '../errors.js';
 import type { InputFile } from '../store/types.js';
@@ -30,7 +31,7 @@ function fits(added: DataType, stored: DataType): boolean {
 
 /** The columns must be the same, by name and type, and so must the hive folders. */
 export async function checkAppend(
-  name: string,
+  { name, mode }: Destination,
   files: readonly InputFile[],
   schema: Schema,
   partitionBy: readonly string[],
@@ -43,8 +44,9 @@ export async function checkAppend(
     if (there && here && (isBlank(there) || fits(here, there))) return [];
     return `${quoted(column)} is ${there ? typeName(there) : 'absent'} there and ${here ? typeName(here) : 'absent'} here`;
   });
+  const action = mode === 'replace' ? 'replace folders of' : 'append to';
   const refuse = (problem: string, remedy: DdfError['message'] | { library: string; cli: string }): DdfError =>
-    new DdfError('SCHEMA_MISMATCH', `Cannot append to ${printable(name)}: ${problem}.`, { file: name, remedy });
+    new DdfError('SCHEMA_MISMATCH', `Cannot ${action} ${printable(name)}: ${problem}.`, { file: name, remedy });
   if (differences.length > 0) {
     throw refuse(differences.slice(0, 5).join('; '), {
       library: 'Make the schemas agree with select, assign or cast.',

@@ -32,6 +32,7 @@ export const convert: Command = {
       npartitions: { value: 'N', help: 'How many partitions, and so how many files in a folder' },
       'partition-by': { value: 'a,b', help: 'Write hive folders for the values of these columns' },
       append: { help: 'Add to the output, which must have the same columns' },
+      replace: { help: 'Replace the hive folders that there are rows for, and keep the others' },
       resume: { help: 'Reuse what an interrupted run finished, and keep what this one does' },
       'dry-run': { help: 'Print what was detected, and write nothing' },
       overwrite: { help: 'Replace the output if it exists' },
@@ -44,6 +45,7 @@ export const convert: Command = {
     'ddf convert trips.csv trips.parquet',
     "ddf convert trips.csv paid --where 'fare > 0' --assign 'rate=tip / fare' --select id,rate",
     "ddf convert 'logs/*.tsv' logs_parquet --types user=string --compression zstd --overwrite",
+    'ddf convert today.csv trips --partition-by day --replace',
   ],
   async run(line, session) {
     const output = line.operands.at(-1)!;
@@ -53,13 +55,14 @@ export const convert: Command = {
         'End with a .parquet file or a folder.',
       );
     }
-    if (line.has('overwrite') && line.has('append')) throw invalid('Pass --overwrite or --append, not both.');
+    const [mode = 'error', other] = (['overwrite', 'append', 'replace'] as const).filter((flag) => line.has(flag));
+    if (other) throw invalid(`Pass --${mode} or --${other}, not both.`);
     if (line.has('resume') && line.has('rejects'))
       throw invalid(
         '--resume cannot go with --rejects: the bad rows of the partitions that it reuses would be missing.',
       );
     const options = {
-      mode: line.has('overwrite') ? 'overwrite' : line.has('append') ? 'append' : 'error',
+      mode,
       partitionBy: line.list('partition-by'),
       resume: line.has('resume'),
       compression: line.text('compression') as Compression | undefined,

@@ -24,7 +24,10 @@ import {
 } from '../runtime/arguments.js';
 
 export interface ParquetWriteOptions<Name extends string = string> {
-  /** What to do if there is data at the path. By default, `error`. */
+  /**
+   * What to do if there is data at the path. By default, `error`. `replace` needs `partitionBy`: it replaces the hive
+   * folders that the frame has rows for, and keeps the others.
+   */
   readonly mode?: WriteMode;
   /** By default, `snappy`. */
   readonly compression?: Compression | 'uncompressed';
@@ -98,6 +101,11 @@ export function parquetGoal(
       'partitionBy writes folders, and a path that ends in .parquet is one file.',
       'Give the path of a folder.',
     );
+  if (mode === 'replace' && partitionBy.length === 0)
+    throw invalid(`${method}: only hive folders can be replaced, and no columns were given for them.`, {
+      library: "Pass partitionBy, or mode: 'overwrite' to replace everything.",
+      cli: 'Pass --partition-by, or --overwrite to replace everything.',
+    });
   const format = {
     kind: 'parquet',
     compression: checkChoice('compression', compression === 'uncompressed' ? 'none' : compression, COMPRESSIONS),

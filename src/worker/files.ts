@@ -37,7 +37,7 @@ export async function writeFiles(batch: Batch, sink: FilesSink, context: TaskCon
     const size = parts.reduce((sum, part) => sum + part.length, 0);
     await writeParts(join(sink.staging, id), sink.name, parts);
     context.used(size);
-    return { id, folder, size };
+    return { id, folder, size, ...(notes.emptyKeys && { emptyKeys: notes.emptyKeys }) };
   }
 
   if (batch.length === 0 && !sink.evenEmpty) return { files: [] };

@@ -1,6 +1,6 @@
 // Writing a frame: files for each partition, or every partition's bytes in one file.
 
-import { existingFiles } from '../../../io/dataset/destination.js';
+import { existingFiles, keepsData } from '../../../io/dataset/destination.js';
 import { mergesIn, placeFolders } from '../../../io/dataset/hive-places.js';
 import { listInputs } from '../../../io/dataset/inputs.js';
 import type { Finished, StagedFile } from '../../../io/dataset/journal.js';
@@ -21,6 +21,7 @@ import type { GraphBuilder } from '../builder.js';
 import { type Goal, knownDivisions, type Pending } from '../goal.js';
 import type { Layout } from '../layout.js';
 import { committedBy, interruptedCommit, jobOf, type Write, type WriteResult } from './job.js';
+import type { Replacement } from './replace.js';
 import { SingleFile } from './single.js';
 
 export type { WriteResult };
@@ -51,7 +52,7 @@ const stepOf = ({ kind }: FileFormat): string => `to${kind[0]!.toUpperCase()}${k
 async function placed(files: readonly StagedFile[], { to }: Write, output: Output): Promise<StagedFile[]> {
   const places = await placeFolders(
     files.map(({ folder }) => folder),
-    { path: to.path, appends: to.mode === 'append', merges: (a, b) => mergesIn(output.staging, a, b) },
+    { path: to.path, appends: keepsData(to.mode), merges: (a, b) => mergesIn(output.staging, a, b) },
   ).catch((error) => Promise.reject(ioError('write', to.name, error)));
   return files.map((file) => ({ ...file, folder: places.get(file.folder)! }));
 }
@@ -61,7 +62,7 @@ function writeFolder(
   output: Output,
   layout: Layout,
   done: readonly Finished[],
-  hasData: boolean,
+  stored: Stored | undefined,
   graph: GraphBuilder,
 ): Pending<WriteResult> {
   const { format, partitionBy, to } = write;
@@ -101,8 +102,8 @@ function writeFolder(
   async function finish(): Promise<WriteResult> {
     const entries = parts.map((_, partition) => finished.get(partition)!);
     const kept = entries.filter(({ rows }) => rows > 0 || keepAll);
-    const staged = (kept.length > 0 || hasData ? kept : entries.slice(0, 1)).flatMap((entry) => entry.files);
-    const files = await output.commit(await placed(staged, write, output));
+    const staged = (kept.length > 0 || stored ? kept : entries.slice(0, 1)).flatMap((entry) => entry.files);
+    const files = await output.commit(await placed(staged, write, output), stored?.replacement?.(staged));
     const formula = formulas.find(Boolean);
     if (formula) graph.computation.warn(formulaWarning(to.name, formula));
     return { files, rows: entries.reduce((sum, { rows }) => sum + rows, 0) };
@@ -110,15 +111,21 @@ function writeFolder(
   return { tasks, finish };
 }
 
-/** The dataset that an append adds to, once it is known to agree. */
-async function appendedTo({ to, plan, partitionBy }: Write): Promise<Appended | undefined> {
+interface Stored extends Appended {
+  readonly replacement?: Replacement;
+}
+
+/** The dataset that the rows join, once it is known to agree. */
+async function storedAt({ to, plan, partitionBy }: Write): Promise<Stored | undefined> {
   const listing = listInputs([to.name], { label: 'Parquet', patterns: [/\.parquet$/i] });
   const files = (
     await listing.catch((error) => (codeOf(error) === 'INPUT_NOT_FOUND' ? [] : Promise.reject(error)))
   ).filter(({ size }) => size > 0);
-  return files.length > 0
-    ? (await import('../../../io/parquet/append.js')).checkAppend(to.name, files, plan.schema, partitionBy)
-    : undefined;
+  if (files.length === 0) return undefined;
+  const { checkAppend } = await import('../../../io/parquet/append.js');
+  const table = await checkAppend(to, files, plan.schema, partitionBy);
+  if (to.mode === 'append') return table;
+  return { ...table, replacement: (await import('./replace.js')).replacementIn(table, partitionBy) };
 }
 
 export function writeGoal(given: Write): Goal<WriteResult> {
@@ -129,10 +136,9 @@ export function writeGoal(given: Write): Goal<WriteResult> {
       // Opening finishes such a commit, and its files are then no reason to refuse the job that wrote them.
       const record = await interruptedCommit(to);
       const output = await Output.open(record ? { ...to, mode: 'append' } : to);
-      const existing =
-        to.mode === 'append'
-          ? await appendedTo(given).catch((error) => output.close().then(() => Promise.reject(error)))
-          : undefined;
+      const existing = keepsData(to.mode)
+        ? await storedAt(given).catch((error) => output.close().then(() => Promise.reject(error)))
+        : undefined;
       const write = existing ? { ...given, format: { ...format, schema: existing.schema } } : given;
       const single = to.single ? new SingleFile(output, to, write.format, existing?.files[0]) : undefined;
       return {
@@ -142,12 +148,12 @@ export function writeGoal(given: Write): Goal<WriteResult> {
           const committed = record && (await committedBy(job, record, to));
           if (committed) {
             for (const chain of parts) graph.discard(chain);
-            // Appending no files clears what the crash left.
-            return { tasks: [], finish: () => output.commit([]).then(() => committed) };
+            // Committing no change clears what the crash left.
+            return { tasks: [], finish: () => output.commit([], () => false).then(() => committed) };
           }
           if (record) await existingFiles(to);
           const done = await output.start(job.name);
-          if (!single) return writeFolder(write, output, layout, done, existing !== undefined, graph);
+          if (!single) return writeFolder(write, output, layout, done, existing, graph);
           const notes = existing ? blankNotes(write) : notesFor(write, layout, 0, parts.length, 1);
           return single.lower(parts, done, notes, stepOf(format), graph);
         },

@@ -60,11 +60,13 @@ export async function jobOf(
     .update(JSON.stringify(parts.map(originOf)))
     .digest('hex');
   const stamp = to.single ? existing?.files[0]?.file.stamp : undefined;
+  // An append of the same rows is other work.
+  const folders = to.mode === 'replace' ? { replace: partitionBy } : partitionBy;
   const starts = [format, { ...format, encodings: undefined, spreadsheet: undefined }].map((own) =>
-    JSON.stringify([hash, own, partitionBy]).slice(0, -1),
+    JSON.stringify([hash, own, folders]).slice(0, -1),
   );
   return {
-    name: JSON.stringify([hash, format, partitionBy, origins, blockSize, stamp, REVISION]),
+    name: JSON.stringify([hash, format, folders, origins, blockSize, stamp, REVISION]),
     isSameWork: (name) => starts.some((start) => name.startsWith(`${start},`)),
   };
 }

@@ -69,6 +69,37 @@ describe.each([
   });
 });
 
+test.each([
+  ['one operation fails', (step) => (count) => count === step],
+  ['nothing more reaches the disk', (step) => (count) => count >= step],
+])('a replace leaves all the old folders or all the new if, at any step, %s', async (_, faults) => {
+  const options = { mode: 'replace', partitionBy: ['k'], resume: true };
+  const [old, fresh] = [range(0, 6), [2, 4, 6]];
+  const [outcomes, before, stride] = [new Set(), folder(), effort(7, 1)];
+  await frame(old, 3).toParquet(before, options);
+  for (let step = 0, tried = 1; step < tried; step += stride) {
+    const path = folder();
+    cpSync(before, path, { recursive: true });
+    const { count, error } = await withFaults(faults(step), () => frame(fresh, 2).toParquet(path, options));
+    tried = count > step ? Infinity : 0;
+    const found = await numbersAt(path);
+    const isOld = found.join() === old.join();
+    expect(found, `step ${step}`).toEqual(error && isOld ? old : [0, 1, ...fresh]);
+    expect(await numbersAt(join(path, 'k=k1')), `one folder at step ${step}`).toEqual(isOld ? [2, 3] : [2]);
+    outcomes.add(`${error ? 'failed' : 'done'}, ${isOld ? 'old' : 'new'}`);
+
+    for (const lock of tree(path).filter((entry) => entry.includes('lock-'))) rmSync(join(path, lock));
+    const other = folder();
+    cpSync(path, other, { recursive: true });
+    expect((await frame(fresh, 2).toParquet(path, options)).rows).toBe(3);
+    expect(await numbersAt(path), `resumed after step ${step}`).toEqual([0, 1, ...fresh]);
+    await frame([0], 1).toParquet(other, options);
+    expect(await numbersAt(other), `after step ${step}`).toEqual(found.filter((n) => n !== 1));
+    expect([...tree(path), ...tree(other)].filter((entry) => entry.includes('.ddf'))).toEqual([]);
+  }
+  expect([...outcomes]).toEqual(expect.arrayContaining(['done, new', 'failed, old', ...effort([], ['failed, new'])]));
+});
+
 describe.each(['out', 'out.parquet'])('a real process writing to %s', (name) => {
   const journal = (dir) => join(dir, name === 'out' ? 'out/.ddf' : '.out.parquet.ddf', 'journal.jsonl');
   const saved = (dir) => (existsSync(journal(dir)) ? readFileSync(journal(dir), 'utf8').split('\n').length - 2 : 0);

@@ -133,6 +133,29 @@ test.each(['overwrite', 'append'])(
   },
 );
 
+test('a reader sees all the old folders or all the new wherever a replace stops', async () => {
+  let allowed = Infinity;
+  await proxy(
+    ({ method }, outgoing) => !['GET', 'HEAD'].includes(method) && allowed-- <= 0 && outgoing.writeHead(403).end(),
+  );
+  const [options, path] = [{ mode: 'replace', partitionBy: 'k' }, 's3://data/replace'];
+  for (let step = effort(12, 0), failed = true; failed; step += effort(100, 1)) {
+    s3.empty();
+    await frame([0, 1, 2], 1).toParquet(path, options);
+    allowed = step;
+    failed = await frame([3, 4], 1)
+      .toParquet(path, options)
+      .then(
+        () => false,
+        () => true,
+      );
+    allowed = Infinity;
+    const found = await numbersAt(path);
+    expect(found).toEqual(failed && found[0] === 0 ? [0, 1, 2] : [2, 3, 4]);
+    expect(await numbersAt(`${path}/k=AC%2FDC`)).toEqual(found.filter((n) => n % 3 === 0));
+  }
+});
+
 test('errors from the server and dropped connections are tried again', async () => {
   await s3.put('flaky.csv', `n\n${lines(50_000, String)}`);
   let count = 0;
