@@ -2,11 +2,13 @@
 // address 0 stands for none. A loop may read 128 bytes, and write 64, past the end of a vector.
 export * from './aggregate';
 export * from './arithmetic';
+export * from './carried';
 export * from './compare';
 export * from './dates';
 export * from './hash';
 export * from './join';
 export * from './logic';
+export * from './median';
 export * from './parse';
 export * from './print';
 export * from './sort';

@@ -48,6 +48,26 @@ export function periodFrames(
   }
 }
 
+/** The values in each frame, which `has` a result if it holds the `fewest` rows. `room` has 4 bytes a row, and 4 more. */
+export function countFrames(
+  valid: usize,
+  firsts: usize,
+  ends: usize,
+  count: usize,
+  fewest: usize,
+  room: usize,
+  to: usize,
+  has: usize,
+): void {
+  store<u32>(room, 0);
+  for (let row: usize = 0; row < count; row++)
+    store<u32>(room + row * 4, idAt(room, row) + <usize>isPresent(valid, row), 4);
+  for (let row: usize = 0; row < count; row++) {
+    store<i64>(to + row * 8, <i64>(idAt(room, idAt(ends, row)) - idAt(room, idAt(firsts, row))));
+    store<u8>(has + row, <u8>(idAt(ends, row) - idAt(firsts, row) >= fewest));
+  }
+}
+
 /** As in window/frames.ts. */
 const SUM = 0;
 const EXACT_SUM = 1;
@@ -141,11 +161,12 @@ function slideAs(
     }
     inline.always(combine(kind, older + (first - from) * SUMMARY, NEWER, WHOLE));
     const size = load<f64>(WHOLE);
+    if (size === 0) v128.store(WHOLE, i64x2.splat(0), 8);
     store<u8>(has + row, <u8>(size >= fewest));
     if (kind === EXACT_SUM) {
       store<u64>(to + row * 16, load<u64>(WHOLE, 8));
       store<u64>(to + row * 16, load<u64>(WHOLE, 16), 8);
-    } else if (kind >= LEAST) store<u32>(to + row * 4, size ? load<u32>(WHOLE, 8) : 0);
+    } else if (kind >= LEAST) store<u32>(to + row * 4, load<u32>(WHOLE, 8));
     else if (kind === DEVIATION) store<f64>(to + row * 8, sqrt(load<f64>(WHOLE, 16) / (size - 1)));
     else store<f64>(to + row * 8, kind === SUM ? load<f64>(WHOLE, 8) + 0 : (load<f64>(WHOLE, 8) + 0) / size);
   }
