@@ -7,7 +7,7 @@ import { floorDivide, storedReader } from '../../io/table/scalars.js';
 import { nanosPerTick, storedWriter } from '../../io/table/stored.js';
 import type { DataType } from '../../io/table/types.js';
 import { grouped } from '../../io/wording.js';
-import { DAY_SECONDS, firstDayOf, modulo, monthOf } from './calendar.js';
+import { DAY_SECONDS, firstDayOf, monthOf } from './calendar.js';
 import { clockLength, parsePeriod } from './frequency.js';
 import { SECONDS } from './functions/date-arguments.js';
 import { FAR, spanAt, type Zone, zoneOf } from './zones.js';
@@ -67,7 +67,7 @@ export function nextStart({ freq, zone }: Periods): Next {
       firstDayOf((Math.floor(monthOf(Math.floor(time / DAY_SECONDS)) / months) + 1) * months) * DAY_SECONDS;
   } else {
     const [length, origin] = [Number(period.ticks), Number(period.origin)];
-    next = (time) => time - modulo(time - origin, length) + length;
+    next = (time) => (Math.floor((time - origin) / length) + 1) * length + origin;
   }
   return zone === undefined ? next : (clockLength(period) ? onClock : onCalendar)(next, zoneOf(zone));
 }
@@ -90,11 +90,11 @@ export function secondsAt(moments: Column, row: number, sign: 1n | -1n = 1n): nu
   return countable(Number(sign * floorDivide(sign * nanos, NANOS)));
 }
 
-export function momentsAt(seconds: readonly number[], type: DataType): Column {
+export function momentsAt(seconds: ArrayLike<number>, type: DataType): Column {
   const values = new Uint8Array(seconds.length * widthOf(type));
   const [write, tick] = [storedWriter(type, values), nanosPerTick(type)];
-  for (let row = 0; row < seconds.length; row++)
-    write(row, tick === NANOS ? seconds[row]! : (BigInt(seconds[row]!) * NANOS) / tick);
+  const stored = tick === NANOS ? (time: number) => time : (time: number) => (BigInt(time) * NANOS) / tick;
+  for (let row = 0; row < seconds.length; row++) write(row, stored(seconds[row]!));
   return makeColumn(type, seconds.length, { values });
 }
 

@@ -1,6 +1,15 @@
 // The steps that add the periods in which there were no rows.
 import { DdfError } from '../../io/errors.js';
-import { type Batch, type Column, columnNamed, isValid, makeColumn, nullCount, viewOf } from '../../io/table/column.js';
+import {
+  type Batch,
+  type Column,
+  columnNamed,
+  isValid,
+  makeColumn,
+  nullColumn,
+  nullCount,
+  viewOf,
+} from '../../io/table/column.js';
 import { concatColumns } from '../../io/table/rearrange.js';
 import { takeBatch, takeColumn } from '../../io/table/take.js';
 import { FLOAT64 } from '../../io/table/types.js';
@@ -70,21 +79,28 @@ export function cutGaps(batch: Batch, step: Step & { kind: 'cutGaps' }): Batch {
 
 export function fillGaps(batch: Batch, step: Step & { kind: 'fillGaps' }): Batch {
   const [[startOf, endOf], next] = [spansOf(batch, step), nextStart(step)];
-  const [starts, groups, own]: [number[], number[], number[]] = [[], [], []];
-  for (let row = 0; row < batch.length; row++) {
-    const first = startOf(row);
-    const end = row === batch.length - 1 ? Math.min(endOf(row), step.to) : endOf(row);
-    for (let start = row === 0 && step.from > first ? next(step.from - 1) : first; start < end; start = next(start)) {
-      starts.push(start);
-      groups.push(row);
-      own.push(start === first ? row : -1);
+  function walk(visit: (start: number, row: number, isOwn: boolean) => void): void {
+    for (let row = 0; row < batch.length; row++) {
+      const first = startOf(row);
+      const end = row === batch.length - 1 ? Math.min(endOf(row), step.to) : endOf(row);
+      for (let start = row === 0 && step.from > first ? next(step.from - 1) : first; start < end; start = next(start))
+        visit(start, row, start === first);
     }
   }
-  const [ofGroups, ofOwn] = [Int32Array.from(groups), Int32Array.from(own)];
+  let length = 0;
+  walk(() => length++);
+  const [starts, ofGroups, ofOwn] = [new Float64Array(length), new Int32Array(length), new Int32Array(length)];
+  let at = 0;
+  walk((start, row, isOwn) => {
+    starts[at] = start;
+    ofGroups[at] = row;
+    ofOwn[at++] = isOwn ? row : -1;
+  });
   const columns = batch.columns.map((column, i) => {
     const name = batch.names[i]!;
     if (name === step.period) return momentsAt(starts, column.type);
+    if (name === step.until) return nullColumn(column.type, length);
     return takeColumn(column, step.keys.includes(name) ? ofGroups : ofOwn);
   });
-  return { names: batch.names, columns, length: starts.length };
+  return { names: batch.names, columns, length };
 }

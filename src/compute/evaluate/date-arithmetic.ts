@@ -23,7 +23,11 @@ export function ranged(prepare: (...args: Parameters<Form['prepare']>) => Comput
       const [compute, fits] = [prepare(node, pool), fitting(node.type)];
       return (args) => {
         const made = fits(compute(...args));
-        if (!made) throw overflow(`${exprText(node)} is beyond the range of ${typeName(node.type)}`);
+        if (!made)
+          throw overflow(
+            `${exprText(node)} is beyond the range of ${typeName(node.type)}`,
+            'Check the values and their unit. Nanoseconds span only 292 years either side of 1970.',
+          );
         return made;
       };
     },

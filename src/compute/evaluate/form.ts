@@ -25,6 +25,7 @@ export class RowFailure extends Error {
   constructor(
     reason: string,
     readonly isOverflow = false,
+    readonly remedy = 'Cast the values to float64 or to a wider decimal first.',
   ) {
     super(reason);
   }
@@ -32,13 +33,11 @@ export class RowFailure extends Error {
   inStep(step: string): DdfError {
     const reason = printable(this.message.replaceAll('\n', ' ').replaceAll('\0', '\\0'));
     if (!this.isOverflow) return new DdfError('EVALUATION_FAILED', `${step}: ${reason}.`);
-    return new DdfError('VALUE_OUT_OF_RANGE', `${step}: overflow (${reason}).`, {
-      remedy: 'Cast the values to float64 or to a wider decimal first.',
-    });
+    return new DdfError('VALUE_OUT_OF_RANGE', `${step}: overflow (${reason}).`, { remedy: this.remedy });
   }
 }
 
-export const overflow = (reason: string): RowFailure => new RowFailure(reason, true);
+export const overflow = (reason: string, remedy?: string): RowFailure => new RowFailure(reason, true, remedy);
 
 export const failingAs =
   (step: string) =>
