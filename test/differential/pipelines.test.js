@@ -6,6 +6,7 @@ import { ON } from '../support/kernels.js';
 import { sql } from '../support/oracle.js';
 import { generator } from '../support/random.js';
 import { LAYOUT_STEPS } from './layout-steps.js';
+import { takeParts, withNestedColumn } from './nested.js';
 import { STEPS } from './steps.js';
 import { randomTable } from './tables.js';
 
@@ -49,9 +50,11 @@ test.each(Array.from({ length: SEEDS }, (_, seed) => seed))(
       budget.blockSize = small || blockSize;
       onTestFinished(() => void Object.assign(budget, { blockSize }));
     }
-    let table = randomTable(r);
+    const isNested = seed % 5 === 4;
+    let table = isNested ? await withNestedColumn(r, randomTable(r)) : randomTable(r);
     for (let steps = 2 + r.below(5); steps > 0; steps--)
       table = r.pick(Object.values(seed % 3 === 0 || r.chance(0.4) ? STEPS : LAYOUT_STEPS))(r, table) || table;
+    if (isNested) table = takeParts(r, table);
     const { df, columns } = table;
     expect(df.columns).toEqual(columns.map(({ name }) => name));
     const wanted = await expected(table);
