@@ -42,6 +42,7 @@ export const fromRows = checked('fromRows', sources.fromRows, 'rows, options');
 export const col = checked('col', builder.col, ['name', 'It names one column. For several, write names.map(col).']);
 export const count = checked('count', builder.count, ['x', 'It counts the values of one expression.']);
 export const lit = checked('lit', builder.lit, ['value', 'To give it a type, write lit(value).cast(type).']);
+export const rowNumber = checked('rowNumber', builder.rowNumber, ['', "For groups, write rowNumber().over('key')."]);
 export const when = checked('when', builder.when, builder.WHEN);
 
 export const asCompleted = checked('asCompleted', futures.asCompleted, ['futures', 'Write asCompleted([a, b]).']);

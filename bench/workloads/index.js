@@ -8,6 +8,7 @@ import { expressions } from './everyday/expressions.js';
 import { groups } from './everyday/groups.js';
 import { order } from './everyday/order.js';
 import { text } from './everyday/text.js';
+import { windows } from './everyday/windows.js';
 import { kernels } from './kernels.js';
 import { orders } from './merges.js';
 import { tpch } from './tpch/index.js';
@@ -17,7 +18,7 @@ const groupBy = (query) => ({ frame: ({ groupby }) => queryFrame(query, groupby)
 export const WORKLOADS = {
   tpch,
   orders: () => orders,
-  everyday: () => ({ ...expressions, ...text, ...groups, ...order }),
+  everyday: () => ({ ...expressions, ...text, ...groups, ...order, ...windows }),
   parquet: () => Object.fromEntries(Object.entries(NAMED_QUERIES).map(([name, query]) => [name, groupBy(query)])),
   kernels: () => kernels,
 };

@@ -3,7 +3,7 @@ import { definitionOf } from '../expr/functions/index.js';
 import type { Typed } from '../expr/tree.js';
 import { aggregateFormOf } from './aggregate/forms.js';
 import { formOf } from './evaluate/forms.js';
-import { windowFormOf } from './window/frames.js';
+import { windowFormOf } from './window/forms.js';
 
 const FORM_OF = { scalar: formOf, aggregate: aggregateFormOf, window: windowFormOf };
 

@@ -49,7 +49,7 @@ type ResultOf<R extends Returns, Input, Second> = {
 }[R];
 
 type Methods<Columns extends string, Result> = {
-  readonly [Name in Exclude<FunctionName, 'isIn'>]: <const Args extends Operand[]>(
+  readonly [Name in Exclude<FunctionName, 'rowNumber' | 'isIn'>]: <const Args extends Operand[]>(
     ...args: Args
   ) => Expr<Columns | ColumnsOf<Args[number]>, ResultOf<(typeof FUNCTIONS)[Name]['returns'], Result, Args[0]>>;
 };
@@ -107,6 +107,14 @@ class Builder {
     );
   }
 
+  /** It has no argument to be a method of. */
+  rowNumber(): never {
+    throw invalid(
+      `rowNumber is not a method of ${this.toString()}, since it counts rows whatever their values.`,
+      "Import it, and write rowNumber() or rowNumber().over('key'). To number by a value, sort first or use rank().",
+    );
+  }
+
   toString(): string {
     return exprText(this.tree);
   }
@@ -143,7 +151,7 @@ class CaseBuilder extends Builder {
   }
 }
 
-checkMethods(Builder, { isIn: null, cast: 'type', over: '...names', toString: '' });
+checkMethods(Builder, { isIn: null, rowNumber: null, cast: 'type', over: '...names', toString: '' });
 checkMethods<CaseBuilder, keyof Builder>(CaseBuilder, { when: WHEN, otherwise: 'value' });
 
 export const isExpression = (value: unknown): boolean => value instanceof Builder;
@@ -179,6 +187,11 @@ export function lit<T extends Value>(
 /** The rows, or the values of `x` that are not null. A string is expression text. */
 export function count<X extends Expression | string = never>(x?: X): Expr<ColumnsOf<X>, number> {
   return typed(new Builder(call('count', x === undefined ? [] : [treeOf(x)])));
+}
+
+/** Each row's number, from 1: in the frame, or with `over` in its group. */
+export function rowNumber(): Expr<never, number> {
+  return typed(new Builder(call('rowNumber', [])));
 }
 
 /** A string is expression text as the condition, and a value as the value. */

@@ -22,6 +22,7 @@ import { computedOutputs, outputsText } from './rowwise.js';
 import { scanChains } from './scan/files.js';
 import { filesOf } from './scan/subject.js';
 import { placementOf } from './user/map.js';
+import { rankedBy } from './window/sorted.js';
 
 /** Steps that are fused into one task for each partition. */
 export interface Stage {
@@ -116,7 +117,11 @@ class Explanation {
       case 'window':
         return step(
           `window ${outputsText(node.calls)}`,
-          node.by ? byGroups(node.by, ' and back again, if there are many groups') : withNeighbours(),
+          node.calls.some(rankedBy)
+            ? moved('the values are sorted with a shuffle, and their ranks go back to their rows')
+            : node.by
+              ? byGroups(node.by, ' and back again, if there are many groups')
+              : withNeighbours(),
           exprsOf(node.calls),
         );
       case 'merge': {

@@ -82,7 +82,7 @@ function randomCall(r, fn) {
     });
     try {
       const expr = typeCheck(call(fn, args), schema, 'test');
-      if (schema.length > 0 && kernelParts(expr).length === 0) return { expr, schema };
+      if ((schema.length > 0 || most === 0) && kernelParts(expr).length === 0) return { expr, schema };
     } catch (error) {
       if (!error.code) throw error;
     }
@@ -191,13 +191,13 @@ async function expectWindowsAgree(r, { expr: plain, schema: given }) {
     outcome(async () => {
       const batch = batchOf(schema, rows);
       // As a plan does: the first argument becomes a column, and a period gets the index.
-      const [x, ...rest] = plain.args;
+      const [x = literalOf(true), ...rest] = plain.args;
       const values =
         rows.length > 0
           ? columnOf((await new Program([x], means(true), 'test').run(rowsOfBatch(batch)))[0])
           : nullColumn(x.type, 0);
       const args = [
-        typedColumn({ name: 'x', type: x.type }),
+        ...plain.args.slice(0, 1).map(({ type }) => typedColumn({ name: 'x', type })),
         ...rest,
         ...(definitionOf(plain.fn).reach(plain).freq ? [typedColumn(index)] : []),
       ];

@@ -27,7 +27,16 @@ function windowRules(r, kind) {
   const [x, n] = [`$${kind}`, 1 + r.below(r.pick([3, 25]))];
   const rows = `over (@ order by o rows ${n - 1} preceding)`;
   const cumulative = (fn, operand) => `if(${operand} is null, null, ${fn}(${operand}) over (@ order by o))`;
-  const rolling = (fn, operand) => `if(count(${operand}) ${rows} = ${n}, ${fn}(${operand}) ${rows}, null)`;
+  const fewest = 1 + r.below(n);
+  const rolling = (fn, operand, least = n) =>
+    `if(count(${operand}) ${rows} >= ${least}, ${fn}(${operand}) ${rows}, null)`;
+  const ranking = (fn) => `if(${x} is null, null, ${fn}() over (@ order by ${x} nulls last))`;
+  // The values from a row back to the start, or on to the end.
+  const toward = (end, operand) =>
+    `list_reverse(list(${operand}) over (@ order by o ${end === 'start' ? 'asc' : 'desc'} rows unbounded preceding))`;
+  const nearest = (end, operand) => `list_filter(${toward(end, operand)}, lambda v: v is not null)[1]`;
+  const distance = (end) => `(list_position(${toward(end, '$int is not null')}, true) - 1)`;
+  const decayed = (term) => `list_sum(list_transform(${toward('start', '$int')}, lambda v, i: ${term} * pow(0.75, i)))`;
   return [
     ['int', 'cumsum($int)', `${cumulative('sum', '$int')}::bigint`],
     ['float', 'cumsum($float)', cumulative('sum', '$float')],
@@ -40,6 +49,24 @@ function windowRules(r, kind) {
     [kind, `rollingMax(${x}, ${n})`, rolling('max', x)],
     ['fuzzy', `rollingMean($float, ${n})`, rolling('avg', '$float')],
     ['fuzzy', `rollingStd($int, ${n})`, rolling('stddev_samp', '$int')],
+    ['int', `rollingSum($int, ${n}, ${fewest})`, `${rolling('sum', '$int', fewest)}::bigint`],
+    [kind, `rollingMin(${x}, ${n}, ${fewest})`, rolling('min', x, fewest)],
+    ['float', `rollingMedian($int, ${n}, ${fewest})`, `${rolling('median', '$int', fewest)}::double`],
+    ['int', `rollingCount(${x}, ${n}, ${fewest})`, `if(count(*) ${rows} >= ${fewest}, count(${x}) ${rows}, null)`],
+    ['int', 'rowNumber()', 'row_number() over (@ order by o)'],
+    ['int', `rank(${x})`, ranking('rank')],
+    ['int', `denseRank(${x})`, ranking('dense_rank')],
+    [kind, `fillForward(${x})`, nearest('start', x)],
+    [kind, `fillBackward(${x})`, nearest('end', x)],
+    [
+      'fuzzy',
+      'interpolate($int)',
+      `coalesce($int, (${nearest('start', '$int')} * ${distance('end')} + ${nearest('end', '$int')} * ${distance('start')})
+        / (${distance('start')} + ${distance('end')}))`,
+    ],
+    ['fuzzy', `pctChange($int, ${n})`, `($int / lag($int, ${n}) over (@ order by o) - 1)`],
+    ['fuzzy', 'ewmMean($int, 0.25)', `(${decayed('v')} / ${decayed('(v - v + 1)')})`],
+    ['fuzzy', 'cumprod($small)', cumulative('product', '$small')],
   ];
 }
 
@@ -127,7 +154,15 @@ export const LAYOUT_STEPS = {
     ]);
     const id = `${indexColumn(table).id}::timestamp`;
     const frame = `over (@ order by epoch_us(${id}) range between epoch_us(${id}) - epoch_us(${id} - interval '${interval}') - 1 preceding and current row)`;
-    return window(r, table, ['int', `rollingSum($int, '${freq}')`, `(sum($int) ${frame})::bigint`]);
+    const fewest = 1 + r.below(3);
+    const ifEnough = (sql) => `if(count($int) ${frame} >= ${fewest}, ${sql} ${frame}, null)`;
+    const rules = [
+      ['int', `rollingSum($int, '${freq}')`, `(sum($int) ${frame})::bigint`],
+      ['int', `rollingMax($int, '${freq}', ${fewest})`, ifEnough('max($int)')],
+      ['float', `rollingMedian($int, '${freq}', ${fewest})`, `${ifEnough('median($int)')}::double`],
+      ['int', `rollingCount($int, '${freq}')`, `count($int) ${frame}`],
+    ];
+    return window(r, table, r.pick(rules));
   },
   over(r, table) {
     const by = someOf(r, exact(table.columns)).slice(0, 2);

@@ -1,22 +1,32 @@
 // A window that has no vector form.
 import type { Column } from '../../../io/table/column.js';
-import type { Window } from '../../expr/functions/definition.js';
+import type { Window, WindowContext } from '../../expr/functions/definition.js';
 import { definitionOf } from '../../expr/functions/index.js';
 import type { TypedCall } from '../../expr/tree.js';
 import type { KernelName } from '../means.js';
 import { select } from './query.js';
 
-/** `groups` has the number of each row's group, and `args` the values of the call's arguments. */
-export async function sqlWindow(
-  call: TypedCall,
-  groups: Column,
-  args: readonly Column[],
-  on: KernelName,
-  step: string,
-): Promise<Column> {
-  const over = (frame: string, order = 'r'): string => `over (partition by c0 order by ${order} ${frame})`;
-  const aliases = args.map((_, i) => `c${i + 1}`);
-  const items = [{ sql: (definitionOf(call.fn) as Window).sql(aliases, { call, over }), type: call.type }];
-  const from = '(select rowid as r, * from t) order by r';
-  return (await select({ items, from }, [groups, ...args], groups.length, on, step))[0]!;
+interface Given {
+  /** The number of each row's group. */
+  readonly groups: Column;
+  readonly args: readonly Column[];
+  readonly states: ReadonlyMap<string, Column>;
+}
+
+export async function sqlWindow(call: TypedCall, given: Given, on: KernelName, step: string): Promise<Column> {
+  const columns = [given.groups];
+  const aliasOf = (column: Column): string => `c${columns.push(column) - 1}`;
+  const states = new Map([...given.states].map(([name, column]) => [name, aliasOf(column)]));
+  let [from, depth] = ['(select rowid as r, * from t)', 0];
+  const context: WindowContext = {
+    call,
+    over: (frame, order = 'r') => `over (partition by c0 order by ${order} ${frame})`,
+    state: (name) => (states.has(name) ? `coalesce(${states.get(name)}, 0)` : '0'),
+    inner(sql) {
+      from = `(select *, ${sql} as w${++depth} from ${from})`;
+      return `w${depth}`;
+    },
+  };
+  const items = [{ sql: (definitionOf(call.fn) as Window).sql(given.args.map(aliasOf), context), type: call.type }];
+  return (await select({ items, from: `${from} order by r` }, columns, given.groups.length, on, step))[0]!;
 }

@@ -1,41 +1,20 @@
-// The vector forms of windows, under the names that the table of functions gives.
+// The vector forms of the windows that summarize a frame of rows.
 import { heap } from '../../../io/table/heap.js';
 import { scratch } from '../../../io/table/scratch.js';
 import { INT64, isFloat } from '../../../io/table/types.js';
-import {
-  bothValid,
-  flat,
-  gather,
-  gatherOrNull,
-  laneOf,
-  newVector,
-  type Vector,
-  widened,
-} from '../../../io/table/vector.js';
+import { bothValid, flat, gather, newVector, type Vector, widened } from '../../../io/table/vector.js';
 import { ticksPerDay } from '../../expr/calendar.js';
 import { parsePeriod } from '../../expr/frequency.js';
 import type { Window } from '../../expr/functions/definition.js';
 import { definitionOf } from '../../expr/functions/index.js';
-import { offsetOf } from '../../expr/functions/windows.js';
+import { fewestOf } from '../../expr/functions/rolling.js';
 import type { TypedCall } from '../../expr/tree.js';
 import { sumOverflow } from '../aggregate/sums.js';
 import { daysOf } from '../evaluate/days.js';
 import { fitting } from '../evaluate/exact.js';
-import { NUMBER_FORMS } from '../evaluate/numbers.js';
 import { constantOf } from '../evaluate/values.js';
 import { LANE_CODES, loops } from '../loops.js';
-
-/** Rows that are arranged group by group, each in its own order. */
-export interface Arranged {
-  readonly count: number;
-  readonly groups: number;
-  /** The address of where each group starts, and the last ends. */
-  readonly starts: number;
-  /** The values of one of the call's arguments, flat. */
-  argument(position: number): Vector;
-}
-
-export type WindowForm = (call: TypedCall, rows: Arranged) => Vector;
+import type { Arranged, WindowForm } from './form.js';
 
 /** Each row's first row, and the row after its last. */
 type Frames = readonly [firsts: number, ends: number];
@@ -61,7 +40,7 @@ function spansOf(times: Vector, freq: string): number {
 
 function periodFrames(rows: Arranged, freq: string): Frames {
   const [times, frames] = [
-    rows.argument(2),
+    rows.argument(-1),
     [scratch.reserve(4 * rows.count), scratch.reserve(4 * rows.count)] as const,
   ];
   loops().periodFrames(rows.starts, rows.groups, times.at, spansOf(times, freq), ...frames);
@@ -72,12 +51,21 @@ function periodFrames(rows: Arranged, freq: string): Frames {
 const KINDS = { sum: 0, exactSum: 1, mean: 2, std: 3, min: 4, max: 5 };
 
 /** Null where a frame has fewer values than the `fewest`. */
-function summarized({ fn, type }: TypedCall, given: Vector, frames: Frames, fewest: number): Vector {
+function summarized(
+  { fn, type }: TypedCall,
+  given: Vector,
+  frames: Frames,
+  fewest: number,
+  count = given.count,
+): Vector {
   const name = fn.replace(/^(cum|rolling)/, '').toLowerCase() as keyof typeof KINDS;
   const kind = KINDS[name === 'sum' && !isFloat(type) ? 'exactSum' : name];
-  const [x, { count }] = [kind === KINDS.exactSum ? widened(given) : given, given];
+  const x = kind === KINDS.exactSum ? widened(given) : given;
   const made = newVector(type, count, scratch.reserve(count), kind === KINDS.exactSum ? 'wide' : 'double');
-  const [older, least] = [scratch.reserve(24 * (count + 1)), Math.max(fewest, name === 'std' ? 2 : 1)];
+  const [older, least] = [
+    scratch.reserve(24 * (count + 1)),
+    Math.max(fewest, name === 'std' ? 2 : name === 'sum' ? 0 : 1),
+  ];
   const fits = loops().slide(
     kind,
     LANE_CODES[x.lane],
@@ -100,37 +88,47 @@ function inType({ type }: TypedCall, made: Vector): Vector {
   return result;
 }
 
-const cumulative: WindowForm = (call, rows) => {
-  const x = rows.argument(0);
-  const made = summarized(call, x, rowFrames(rows, rows.count), 1);
-  return inType(call, made.withValid(bothValid(made.valid, x.valid, rows.count)));
+const cumulative: WindowForm = {
+  compute(call, rows) {
+    const x = rows.argument(0);
+    const made = summarized(call, x, rowFrames(rows, rows.count), 1);
+    return inType(call, made.withValid(bothValid(made.valid, x.valid, rows.count)));
+  },
+  condense(call, { starts, groups, argument }) {
+    const whole = { ...call, type: call.args[0]!.type };
+    return { value: inType(whole, summarized(whole, argument(0), [starts, starts + 4], 1, groups)) };
+  },
 };
 
-const rolling: WindowForm = (call, rows) => {
+function framesOf(call: TypedCall, rows: Arranged): Frames {
   const reach = (definitionOf(call.fn) as Window).reach(call);
-  const size = 'rows' in reach ? reach.rows + 1 : 1;
-  const frames = reach.kind === 'period' ? periodFrames(rows, reach.freq) : rowFrames(rows, size);
-  return inType(call, summarized(call, rows.argument(0), frames, size));
-};
-
-const shift: WindowForm = (call, { count, starts, groups, argument }) => {
-  const earlier = scratch.reserve(4 * count);
-  loops().shiftedRows(starts, groups, BigInt(offsetOf(call)), earlier);
-  return gatherOrNull(argument(0), earlier, count);
-};
-
-const diff: WindowForm = (call, rows) => {
-  const subtract = NUMBER_FORMS.arithmetic.prepare(
-    { ...call, fn: 'sub', args: [call.args[0]!, call.args[0]!] },
-    scratch,
-  );
-  return subtract([rows.argument(0), shift(call, rows)]);
-};
-
-const FORMS: Record<string, WindowForm> = { cumulative, rolling, shift, diff };
-
-/** Undefined for a call that only its SQL can compute. */
-export function windowFormOf({ fn, type }: TypedCall): WindowForm | undefined {
-  const form = FORMS[(definitionOf(fn) as Window).vector ?? ''];
-  return form === shift || laneOf(type) !== 'boxed' ? form : undefined;
+  return reach.kind === 'period'
+    ? periodFrames(rows, reach.freq)
+    : rowFrames(rows, 'rows' in reach ? reach.rows + 1 : 1);
 }
+
+const rolling: WindowForm = {
+  compute: (call, rows) => inType(call, summarized(call, rows.argument(0), framesOf(call, rows), fewestOf(call.args))),
+};
+
+const rollingCount: WindowForm = {
+  compute(call, rows) {
+    const [{ count }, { valid }, frames] = [rows, rows.argument(0), framesOf(call, rows)];
+    const made = newVector(call.type, count, scratch.reserve(count));
+    const room = scratch.reserve(4 * count + 4);
+    loops().countFrames(valid, ...frames, count, fewestOf(call.args), room, made.at, made.valid);
+    return made;
+  },
+};
+
+const rollingMedian: WindowForm = {
+  compute(call, rows) {
+    const [{ count }, x, frames] = [rows, rows.argument(0), framesOf(call, rows)];
+    const made = newVector(call.type, count, scratch.reserve(count));
+    const [fewest, room] = [Math.max(1, fewestOf(call.args)), scratch.reserve(20 * count + 96)];
+    loops().slideMedians(x.at, x.valid, ...frames, count, fewest, room, made.at, made.valid);
+    return made;
+  },
+};
+
+export const FRAME_FORMS = { cumulative, rolling, rollingCount, rollingMedian };

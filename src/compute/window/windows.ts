@@ -1,62 +1,171 @@
-// Windows over a batch that holds all the rows which they look at.
-import { type Batch, type Column, columnNamed, nullColumn, withColumn } from '../../../io/table/column.js';
+// Windows over a batch that holds all the rows which they look at, or rows that stand for them.
+import {
+  type Batch,
+  type Column,
+  columnNamed,
+  nullColumn,
+  selectColumns,
+  withColumn,
+} from '../../../io/table/column.js';
 import { moves } from '../../../io/table/moves.js';
 import { scratch } from '../../../io/table/scratch.js';
-import { INT32 } from '../../../io/table/types.js';
+import { takeBatch } from '../../../io/table/take.js';
+import { type DataType, type Field, INT32 } from '../../../io/table/types.js';
 import { counting, gather, rowNumbers, type Vector } from '../../../io/table/vector.js';
 import { ColumnBuilder, columnOf, storedVector, vectorOf } from '../../../io/table/vector-columns.js';
-import type { Named, Typed, TypedCall } from '../../expr/tree.js';
+import type { Carry, Side, Window } from '../../expr/functions/definition.js';
+import { definitionOf } from '../../expr/functions/index.js';
+import type { Named, Typed, TypedCall, TypedColumn } from '../../expr/tree.js';
 import { sqlWindow } from '../duckdb/window.js';
 import { failingAs } from '../evaluate/form.js';
 import { constantOf } from '../evaluate/values.js';
 import { groupsOf } from '../hash/distinct.js';
 import { bucketRows } from '../hash/groups.js';
 import type { Means } from '../means.js';
-import { windowFormOf } from './frames.js';
+import { endValues } from './carried.js';
+import type { Arranged, Condensed } from './form.js';
+import { windowFormOf } from './forms.js';
 
-export interface Windows {
-  /** Their arguments are columns and literals. */
-  readonly calls: readonly Named<TypedCall>[];
-  readonly by: readonly string[];
-  readonly label: string;
+/** Its arguments are columns and literals. */
+export interface WindowCall extends Named<TypedCall> {
+  /** The column for each state that it carries. A batch lacks them if every row stands only for itself. */
+  readonly states?: Readonly<Record<string, Field>>;
 }
 
-/** The rows group by group, and the way back. With no keys they stay where they are. */
-function arrangement(batch: Batch, by: readonly string[]) {
-  const { length } = batch;
-  const found = by.length > 0 ? groupsOf(batch, by) : undefined;
-  const [ids, groups] = [found?.ids ?? rowNumbers(scratch.filled(4 * length), length), found?.firstRows.length ?? 1];
-  const { rows, starts } = bucketRows(found ? ids : ids.subarray(0, 0), groups);
-  const back = scratch.reserve(4 * length);
-  if (found) moves().scatter(counting(length), 4, rows.byteOffset, length, back);
-  else starts[1] = length;
-  const moved = (at: number) => (vector: Vector) => (groups > 1 ? gather(vector, at, length) : vector);
-  return { ids, groups, starts: starts.byteOffset, arranged: moved(rows.byteOffset), restored: moved(back) };
+export interface Windows {
+  readonly calls: readonly WindowCall[];
+  readonly by: readonly string[];
+  readonly label: string;
+  /** In place of the results, give one row for each group, which stands for it on this side of other rows. */
+  readonly condense?: Side;
+}
+
+function once<Key, Value>(make: (key: Key) => Value): (key: Key) => Value {
+  const made = new Map<Key, Value>();
+  return (key) => (made.has(key) ? made : made.set(key, make(key))).get(key)!;
+}
+
+/** The rows of a batch group by group, and the way back. With no keys they stay where they are. */
+class Arrangement {
+  readonly groups: number;
+  readonly firstRows: Int32Array;
+  readonly #ids: Int32Array | undefined;
+  readonly #starts: number;
+  readonly #rows: number = 0;
+
+  constructor(
+    private readonly batch: Batch,
+    by: readonly string[],
+  ) {
+    const found = by.length > 0 ? groupsOf(batch, by) : undefined;
+    [this.#ids, this.firstRows] = [found?.ids, found?.firstRows ?? Int32Array.of(0)];
+    this.groups = this.firstRows.length;
+    if (found && this.groups > 1) {
+      const { rows, starts } = bucketRows(found.ids, this.groups);
+      [this.#rows, this.#starts] = [rows.byteOffset, starts.byteOffset];
+    } else {
+      this.#starts = scratch.reserve(8);
+      rowNumbers(this.#starts, 2).set([0, batch.length]);
+    }
+  }
+
+  arranged(vector: Vector): Vector {
+    return this.#rows ? gather(vector, this.#rows, this.batch.length) : vector;
+  }
+
+  restored(vector: Vector): Vector {
+    if (!this.#rows) return vector;
+    const { length } = this.batch;
+    const back = scratch.reserve(4 * length);
+    moves().scatter(counting(length), 4, this.#rows, length, back);
+    return gather(vector, back, length);
+  }
+
+  #valuesOf(arg: Typed): Vector {
+    if (arg.kind === 'column') return vectorOf(columnNamed(this.batch, arg.name));
+    return constantOf(arg.type, 'value' in arg ? arg.value : null, this.batch.length);
+  }
+
+  #statesOf({ states = {} }: WindowCall): Map<string, Column> {
+    const present = Object.entries(states).filter(([, { name }]) => this.batch.names.includes(name));
+    return new Map(present.map(([state, { name }]) => [state, columnNamed(this.batch, name)]));
+  }
+
+  rowsFor(call: WindowCall): Arranged {
+    const states = this.#statesOf(call);
+    return {
+      count: this.batch.length,
+      groups: this.groups,
+      starts: this.#starts,
+      argument: once((position) => this.arranged(this.#valuesOf(call.expr.args.at(position)!))),
+      state: once((name) => (states.has(name) ? this.arranged(vectorOf(states.get(name)!)) : undefined)),
+    };
+  }
+
+  bySql(call: WindowCall, { kernel }: Means, label: string): Promise<Column> {
+    const { length } = this.batch;
+    const groups = columnOf(storedVector(INT32, length, this.#ids?.byteOffset ?? scratch.filled(4 * length), 0));
+    const args = call.expr.args.map((arg) => columnOf(this.#valuesOf(arg)));
+    return sqlWindow(call.expr, { groups, args, states: this.#statesOf(call) }, kernel, label);
+  }
+}
+
+/** Makes columns of some vectors, and takes back whatever else making those has reserved. */
+function columnsOf(types: readonly DataType[], make: () => readonly Vector[]): Column[] {
+  const builders = types.map((type) => scratch.own(new ColumnBuilder(type)));
+  const release = scratch.mark();
+  for (const [i, vector] of make().entries()) builders[i]!.append(vector);
+  release();
+  return builders.map((builder) => builder.finish());
+}
+
+async function resultOf(call: WindowCall, rows: Arrangement, means: Means, label: string): Promise<Column> {
+  const form = means.vectors ? windowFormOf(call.expr) : undefined;
+  if (!form) return rows.bySql(call, means, label);
+  return columnsOf([call.expr.type], () => [rows.restored(form.compute(call.expr, rows.rowsFor(call)))])[0]!;
+}
+
+async function condenser(call: WindowCall, rows: Arrangement, side: Side, means: Means, label: string) {
+  const form = windowFormOf(call.expr);
+  if (form) return (): Condensed => form.condense!(call.expr, rows.rowsFor(call), side);
+  // The least or the greatest of nested values, whose last result says all that later rows need.
+  const results = await rows.bySql(call, means, label);
+  return (): Condensed => endValues(rows.rowsFor(call), rows.arranged(vectorOf(results)), side);
+}
+
+/** The keys, and each call's value and states. They are null for a call that does not look to this side. */
+async function condensed(batch: Batch, { calls, by, label }: Windows, side: Side, means: Means): Promise<Batch> {
+  const rows = batch.length > 0 ? new Arrangement(batch, by) : undefined;
+  let made = takeBatch(selectColumns(batch, by), rows?.firstRows ?? new Int32Array(0));
+  for (const call of calls) {
+    const { expr, states = {} } = call;
+    const [x] = expr.args as TypedColumn[];
+    const fields = Object.entries<Field>({ ...(x && { value: x }), ...states });
+    const types = fields.map(([, { type }]) => type);
+    const { sides } = (definitionOf(expr.fn) as Window).reach(expr) as Carry;
+    const condense = rows && sides.includes(side) ? await condenser(call, rows, side, means, label) : undefined;
+    const columns = condense
+      ? columnsOf(types, () => {
+          const vectors = condense();
+          return fields.map(([state]) => vectors[state]!);
+        })
+      : types.map((type) => nullColumn(type, made.length));
+    made = fields.reduce((wider, [, { name }], i) => withColumn(wider, name, columns[i]!), made);
+  }
+  return made;
 }
 
 /** The batch, with a column for each call. */
-export async function withWindows(batch: Batch, { calls, by, label }: Windows, means: Means): Promise<Batch> {
-  const { length: count } = batch;
-  if (count === 0)
-    return calls.reduce((wider, { name, expr }) => withColumn(wider, name, nullColumn(expr.type, 0)), batch);
-  const { ids, groups, starts, arranged, restored } = arrangement(batch, by);
-  const valuesOf = (arg: Typed): Vector =>
-    arg.kind === 'column'
-      ? vectorOf(columnNamed(batch, arg.name))
-      : constantOf(arg.type, 'value' in arg ? arg.value : null, count);
-  async function compute(call: TypedCall): Promise<Column> {
-    const form = means.vectors ? windowFormOf(call) : undefined;
-    if (!form) {
-      const numbers = columnOf(storedVector(INT32, count, ids.byteOffset, 0));
-      return sqlWindow(call, numbers, call.args.map(valuesOf).map(columnOf), means.kernel, label);
-    }
-    const builder = scratch.own(new ColumnBuilder(call.type));
-    const release = scratch.mark();
-    builder.append(restored(form(call, { count, groups, starts, argument: (i) => arranged(valuesOf(call.args[i]!)) })));
-    release();
-    return builder.finish();
-  }
+export async function withWindows(batch: Batch, windows: Windows, means: Means): Promise<Batch> {
+  const { calls, by, label, condense } = windows;
+  if (condense) return condensed(batch, windows, condense, means).catch(failingAs(label));
+  const rows = batch.length > 0 ? new Arrangement(batch, by) : undefined;
   let wider = batch;
-  for (const { name, expr } of calls) wider = withColumn(wider, name, await compute(expr).catch(failingAs(label)));
+  for (const call of calls) {
+    const column = rows
+      ? await resultOf(call, rows, means, label).catch(failingAs(label))
+      : nullColumn(call.expr.type, 0);
+    wider = withColumn(wider, call.name, column);
+  }
   return wider;
 }

@@ -57,18 +57,36 @@ export interface Aggregate<R extends Returns = Returns> extends Common<R> {
   final(states: readonly string[], call: TypedCall): string;
 }
 
+export type Side = 'before' | 'after';
+
+/**
+ * One row that stands for all of its group's rows on a side. It has a value in place of the first argument, and states.
+ * For a `sorted` window the sides are in the order of that argument, not of the rows.
+ */
+export interface Carry {
+  readonly kind: 'carry' | 'sorted';
+  readonly sides: readonly Side[];
+  /** Of the value, if that is not the argument's. */
+  readonly type?: DataType;
+  /** Each is a float64 that is 0 in a row which stands only for itself, but for `least`, which is a second value. */
+  readonly states: readonly string[];
+}
+
 /** What a window needs from beyond its partition. */
 export type Reach =
-  | { readonly kind: 'before' | 'after'; readonly rows: number }
+  | { readonly kind: Side; readonly rows: number }
   /** The rows within a frequency, on the index, which becomes the call's last argument. */
   | { readonly kind: 'period'; readonly freq: string }
-  /** One row that stands for all the earlier ones: this aggregate of them, held in `type`. */
-  | { readonly kind: 'carry'; readonly aggregate: string; readonly type: DataType };
+  | Carry;
 
 export interface WindowContext {
   readonly call: TypedCall;
   /** `over (…)` for a frame. By default it is in row order. */
   over(frame: string, order?: string): string;
+  /** One of the numbers that it carries. */
+  state(name: string): string;
+  /** Computes a part first, so that another window may use it. */
+  inner(sql: string): string;
 }
 
 /** A value for each row from the rows around it. */
@@ -89,6 +107,6 @@ export const aggregate = <R extends Returns>(entry: Omit<Aggregate<R>, 'kind'>):
 });
 
 export function arityOf({ params }: Definition): [least: number, most: number] {
-  const names = params.split(', ');
+  const names = params ? params.split(', ') : [];
   return [names.filter((name) => !/[?…]/.test(name)).length, params.includes('…') ? Infinity : names.length];
 }

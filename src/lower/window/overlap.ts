@@ -4,11 +4,11 @@ import type { Task } from '../../graph/task.js';
 import type { Plan } from '../../plan/nodes.js';
 import type { GraphBuilder } from '../builder.js';
 import { type Chain, extend, extendWith, fromTasks } from '../chain.js';
-import type { Layout } from '../layout.js';
+import { type Layout, withStep } from '../layout.js';
 import { preview } from '../order/survey.js';
 
 export interface Overlap {
-  /** The columns that pass between partitions. */
+  /** The columns that pass between partitions. Those that the frame lacks are made by the cuts, and null in its rows. */
   readonly schema: Schema;
   /** Cuts rows down to what the rows after them need. */
   readonly before?: (layout: Layout) => Layout;
@@ -44,7 +44,8 @@ export async function withOverlap(
   apply: (padded: Layout) => Layout,
 ): Promise<Layout> {
   if (given.parts.length === 1 || (!before && !after)) return apply(given);
-  const names = namesOf(schema);
+  const own = new Set(namesOf(plan.schema));
+  const [names, added] = [namesOf(schema).filter((name) => own.has(name)), schema.filter(({ name }) => !own.has(name))];
   let layout = given;
   let [earlier, later]: (Task | undefined)[][] = [[], []];
   if (after) {
@@ -62,6 +63,7 @@ export async function withOverlap(
       false,
     );
   }
+  if (added.length > 0) layout = withStep(layout, '', { kind: 'conform', schema: [...plan.schema, ...added] });
   const around = (chain: Chain, i: number, kind: 'pad' | 'trim'): Chain => {
     const sides = [earlier![i], later![i]].filter((task) => task !== undefined);
     if (kind === 'pad') for (const side of sides) graph.claim(side);
