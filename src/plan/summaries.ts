@@ -4,7 +4,8 @@ import { invalid } from '../../io/errors.js';
 import { nanosOfDate, spareNanos } from '../../io/table/fine-dates.js';
 import { timestampText } from '../../io/table/scalars.js';
 import { FLOAT64, isNumeric, namesOf } from '../../io/table/types.js';
-import { spansRows } from '../expr/functions/index.js';
+import type { Aggregate } from '../expr/functions/definition.js';
+import { definitionOf, spansRows } from '../expr/functions/index.js';
 import { literalOf, NULL, type Value } from '../expr/literals.js';
 import { call, cast, column, replace, type Tree } from '../expr/tree.js';
 import { checkDistinct, concat } from './columns.js';
@@ -62,8 +63,9 @@ export function pivot(input: Plan, index: readonly string[], name: string, value
     // Aggregates skip nulls, so hiding the other rows' values leaves those rows out.
     const restricted = (part: Tree): Tree | undefined => {
       if (part.kind !== 'call' || !spansRows(part)) return undefined;
-      const [first = literalOf(1), ...rest] = part.args;
-      return { ...part, args: [call('case', [matches, first, NULL]), ...rest] };
+      const { skipsBy = 0 } = definitionOf(part.fn) as Aggregate;
+      const args = part.args.length > 0 ? part.args : [literalOf(1)];
+      return { ...part, args: args.with(skipsBy, call('case', [matches, args[skipsBy]!, NULL])) };
     };
     return [labelOf(value), replace(agg, restricted)] as const;
   });

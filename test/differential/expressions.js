@@ -115,10 +115,25 @@ export function aggregateRules(kind, ordered) {
     ['fuzzy', 'median($int)', 'quantile_cont($int::double, 0.5)'],
     ['fuzzy', 'quantile($small, 0.3)', 'quantile_cont($small::double, 0.3)'],
     ['fuzzy', 'corr($int, $small)'],
+    ['fuzzy', 'cov($int, $small)', 'covar_samp($int, $small)'],
+    // DuckDB gives equal values no skew at all, where pandas gives 0.
+    ['fuzzy', 'skew($small)', 'if(count($small) > 2 and min($small) = max($small), 0, skewness($small))'],
+    ['fuzzy', 'approxQuantile($int, 0.3)', 'quantile_cont($int::double, 0.3)'],
+    ['int', 'product($small % 2)', 'product($small % 2)::bigint'],
+    ['fuzzy', 'product(1 + $small / 64)'],
+    ['bool', 'any($bool)', 'bool_or($bool)'],
+    ['bool', 'all($bool)', 'bool_and($bool)'],
+    [kind, `mode(${x})`, `list_sort([(-e.value::bigint, e.key) for e in map_entries(histogram(${x}))])[1][2]`],
     ...(ordered
       ? [
           [kind, `first(${x})`, `first(${x} order by o) ${present}`],
           [kind, `last(${x})`, `last(${x} order by o) ${present}`],
+          [
+            kind,
+            `argMin(${x}, $small)`,
+            `arg_min_null(${x}, ($small, o)) filter (where (${x}, $small)[2] is not null)`,
+          ],
+          ['int', `argMax($int, ${x})`, `arg_max_null($int, (${x}, -o)) filter (where ($int, ${x})[2] is not null)`],
           ['opaque', `list(${x})`, `list(${x} order by o) ${present}`],
         ]
       : []),

@@ -1,7 +1,8 @@
 // What keeps an aggregate's state for every group, and what they all need.
 import { heap } from '../../../io/table/heap.js';
 import type { Pool, Region } from '../../../io/table/pool.js';
-import { flat, gather, gathered, type Vector } from '../../../io/table/vector.js';
+import type { DataType } from '../../../io/table/types.js';
+import { flat, gather, gathered, laneOf, newVector, type Vector } from '../../../io/table/vector.js';
 import { loops, selectionOf, validInAll } from '../loops.js';
 
 /** The groups of the rows in hand. */
@@ -30,6 +31,8 @@ export const fed = (inner: Accumulator, add: Accumulator['add']): Accumulator =>
   states: (groups) => inner.states(groups),
 });
 
+const CACHE_BYTES = 2 ** 20;
+
 /** So many bytes for each group, which start out clear. */
 export class PerGroup {
   bytes = 0;
@@ -48,6 +51,23 @@ export class PerGroup {
     if (size > this.bytes) heap().bytes.fill(0, at + this.bytes, at + size);
     this.bytes = Math.max(this.bytes, size);
     return at;
+  }
+
+  /**
+   * As `at`, with these rows' bytes fetched into the cache. A loop that does nothing else waits for many misses at
+   * once, where one that does much for each row waits for each in turn.
+   */
+  cached({ ids, rows, count }: Groups): number {
+    const at = this.at(count);
+    if (this.bytes > CACHE_BYTES) loops().touchStates(at, this.width, ids, rows);
+    return at;
+  }
+
+  /** A copy of the value that lies `offset` bytes into each group's. */
+  field(type: DataType, offset: number, groups: number, lane = laneOf(type)): Vector {
+    const made = newVector(type, groups, 0, lane);
+    loops().copyField(this.at(groups) + offset, this.width, made.width, groups, made.at);
+    return made;
   }
 }
 

@@ -5,6 +5,7 @@ import { Pool } from '../../../io/table/pool.js';
 import { scratch } from '../../../io/table/scratch.js';
 import { type DataType, INT64 } from '../../../io/table/types.js';
 import {
+  flat,
   gather,
   gathered,
   keptIn,
@@ -19,7 +20,7 @@ import {
   widened,
 } from '../../../io/table/vector.js';
 import { columnOf } from '../../../io/table/vector-columns.js';
-import { LANE_CODES, loops, type Selection } from '../loops.js';
+import { LANE_CODES, loops, type Selection, validInAll } from '../loops.js';
 import { type Accumulator, type Groups, PerGroup, present, Seen } from './accumulator.js';
 import { listsOf } from './lists.js';
 
@@ -109,7 +110,7 @@ class Kept {
   }
 
   inLane(x: Vector): Vector {
-    return this.lane === 'wide' ? widened(x) : x;
+    return this.lane === 'wide' ? widened(x) : flat(x);
   }
 
   put(x: Vector, { at, count }: Selection, groups: Groups): void {
@@ -120,7 +121,8 @@ class Kept {
     ];
     const values = this.lane === 'span' ? keptIn(this.#texts, chosen) : this.inLane(chosen);
     moves().scatter(values.at, values.width, ids, count, this.values.at(groups.count));
-    loops().markIds(ids, count, this.seen.at(groups.count));
+    if (values.valid) moves().scatter(values.valid, 1, ids, count, this.seen.at(groups.count));
+    else loops().markIds(ids, count, this.seen.at(groups.count));
     if (this.#texts.bytes > this.#textLimit) this.#dropOldTexts(groups.count);
   }
 
@@ -138,38 +140,46 @@ class Kept {
   }
 }
 
-/** For the flat types that have no ranks. */
+/** Which of a row's values is to be least or greatest, and which, by being least, wins a tie. */
+interface Contest {
+  readonly key: number;
+  readonly least: boolean;
+  readonly tie?: number;
+}
+
+/** The values, of any flat types, of each group's winning row. A row with a null key or tie takes no part. */
 export class Extreme implements Accumulator {
-  readonly #kept: Kept;
+  readonly #kept: Kept[];
   readonly #leaders: PerGroup;
 
   constructor(
     pool: Pool,
-    type: DataType,
-    private readonly least: boolean,
+    types: readonly DataType[],
+    private readonly contest: Contest,
   ) {
-    this.#kept = new Kept(pool, type);
+    this.#kept = types.map((type) => new Kept(pool, type));
     this.#leaders = new PerGroup(pool, 4);
   }
 
   get bytes(): number {
-    return this.#kept.bytes + this.#leaders.bytes;
+    return this.#kept.reduce((sum, { bytes }) => sum + bytes, this.#leaders.bytes);
   }
 
-  add(values: readonly Vector[], all: Groups): void {
-    const [[given], groups] = present(values, all);
-    const [kept, { ids, rows, count }, at] = [this.#kept, groups, scratch.reserve(4 * groups.rows)];
-    const x = kept.inLane(given!);
-    const state = [kept.values.at(count), kept.seen.at(count), this.#leaders.at(count)];
-    kept.put(
-      x,
-      { at, count: loops().rowsOfExtremes(LANE_CODES[x.lane], x.at, this.least, ids, rows, ...state, at) },
-      groups,
-    );
+  add(values: readonly Vector[], groups: Groups): void {
+    const [{ key, least, tie }, { ids, rows, count }] = [this.contest, groups];
+    const operands = (i: number): number[] => {
+      const kept = this.#kept[i]!;
+      return [LANE_CODES[kept.lane], kept.inLane(values[i]!).at, kept.values.at(count)];
+    };
+    const compared = [...operands(key), ...(tie === undefined ? [0, 0, 0] : operands(tie))];
+    const [valid, at] = [validInAll([values[key]!, values[tie ?? key]!]), scratch.reserve(4 * rows)];
+    const state = [this.#kept[key]!.seen.at(count), this.#leaders.at(count)];
+    const winners = { at, count: loops().rowsOfExtremes(...compared, least, valid, ids, rows, ...state, at) };
+    for (const [i, kept] of this.#kept.entries()) kept.put(values[i]!, winners, groups);
   }
 
   states(groups: number): Vector[] {
-    return [this.#kept.vector(groups)];
+    return this.#kept.map((kept) => kept.vector(groups));
   }
 }
 

@@ -5,24 +5,27 @@ import type { Pool } from '../../../io/table/pool.js';
 import { addressOf, scratch } from '../../../io/table/scratch.js';
 import { takeColumn } from '../../../io/table/take.js';
 import { type DataType, FLOAT64, INT32, INT64 } from '../../../io/table/types.js';
-import { bothValid, boxed, counting, laneOf, newVector, type Vector } from '../../../io/table/vector.js';
+import { boxed, counting, laneOf, newVector, type Vector } from '../../../io/table/vector.js';
 import { storedVector, vectorOf } from '../../../io/table/vector-columns.js';
 import { fractionOf, runningSum, SKETCH, sizeOf } from '../../expr/functions/aggregates.js';
 import type { Aggregate } from '../../expr/functions/definition.js';
 import { definitionOf } from '../../expr/functions/index.js';
+import { literal } from '../../expr/literals.js';
 import type { Typed, TypedCall } from '../../expr/tree.js';
 import { nearestDoubles } from '../evaluate/casts.js';
-import { compared, exactly, fitting, integer } from '../evaluate/exact.js';
-import { ofDoubles, onDoubles, unitsAsFloats } from '../evaluate/floats.js';
-import { blended } from '../evaluate/logic.js';
-import { constantOf, vectorFrom } from '../evaluate/values.js';
+import { exactly, fitting } from '../evaluate/exact.js';
+import { onDoubles, unitsAsFloats } from '../evaluate/floats.js';
+import { vectorFrom } from '../evaluate/values.js';
 import { hashesOf } from '../hash/hashes.js';
-import { loops } from '../loops.js';
+import { joinFlags, loops } from '../loops.js';
 import { SortKeys } from '../sort/keys.js';
 import { type Accumulator, fed } from './accumulator.js';
 import { Best, End, Extreme, hasRanks, ranksOf } from './extremes.js';
+import { Histograms } from './histograms.js';
 import { idsOfItems, Leading, ofItems, Values } from './lists.js';
-import { Count, Moments, Sum, sumOverflow } from './sums.js';
+import { Moments, momentResults } from './moments.js';
+import { Product, productResults } from './products.js';
+import { Count, Sum, sumOverflow } from './sums.js';
 
 /** Gives the states, for so many groups. */
 export type States = (groups: number) => Promise<Vector[]>;
@@ -86,9 +89,32 @@ const mean: AggregateForm = {
 };
 
 const extreme: AggregateForm = {
-  accumulate: ({ use, inputs, call: { fn, type } }) =>
-    use(fn, inputs, (pool) => new (hasRanks(type) ? Best : Extreme)(pool, type, fn === 'min')),
+  accumulate({ use, inputs, call: { fn, type } }) {
+    const least = fn === 'min' || fn === 'all';
+    return use(fn, inputs, (pool) =>
+      hasRanks(type) ? new Best(pool, type, least) : new Extreme(pool, [type], { key: 0, least }),
+    );
+  },
   final: first,
+};
+
+const typesOf = (inputs: readonly Typed[]): DataType[] => inputs.map(({ type }) => type);
+
+const atExtreme: AggregateForm = {
+  accumulate: ({ use, inputs, call: { fn } }) =>
+    use(fn, inputs, (pool) => new Extreme(pool, typesOf(inputs), { key: 1, least: fn === 'argMin', tie: 2 })),
+  final: first,
+};
+
+const mode: AggregateForm = {
+  accumulate: ({ use, inputs: [x, n = literal(1n, INT64)] }) =>
+    use('mode', [x!, n], (pool) => new Extreme(pool, [x!.type, INT64], { key: 1, least: false, tie: 0 })),
+  final: ([x], { type }) => (x!.lane === 'double' ? onDoubles('add', x!, 0).as(type) : x!),
+};
+
+const product: AggregateForm = {
+  accumulate: ({ use, inputs, call }) => use('product', inputs, (pool) => new Product(pool, call.args[0]!.type)),
+  final: (states, { type }) => productResults(states, type),
 };
 
 const end: AggregateForm = {
@@ -97,20 +123,11 @@ const end: AggregateForm = {
 };
 
 const moments: AggregateForm = {
-  accumulate: ({ use, inputs, call }) => use('moments', inputs, (pool) => new Moments(pool, call.args.length)),
-  final([n, ...rest], { fn }) {
-    if (fn === 'corr') {
-      const [xx, yy] = rest.slice(2, 4).map((squares) => ofDoubles('sqrt', ofDoubles('abs', squares)));
-      return onDoubles('div', rest[4]!, onDoubles('mul', xx!, yy!));
-    }
-    const [squares, { count }] = [rest[1]!, n!];
-    const zero = constantOf(FLOAT64, 0, count);
-    // Adding 0 times itself makes an infinite sum NaN.
-    const sum = onDoubles('add', blended(compared('lt', squares, zero), zero, squares), onDoubles('mul', squares, 0));
-    const variance = onDoubles('div', sum, onDoubles('sub', unitsAsFloats(n!), 1));
-    const enough = bothValid(variance.valid, compared('gt', n!, integer(1n, n!)), count);
-    return (fn === 'std' ? ofDoubles('sqrt', variance) : variance).withValid(enough);
+  accumulate({ use, inputs, call }) {
+    const size = (definitionOf(call.fn) as Aggregate).states(call).length;
+    return use(`moments ${size}`, inputs, (pool) => new Moments(pool, size));
   },
+  final: ([n, ...rest], { fn, args }) => momentResults(fn, n!, rest.slice(args.length)),
 };
 
 /** From rows, or from the items of lists that such an accumulator has made. */
@@ -135,6 +152,18 @@ const quantile: AggregateForm = {
     );
     release();
     return made;
+  },
+};
+
+/** A group has either values or bins. */
+const histogram: AggregateForm = {
+  accumulate: ({ use, inputs, fromRows }) =>
+    use('histogram', inputs.slice(0, fromRows ? 1 : 2), (pool) => new Histograms(pool)),
+  final([values, bins], call) {
+    const [made, { column, count, valid }] = [quantile.final([values!], call), bins!];
+    const numbers = addressOf(column.children[0]!.values);
+    loops().binQuantiles(numbers, addressOf(column.offsets!), count, fractionOf(call.args[1]), made.at);
+    return made.withValid(made.valid && valid && joinFlags('or', made.valid, valid, count));
   },
 };
 
@@ -194,7 +223,22 @@ function ofHashes(inner: Accumulator): Accumulator {
   });
 }
 
-const FORMS: Record<string, AggregateForm> = { count, sum, mean, extreme, end, moments, quantile, topK, list, sketch };
+const FORMS: Record<string, AggregateForm> = {
+  count,
+  sum,
+  mean,
+  product,
+  extreme,
+  atExtreme,
+  mode,
+  end,
+  moments,
+  quantile,
+  histogram,
+  topK,
+  list,
+  sketch,
+};
 
 /** Undefined for a call that only its SQL can compute. */
 export function aggregateFormOf({ fn, args }: TypedCall): AggregateForm | undefined {

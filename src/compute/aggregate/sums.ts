@@ -1,10 +1,8 @@
-// Counts, sums and moments.
-import { heap } from '../../../io/table/heap.js';
+// Counts and sums.
 import { moves } from '../../../io/table/moves.js';
 import type { Pool } from '../../../io/table/pool.js';
-import { scratch } from '../../../io/table/scratch.js';
-import { type DataType, FLOAT64, INT64, typeName } from '../../../io/table/types.js';
-import { gathered, laneOf, newVector, Vector } from '../../../io/table/vector.js';
+import { type DataType, INT64, typeName } from '../../../io/table/types.js';
+import { gathered, laneOf, Vector } from '../../../io/table/vector.js';
 import { fitting } from '../evaluate/exact.js';
 import { overflow } from '../evaluate/form.js';
 import { loops, selectionOf } from '../loops.js';
@@ -83,55 +81,5 @@ export class Sum implements Accumulator {
     const checked = this.#isWide ? fitting(type)(sums) : sums;
     if (!checked) throw sumOverflow(type);
     return [checked];
-  }
-}
-
-/**
- * For one variable or two. It adds up distances from each group's first value, which loses few digits however large
- * the mean is, and gives the states of expr/functions/moments.ts.
- */
-export class Moments implements Accumulator {
-  readonly #sums: PerGroup;
-
-  constructor(
-    pool: Pool,
-    private readonly variables: number,
-  ) {
-    this.#sums = new PerGroup(pool, 32 * variables);
-  }
-
-  get bytes(): number {
-    return this.#sums.bytes;
-  }
-
-  /** It takes the variables, or states. */
-  add(values: readonly Vector[], all: Groups): void {
-    const [vectors, { ids, rows, count }] = present(values, all);
-    const given = vectors.map(({ at }) => at);
-    const [weights = 0, x, ...rest] = values.length > this.variables ? given : [0, ...given];
-    const [y = 0, xx = 0, yy = 0, xy = 0] = this.variables === 2 ? rest : [0, ...rest];
-    loops().addMoments(x!, y, ids, rows, this.#sums.at(count), weights, xx, yy, xy);
-  }
-
-  states(groups: number): Vector[] {
-    const [{ f64, bytes, i32 }, first, size] = [heap(), this.#sums.at(groups) >> 3, 4 * this.variables];
-    const [counts, valid] = [newVector(INT64, groups), scratch.reserve(groups)];
-    for (let group = 0; group < groups; group++) {
-      const count = f64[first + group * size]!;
-      i32[(counts.at >> 2) + 2 * group] = count % 2 ** 32;
-      i32[(counts.at >> 2) + 2 * group + 1] = count / 2 ** 32;
-      bytes[valid + group] = Number(count > 0);
-    }
-    const each = (of: (at: number) => number): Vector => {
-      const made = newVector(FLOAT64, groups, valid);
-      for (let group = 0; group < groups; group++) f64[(made.at >> 3) + group] = of(first + group * size);
-      return made;
-    };
-    // See addMoments in assembly/aggregate.ts for where each sum lies.
-    const mean = (centre: number): Vector => each((at) => f64[at + centre]! + f64[at + centre + 1]! / f64[at]!);
-    const products = (sum: number, a: number, b: number): Vector =>
-      each((at) => f64[at + sum]! - (f64[at + a]! * f64[at + b]!) / f64[at]!);
-    if (this.variables === 1) return [counts, mean(1), products(3, 2, 2)];
-    return [counts, mean(1), mean(4), products(3, 2, 2), products(6, 5, 5), products(7, 2, 5)];
   }
 }

@@ -1,8 +1,8 @@
 // Adding values to the states of their groups. No value is null. With no `ids`, every row is in group 0.
 import { add, high, low } from './int128';
-import { compareAt, doubleOf, idAt, widthOf } from './lanes';
+import { doubleOf, idAt } from './lanes';
 
-function groupOf(ids: usize, row: usize): usize {
+export function groupOf(ids: usize, row: usize): usize {
   return ids ? idAt(ids, row) : 0;
 }
 
@@ -13,7 +13,7 @@ function groupOf(ids: usize, row: usize): usize {
 const FEW: usize = 64;
 const COPIES = memory.data(64 * 32, 16);
 
-function addTo<T>(at: usize, value: T): void {
+export function addTo<T>(at: usize, value: T): void {
   store<T>(at, load<T>(at) + value);
 }
 
@@ -145,75 +145,19 @@ export function rowsOfBest(ranks: usize, least: bool, ids: usize, count: usize, 
   return <u32>found;
 }
 
-/**
- * For values that have no rank: the row of each group that beats both its other rows and the value that is `kept`, if
- * one is `seen`. `leaders` is clear, with a 32-bit number for each group, and is left so. Returns how many.
- */
-export function rowsOfExtremes(
-  lane: i32,
-  values: usize,
-  least: bool,
-  ids: usize,
-  count: usize,
-  kept: usize,
-  seen: usize,
-  leaders: usize,
-  to: usize,
-): u32 {
-  const width = widthOf(lane);
-  let found: usize = 0;
+/** Reads both ends of each row's state. The result only keeps the reads from being optimized away. */
+export function touchStates(states: usize, width: usize, ids: usize, count: usize): u32 {
+  let bits: u32 = 0;
   for (let i: usize = 0; i < count; i++) {
-    const group = groupOf(ids, i);
-    const leader = idAt(leaders, group);
-    if (leader || load<u8>(seen + group)) {
-      const order = inline.always(
-        compareAt(lane, values + i * width, leader ? values + (leader - 1) * width : kept + group * width),
-      );
-      if (least ? order >= 0 : order <= 0) continue;
-    }
-    if (!leader) store<u32>(to + found++ * 4, group);
-    store<u32>(leaders + group * 4, i + 1);
+    const state = states + idAt(ids, i) * width;
+    bits ^= load<u8>(state) ^ load<u8>(state + width - 1);
   }
-  for (let i: usize = 0; i < found; i++) {
-    const leader = leaders + idAt(to, i) * 4;
-    store<u32>(to + i * 4, load<u32>(leader) - 1);
-    store<u32>(leader, 0);
-  }
-  return <u32>found;
+  return bits;
 }
 
-/**
- * A state is a count; for `x`, its first value, the sum of the distances from that and the sum of their squares; the
- * same for any `y`; and the sum of the products of distances. With `weights`, each row is the mean of so many, and
- * `xx`, `yy` and `xy` have their own sums around it.
- */
-export function addMoments(
-  x: usize,
-  y: usize,
-  ids: usize,
-  count: usize,
-  states: usize,
-  weights: usize,
-  xx: usize,
-  yy: usize,
-  xy: usize,
-): void {
-  for (let i: usize = 0; i < count; i++) {
-    const state = states + groupOf(ids, i) * (y ? 64 : 32);
-    const weight = weights ? <f64>load<i64>(weights + i * 8) : 1;
-    const isNew = load<f64>(state) === 0;
-    addTo<f64>(state, weight);
-    if (isNew) store<f64>(state, load<f64>(x + i * 8), 8);
-    const dx = load<f64>(x + i * 8) - load<f64>(state, 8);
-    addTo<f64>(state + 16, weight * dx);
-    addTo<f64>(state + 24, weight * dx * dx + (weights ? load<f64>(xx + i * 8) : 0));
-    if (!y) continue;
-    if (isNew) store<f64>(state, load<f64>(y + i * 8), 32);
-    const dy = load<f64>(y + i * 8) - load<f64>(state, 32);
-    addTo<f64>(state + 40, weight * dy);
-    addTo<f64>(state + 48, weight * dy * dy + (weights ? load<f64>(yy + i * 8) : 0));
-    addTo<f64>(state + 56, weight * dx * dy + (weights ? load<f64>(xy + i * 8) : 0));
-  }
+/** The `width` bytes, 8 or 16, at the start of each `stride`. */
+export function copyField(from: usize, stride: usize, width: usize, count: usize, to: usize): void {
+  for (let i: usize = 0; i < count; i++) v128.store(to + i * width, v128.load(from + i * stride));
 }
 
 /** Rearranges ranks [start, end) so that the one at `wanted` is in its place, with none greater before it. */

@@ -16,23 +16,16 @@ import { type Select, select } from './query.js';
 
 const aliasesFor = (count: number): string[] => Array.from({ length: count }, (_, i) => `c${i + 1}`);
 
-/** Each statement gets the groups' numbers first, and gives them first. */
-function grouped(values: readonly string[], types: readonly DataType[], from: string): Select {
-  const items = [{ sql: 'c0', type: INT32 }, ...types.map((type, i) => ({ sql: values[i]!, type }))];
-  return { items, from: `${from} group by c0 order by c0` };
-}
-
-function partialOf(call: TypedCall, definition: Aggregate): Select {
-  const context = { call, order: () => `c${call.args.length + 1}`, overGroup: (sql: string) => sql };
-  return grouped(definition.partial(aliasesFor(call.args.length), context), definition.states(call), 't');
-}
-
-function mergeOf(call: TypedCall, definition: Aggregate): Select {
-  const [types, windows] = [definition.states(call), ['*']];
+/** From rows or states to states. It gets the groups' numbers first, and gives them first. */
+function statementOf(call: TypedCall, from: 'rows' | 'states'): Select {
+  const [{ states, partial, merge }, windows] = [definitionOf(call.fn) as Aggregate, ['*']];
   const overGroup = (sql: string): string =>
     `w${windows.push(`${sql} over (partition by c0) as w${windows.length}`) - 1}`;
-  const values = definition.merge(aliasesFor(types.length), { call, order: () => 'null', overGroup });
-  return grouped(values, types, `(select ${windows.join(', ')} from t)`);
+  const [types, context] = [states(call), { call, order: () => `c${call.args.length + 1}`, overGroup }];
+  const values =
+    from === 'rows' ? partial(aliasesFor(call.args.length), context) : merge(aliasesFor(types.length), context);
+  const items = [{ sql: 'c0', type: INT32 }, ...types.map((type, i) => ({ sql: values[i]!, type }))];
+  return { items, from: `(select ${windows.join(', ')} from t) group by c0 order by c0` };
 }
 
 export class SqlAccumulator implements Accumulator {
@@ -71,9 +64,7 @@ export class SqlAccumulator implements Accumulator {
 
   async #flush(): Promise<void> {
     const columns = this.#waiting.map((builder) => builder.finish());
-    this.#made.push(
-      await this.#ask((this.from === 'rows' ? partialOf : mergeOf)(this.call, this.#definition), columns),
-    );
+    this.#made.push(await this.#ask(statementOf(this.call, this.from), columns));
   }
 
   async states(groups: number): Promise<Vector[]> {
@@ -84,7 +75,7 @@ export class SqlAccumulator implements Accumulator {
       (none, i) => concatColumns([...this.#made.map((columns) => columns[i]!), none]),
     );
     this.#made = [];
-    const merged = await this.#ask(mergeOf(this.call, this.#definition), all);
+    const merged = await this.#ask(statementOf(this.call, 'states'), all);
     return merged.slice(1).map((column) => vectorOf(column));
   }
 }

@@ -1,15 +1,15 @@
-import { type DataType, FLOAT64, INT64, isFloat } from '../../../io/table/types.js';
+import { BOOL, type DataType, FLOAT64, INT64, isFloat, isNumeric } from '../../../io/table/types.js';
 import { digitsOf } from '../../../io/table/unify.js';
 import { castSql } from '../casts.js';
-import { asFloat, constantNumber, convert, expectNumber } from '../coerce.js';
+import { asFloat, constantNumber, convert, expect, expectNumber } from '../coerce.js';
 import { as } from '../sql-text.js';
 import type { Typed } from '../tree.js';
 import { type Aggregate, aggregate } from './definition.js';
 import { decimal } from './operators.js';
 
-const listOf = (item: DataType): DataType => ({ kind: 'list', item });
-const present = (x: string): string => `filter (where ${x} is not null)`;
-const joined = (lists: string): string => `flatten(list(${lists}) ${present(lists)})`;
+export const listOf = (item: DataType): DataType => ({ kind: 'list', item });
+export const present = (x: string): string => `filter (where ${x} is not null)`;
+export const joined = (lists: string): string => `flatten(list(${lists}) ${present(lists)})`;
 const sameAsInput: Aggregate['check'] = (args) => ({ args, type: args[0]!.type });
 
 /** What can be added up: a bool counts as 0 or 1. */
@@ -69,6 +69,34 @@ function positional(end: 'min' | 'max', doc: string): Aggregate<'same'> {
   });
 }
 
+/** A number is true unless it is 0. */
+function logical(end: 'min' | 'max', doc: string): Aggregate<'boolean'> {
+  const truth = (x: Typed): Typed =>
+    isNumeric(x.type) ? convert(x, BOOL) : expect(x, 'a bool or a number', ({ kind }) => kind === 'bool', BOOL);
+  return { ...extreme(end, doc), returns: 'boolean', check: ([x]) => ({ args: [truth(x!)], type: BOOL }) };
+}
+
+function atExtreme(order: 'asc' | 'desc', doc: string): Aggregate<'same'> {
+  const step = (states: readonly string[]): string[] =>
+    states.map((state) => `first(${state} order by ${states[1]} ${order}, ${states[2]}) ${present(states[1]!)}`);
+  return aggregate({
+    params: 'x, by',
+    doc,
+    returns: 'same',
+    check: sameAsInput,
+    ordered: true,
+    skipsBy: 1,
+    vector: 'atExtreme',
+    states: ({ args }) => [...args.map(({ type }) => type), INT64],
+    partial: (args, { order }) => step([...args, order()]),
+    merge: step,
+    final: ([x]) => x!,
+  });
+}
+
+const commonest = ([x, n = '1::bigint']: readonly string[]): string[] =>
+  [x, n].map((state) => `first(${state} order by ${n} desc, ${x}) ${present(x!)}`);
+
 export const fractionOf = (node: Typed | undefined): number =>
   node ? constantNumber(node, 'the quantile', 0, 1, false) : 0.5;
 
@@ -125,9 +153,26 @@ export const AGGREGATES = {
   }),
   min: extreme('min', 'The least'),
   max: extreme('max', 'The greatest. NaN is above all numbers'),
+  argMin: atExtreme('asc', '`x`, even if it is null, in the row with the least `by`. The first row wins a tie'),
+  argMax: atExtreme('desc', '`x`, even if it is null, in the row with the greatest `by`. The first row wins a tie'),
+  any: logical('max', 'Whether some value is true, or a number other than 0'),
+  all: logical('min', 'Whether every value is true, or a number other than 0'),
+  mode: aggregate({
+    params: 'x',
+    doc: 'The most frequent value. The least wins a tie',
+    returns: 'same',
+    check: sameAsInput,
+    distinct: 'counted',
+    vector: 'mode',
+    states: ({ type }) => [type, INT64],
+    partial: commonest,
+    merge: commonest,
+    // 0 and -0 are one value, and either may have stood for it.
+    final: ([x], { type }) => (isFloat(type) ? `${x} + 0` : x!),
+  }),
   median: quantile('x', 'Exact, and interpolated'),
   quantile: quantile('x, q', 'Exact, and interpolated. `q` is from 0 to 1'),
-  nunique: { ...count, params: 'x', doc: 'The distinct values, exactly', distinct: true },
+  nunique: aggregate({ ...count, params: 'x', doc: 'The distinct values, exactly', distinct: 'values' }),
   approxNunique: aggregate({
     params: 'x',
     doc: 'The distinct values: exact below 4,096, then within about 2%',

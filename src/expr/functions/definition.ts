@@ -35,15 +35,22 @@ export interface AggregateContext {
   readonly call: TypedCall;
   /** An integer that grows with the row's place in the frame. */
   order(): string;
-  /** An aggregate's value for the whole group, for use inside another. Only while merging. */
+  /** An aggregate's value for the whole group, for use inside another. */
   overGroup(sql: string): string;
 }
 
 /** Rows become states, states merge into states of the same types, and a state gives the value. */
 export interface Aggregate<R extends Returns = Returns> extends Common<R> {
   readonly kind: 'aggregate';
-  /** It counts distinct values, which are found by grouping on them rather than by holding them in a state. */
-  readonly distinct?: boolean;
+  /**
+   * It is given each distinct value once. Those are found by grouping on them, rather than by holding them in a state.
+   * If they are `counted`, how many rows had the value is a second argument.
+   */
+  readonly distinct?: 'values' | 'counted';
+  /** The argument whose null makes it pass over a row. By default, the first. */
+  readonly skipsBy?: number;
+  /** Its states are lists, and yet stay small however many rows go into them. */
+  readonly bounded?: true;
   /** Aggregates of one family have the same states for the same first argument, so one set serves them all. */
   readonly family?: string;
   /** It needs each row's place in the frame. */

@@ -4,6 +4,7 @@ import { invalid } from '../../../io/errors.js';
 import { plural } from '../../../io/wording.js';
 import { call, type Tree, type TypedCall, type TypedCast } from '../tree.js';
 import { AGGREGATES } from './aggregates.js';
+import { approxQuantile } from './approx-quantile.js';
 import { COMPARISONS } from './comparisons.js';
 import { DATES } from './dates.js';
 import { arityOf, type Definition, type Scalar } from './definition.js';
@@ -11,6 +12,7 @@ import { MATH } from './math.js';
 import { MOMENTS } from './moments.js';
 import { NESTED } from './nested.js';
 import { CASE, OPERATORS } from './operators.js';
+import { product } from './product.js';
 import { TEXT } from './text.js';
 import { WINDOWS } from './windows.js';
 
@@ -22,6 +24,8 @@ export const FUNCTIONS = {
   ...DATES,
   ...NESTED,
   ...AGGREGATES,
+  approxQuantile,
+  product,
   ...MOMENTS,
   ...WINDOWS,
 };

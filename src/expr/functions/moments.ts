@@ -1,63 +1,84 @@
-// Variance and correlation. A state is a count, a mean for each variable, and sums of products of deviations from
-// those means. Sums of squares would be simpler to merge, but lose every digit when the mean is large.
-import { FLOAT64, INT64 } from '../../../io/table/types.js';
+// Variance, covariance and skew. A state is a count, a centre for each variable, and sums of products of distances from
+// the centres. A centre is one of the values, so it is exact, and the sums keep their digits however large the mean is.
+import { FLOAT64 } from '../../../io/table/types.js';
 import { asFloat } from '../coerce.js';
 import { type Aggregate, aggregate } from './definition.js';
 
-/** `pairs` lists the variables whose products are kept. */
+/** The products that are summed. `xy` is the distance of x times that of y. */
+const TERMS = { spread: ['x', 'xx'], skew: ['x', 'xx', 'xxx'], pair: ['x', 'y', 'xx', 'yy', 'xy'] };
+
+type Sums = Record<string, string>;
+
+/** The sum of `term` about other centres: the product of each (distance + move), multiplied out. */
+function moved(term: string, sums: Sums, moves: Sums, kept = ''): string {
+  if (term === '') return sums[kept]!;
+  const [first, rest] = [term[0]!, term.slice(1)];
+  return `(${moved(rest, sums, moves, kept + first)} + ${moves[first]} * ${moved(rest, sums, moves, kept)})`;
+}
+
+/** `final` gets the count, and a function that gives a term's sum about the means. */
 function moments(
-  params: string,
   doc: string,
-  pairs: [number, number][],
-  final: Aggregate['final'],
+  terms: readonly string[],
+  final: (n: string, central: (term: string) => string) => string,
 ): Aggregate<'number'> {
-  const variables = params.split(', ');
+  const variables = terms.filter((term) => term.length === 1);
+  const byVariable = (of: (name: string, i: number) => string): Sums =>
+    Object.fromEntries(variables.map((name, i) => [name, of(name, i)]));
+  const sumsIn = ([n, ...rest]: readonly string[]): Sums =>
+    Object.fromEntries([['', n], ...terms.map((term, i) => [term, rest[variables.length + i]])]);
+  const merge: Aggregate['merge'] = (states, { overGroup }) => {
+    const centres = variables.map((_, i) => overGroup(`any_value(${states[1 + i]})`));
+    const moves = byVariable((_, i) => `(${states[1 + i]} - ${centres[i]})`);
+    const sums = terms.map((term) => `sum(${moved(term, sumsIn(states), moves)})`);
+    return [`sum(${states[0]})`, ...centres.map((centre) => `min(${centre})`), ...sums];
+  };
   return aggregate({
-    params,
+    params: variables.join(', '),
     doc,
     returns: 'number',
     check: (args) => ({ args: args.map(asFloat), type: FLOAT64 }),
     vector: 'moments',
-    states: () => [INT64, ...[...variables, ...pairs].map(() => FLOAT64)],
-    partial(given) {
+    states: () => ['', ...variables, ...terms].map(() => FLOAT64),
+    partial(args, context) {
       // Not `filter (where …)`: DuckDB gives each filter a copy of every aggregate's input, so memory goes as the square.
-      const complete = given.map((x) => `${x} is not null`).join(' and ');
-      const args = given.length === 1 ? given : given.map((x) => `case when ${complete} then ${x} end`);
-      const n = `count(${args[0]})`;
-      // The average of equal values can be off by a rounding, which would give a constant column a variance.
-      const means = args.map((x) => `case when min(${x}) = max(${x}) then min(${x}) else avg(${x}) end`);
-      // Unlike var_pop, covar_pop gives NaN for an infinity rather than an error.
-      return [n, ...means, ...pairs.map(([i, j]) => `covar_pop(${args[i]}, ${args[j]}) * ${n}`)];
+      const complete = args.map((x) => `${x} is not null`).join(' and ');
+      const own = ['1', ...args].map((value) => `case when ${complete} then ${value} end`);
+      return merge([...own, ...terms.map(() => '0')], context);
     },
-    merge([n, ...rest], { overGroup }) {
-      const means = rest.slice(0, variables.length);
-      const centres = means.map((mean) => overGroup(`arg_max(${mean}, ${n})`));
-      const offsets = means.map((mean, i) => `(${mean} - ${centres[i]})`);
-      const weighted = (i: number): string => `sum(${n} * ${offsets[i]})`;
-      const products = pairs.map(
-        ([i, j], k) =>
-          `sum(${rest[means.length + k]} + ${n} * ${offsets[i]} * ${offsets[j]}) - ${weighted(i)} * ${weighted(j)} / sum(${n})`,
-      );
-      return [`sum(${n})`, ...centres.map((centre, i) => `min(${centre}) + ${weighted(i)} / sum(${n})`), ...products];
+    merge,
+    final(states) {
+      const sums = sumsIn(states);
+      const toMeans = byVariable((name) => `(-${sums[name]} / ${states[0]})`);
+      return final(states[0]!, (term) => moved(term, sums, toMeans));
     },
-    final,
   });
 }
 
-const variance: Aggregate['final'] = ([n, , squares]) =>
-  `case when ${n} > 1 then case when isfinite(${squares}) then greatest(${squares}, 0) / (${n} - 1) else 'nan'::double end end`;
+const ifFinite = (sum: string, sql: string): string => `case when isfinite(${sum}) then ${sql} else 'nan'::double end`;
+const sample = (n: string, sum: string, kept = sum): string =>
+  `case when ${n} > 1 then ${ifFinite(sum, `${kept} / (${n} - 1)`)} end`;
+const variance = (n: string, squares: string): string => sample(n, squares, `greatest(${squares}, 0)`);
 
 export const MOMENTS = {
-  variance: moments('x', 'The sample variance. Null for fewer than two values', [[0, 0]], variance),
-  std: moments('x', 'The sample standard deviation', [[0, 0]], (states, call) => `sqrt(${variance(states, call)})`),
+  variance: moments('The sample variance. Null for fewer than two values', TERMS.spread, (n, sum) =>
+    variance(n, sum('xx')),
+  ),
+  std: moments('The sample standard deviation', TERMS.spread, (n, sum) => `sqrt(${variance(n, sum('xx'))})`),
+  skew: moments(
+    'The skewness, corrected for bias. Null for fewer than three values, and 0 if they are all equal',
+    TERMS.skew,
+    (n, sum) => {
+      const skew = `${n} * sqrt(${n} - 1) / (${n} - 2) * (${sum('xxx')} / ${sum('xx')} / sqrt(${sum('xx')}))`;
+      return `case when ${n} > 2 then ${ifFinite(sum('xxx'), `case when ${sum('xx')} > 0 then ${skew} else 0 end`)} end`;
+    },
+  ),
+  cov: moments('The sample covariance, over the rows that have both. Null for fewer than two', TERMS.pair, (n, sum) =>
+    sample(n, sum('xy')),
+  ),
   corr: moments(
-    'x, y',
     "Pearson's correlation, over the rows that have both. NaN if either is constant",
-    [
-      [0, 0],
-      [1, 1],
-      [0, 1],
-    ],
-    ([, , , xx, yy, xy]) => `${xy} / (sqrt(abs(${xx})) * sqrt(abs(${yy})))`,
+    TERMS.pair,
+    (_, sum) => `${sum('xy')} / (sqrt(abs(${sum('xx')})) * sqrt(abs(${sum('yy')})))`,
   ),
 };

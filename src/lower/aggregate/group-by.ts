@@ -26,7 +26,8 @@ export function aggregateText({ keys, calls }: Grouped): string {
 const definition = ({ expr }: Named<TypedCall>): Definition => definitionOf(expr.fn) as Definition;
 const ofStates = (calls: readonly GroupCall[]): GroupCall[] => calls.map((call) => ({ ...call, from: 'states' }));
 const statesOf = (calls: readonly GroupCall[]): Schema => [...new Set(calls.map(({ states }) => states))].flat();
-const isBounded = ({ states }: GroupCall): boolean => !states.some(({ type }) => isNested(type));
+const isBounded = (call: GroupCall): boolean =>
+  definition(call).bounded ?? !call.states.some(({ type }) => isNested(type));
 const onlyIf = (wanted: boolean, { name, expr }: Named): Named => ({
   name,
   expr: wanted ? expr : literal(null, expr.type),
@@ -35,7 +36,7 @@ const onlyIf = (wanted: boolean, { name, expr }: Named): Named => ({
 /** The steps of one group-by. Its calls have names for the columns that carry them between tasks. */
 class Stages {
   readonly keys: Schema;
-  /** A count of distinct values counts a column of `values`, once the rows have been grouped by those too. */
+  /** An aggregate of distinct values reads a column of `values`, once the rows have been grouped by those too. */
   readonly calls: readonly GroupCall[];
   readonly values: Named[] = [];
   readonly newName: () => string;
@@ -43,6 +44,8 @@ class Stages {
   readonly #place: string | undefined;
   /** What the other calls read, where rows are repeated for the sake of `values`. */
   readonly #arguments: Named[] = [];
+  /** Counts the rows of each distinct value, if a call needs that. */
+  readonly #tally: GroupCall[] = [];
 
   constructor(input: Schema, grouped: Grouped, step: string) {
     this.keys = grouped.keys.map((key) => input.find(({ name }) => name === key)!);
@@ -54,23 +57,31 @@ class Stages {
     this.#place = grouped.calls.some((call) => definition(call).ordered) ? this.newName() : undefined;
     const isRepeated = grouped.calls.some((call) => definition(call).distinct);
     const kept = (list: Named[], expr: Typed): Typed => {
-      list.push({ name: this.newName(), expr });
-      return typedColumn({ name: list.at(-1)!.name, type: expr.type });
+      const known = list.find((each) => identityOf(each.expr) === identityOf(expr));
+      if (!known) list.push({ name: this.newName(), expr });
+      return typedColumn({ name: (known ?? list.at(-1)!).name, type: expr.type });
     };
     const shared = new Map<string, Schema>();
     this.calls = grouped.calls.map((call) => {
-      const [{ name, expr }, { family, distinct, states }] = [call, definition(call)];
+      const [{ name, expr }, { family, distinct, states, skipsBy = 0 }] = [call, definition(call)];
       const identity = family ? `${family} ${identityOf(expr.args[0]!)}` : `output ${name}`;
       if (!shared.has(identity))
         shared.set(
           identity,
           states(expr).map((type) => this.field(type)),
         );
-      const [first = literalOf(true), ...rest] = expr.args;
-      const others = rest.map((arg) => (isRepeated && arg.kind !== 'literal' ? kept(this.#arguments, arg) : arg));
-      const args = isRepeated ? [kept(distinct ? this.values : this.#arguments, first), ...others] : expr.args;
+      const repeated = (arg: Typed, i: number): Typed =>
+        i === skipsBy || arg.kind !== 'literal' ? kept(distinct ? this.values : this.#arguments, arg) : arg;
+      const args = isRepeated ? (expr.args.length > 0 ? expr.args : [literalOf(true)]).map(repeated) : [...expr.args];
+      if (distinct === 'counted') args.push(this.#rowsOfValue());
       return { name, expr: { ...expr, args }, states: shared.get(identity)!, from: 'rows' };
     });
+  }
+
+  #rowsOfValue(): Typed {
+    const expr: TypedCall = { kind: 'call', fn: 'count', args: [], type: INT64 };
+    this.#tally[0] ??= { name: this.newName(), expr, states: [this.field(INT64)], from: 'rows' };
+    return typedColumn(this.#tally[0].states[0]!);
   }
 
   field(type: DataType): Field {
@@ -81,7 +92,7 @@ class Stages {
     return { kind: 'group', keys, calls, output, place: this.#place, label: this.#label };
   }
 
-  /** What comes before the first grouping. Each count of distinct values gets rows of its own, which others skip. */
+  /** What comes before the first grouping. Each column of `values` gets rows of its own, which others skip. */
   prepare(layout: Layout): Layout {
     const [place, { values }] = [this.#place, this];
     const numbered =
@@ -98,7 +109,7 @@ class Stages {
 
   get byValue(): { keys: Schema; calls: GroupCall[] } {
     const keys = [...this.keys, ...this.values.map(({ name, expr }) => ({ name, type: expr.type }))];
-    return { keys, calls: this.calls.filter((call) => !definition(call).distinct) };
+    return { keys, calls: [...this.calls.filter((call) => !definition(call).distinct), ...this.#tally] };
   }
 
   /** From rows that have been grouped by the values too. */
