@@ -18,7 +18,7 @@ const familyOf = (type) =>
   type.replace(/\bU?(TINY|SMALL|BIG|HUGE)?INT(EGER)?\b/g, 'INTEGER').replace(/DECIMAL\(.*?\)/g, 'DECIMAL');
 
 /** The order of a sum changes its last digits. The small constant is for results that should be 0. */
-const near = (a, b) => `isfinite(${b}) and abs(${a} - ${b}) <= 1e-9 * abs(${b}) + 1e-15`;
+const near = (a, b, within) => `isfinite(${b}) and abs(${a} - ${b}) <= ${within} * abs(${b}) + 1e-15`;
 
 async function comparedColumns(query, [found, expected], exact) {
   const describe = async (table) => (await query(`describe from ${table}`)).map(([name, type]) => [name, type]);
@@ -35,9 +35,9 @@ async function comparedColumns(query, [found, expected], exact) {
 /**
  * Fails unless two files, or folders, have the same columns and rows, and gives the number of rows. Null equals null.
  * `ordered` is true if the order counts too, or SQL that puts the expected rows in the order that counts.
- * `exact` allows no difference in a type's width or a float's last digits.
+ * `exact` allows no difference in a type's width or a float's last digits. Otherwise a float may be off by the share `within`.
  */
-export function checkSame(foundPath, expectedPath, { ordered = false, exact = false } = {}) {
+export function checkSame(foundPath, expectedPath, { ordered = false, exact = false, within = 1e-9 } = {}) {
   return withDuckDb(async (query) => {
     const [found, expected] = [foundPath, expectedPath].map(tableOf);
     const columns = await comparedColumns(query, [found, expected], exact);
@@ -52,7 +52,7 @@ export function checkSame(foundPath, expectedPath, { ordered = false, exact = fa
     const b = ordered === true ? expected : sorted(expected, ordered || keys);
     const agree = columns.map(
       ({ name, rounds }) =>
-        `(a.${name} is not distinct from b.${name}${rounds ? ` or ${near(`a.${name}`, `b.${name}`)}` : ''})`,
+        `(a.${name} is not distinct from b.${name}${rounds ? ` or ${near(`a.${name}`, `b.${name}`, within)}` : ''})`,
     );
     const cells = (side) => columns.map(({ name }) => `${side}.${name}`);
     const [pair] = await query(

@@ -34,7 +34,7 @@ function report(what, error) {
 }
 
 /** The first run of each engine is not counted, and gives the answer that is checked. */
-async function checkAnswers([duckdb, ...others], request, { ordered }) {
+async function checkAnswers([duckdb, ...others], request, { ordered, within }) {
   const outputOf = ({ engine }) => join(DATA, `out-${process.pid}-${engine}.parquet`);
   const warmUp = (each) => each.ask({ ...request, atLeast: SECONDS.warmUp, output: outputOf(each) });
   const right = [duckdb];
@@ -44,7 +44,7 @@ async function checkAnswers([duckdb, ...others], request, { ordered }) {
     for (const other of others) {
       try {
         if ((await warmUp(other)) === undefined) continue;
-        rows = await checkSame(outputOf(other), outputOf(duckdb), { ordered });
+        rows = await checkSame(outputOf(other), outputOf(duckdb), { ordered, within });
         right.push(other);
       } catch (error) {
         // A failure of Polars must not cost ddf its result.
