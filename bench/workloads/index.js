@@ -2,8 +2,11 @@
 //   frame    a function from its tables to ddf's frame
 //   sql      the same for DuckDB, which also tells what tables to open
 //   ordered  true if both give the rows in one order, or SQL that sorts DuckDB's as ddf promises its own
+//   answer   SQL for the right rows, where DuckDB's own way breaks ties at random or is approximate
+//   within   how far a float may be from the right one, as a share of it
 //   apart    true to leave it out of the mean
 import { NAMED_QUERIES, queryFrame, querySql } from '../queries.js';
+import { aggregates } from './everyday/aggregates.js';
 import { expressions } from './everyday/expressions.js';
 import { groups } from './everyday/groups.js';
 import { order } from './everyday/order.js';
@@ -18,7 +21,7 @@ const groupBy = (query) => ({ frame: ({ groupby }) => queryFrame(query, groupby)
 export const WORKLOADS = {
   tpch,
   orders: () => orders,
-  everyday: () => ({ ...expressions, ...text, ...groups, ...order, ...windows }),
+  everyday: () => ({ ...expressions, ...text, ...groups, ...aggregates, ...order, ...windows }),
   parquet: () => Object.fromEntries(Object.entries(NAMED_QUERIES).map(([name, query]) => [name, groupBy(query)])),
   kernels: () => kernels,
 };
