@@ -80,6 +80,8 @@ describe('arithmetic', () => {
     ["fromEpoch(x / 7, 's')", 'without changing it'],
     ["dateAdd('01/02/2024', n, 'd')", 'is not a date or a timestamp'],
     ["dateAdd('2024-01-01', n, 'days')", "Did you mean 'd'?"],
+    ["dateAdd('day', 1, makeDate(n, n, n))", 'the unit comes last'],
+    ['makeDate(n, n, n) + 1', 'write dateAdd('],
     ["fromEpoch(n, 'M')", "Did you mean 'mo'?"],
     ["fromEpoch(n, 'minute')", "Did you mean 'min'?"],
     ["truncate('2024-01-01', '15T')", "Did you mean '15min'?"],

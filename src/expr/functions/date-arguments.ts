@@ -33,5 +33,6 @@ export function asWhole(node: Typed): Typed {
 }
 
 /** These are a call's last argument. */
-export const unitIn = (args: readonly Typed[]): Unit => parseUnit(constantText(args.at(-1)!, 'the unit'));
+export const unitIn = (args: readonly Typed[]): Unit =>
+  parseUnit(constantText(args.at(-1)!, "the unit comes last, as in dateAdd(moment, 1, 'd'), and"));
 export const zoneIn = (args: readonly Typed[]): string => checkZone(constantText(args.at(-1)!, 'the zone'));

@@ -96,8 +96,8 @@ export const DATE_ARITHMETIC = {
     returns: 'date',
     vector: 'dateAdd',
     check(args) {
-      const x = asMoment(args[0]!);
-      const type = typeCounting(x.type, unitIn(args));
+      const [unit, x] = [unitIn(args), asMoment(args[0]!)];
+      const type = typeCounting(x.type, unit);
       return { args: [convert(x, type), asWhole(args[1]!), args[2]!], type };
     },
     fold: ([x, n], { args, type }) => added(x!, n!, unitIn(args), type),

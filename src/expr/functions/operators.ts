@@ -1,4 +1,4 @@
-import { BOOL, type DataType, FLOAT64, INT64, isFloat } from '../../../io/table/types.js';
+import { BOOL, type DataType, FLOAT64, INT64, isFloat, isMoment, typeName } from '../../../io/table/types.js';
 import { digitsOf } from '../../../io/table/unify.js';
 import { asFloat, besideDecimal, convert, exactConstant, expectNumber, expectType, fault, unify } from '../coerce.js';
 import { as } from '../sql-text.js';
@@ -35,7 +35,12 @@ function arithmetic(symbol: string, doc: string): Scalar<'same'> {
     symbol,
     total: cannotOverflow,
     vector: 'arithmetic',
-    check: (args) => checkArithmetic(args, symbol === '*'),
+    check(args) {
+      const moment = '+-'.includes(symbol) && args.find(({ type }) => isMoment(type));
+      if (!moment) return checkArithmetic(args, symbol === '*');
+      const remedy = "For moments, write dateAdd(moment, n, 'd') or dateDiff(later, earlier, 'd')";
+      throw fault(`it needs a number, not ${typeName(moment.type)}. ${remedy}`);
+    },
     sql(sql, { args, type }) {
       // Worked out in the widest type, so that only a result which does not fit is an overflow.
       const wide = type.kind === 'decimal' || args.some((arg) => arg.type.kind === 'uint64');
