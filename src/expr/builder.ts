@@ -38,6 +38,7 @@ type Known<Name extends string> = string extends Name ? never : Name;
 
 type ResultOf<R extends Returns, Input, Second> = {
   part: Part<Input, Second> | null;
+  spelled: unknown;
   same: Input | null;
   list: NonNullable<Input>[] | null;
   count: number;

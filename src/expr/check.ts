@@ -19,6 +19,7 @@ import { folded } from './fold.js';
 import { definitionOf } from './functions/index.js';
 import { literal, literalOf } from './literals.js';
 import { exprText } from './print.js';
+import { lacksSql } from './sql.js';
 import { call, column, readingsOf, type Tree, type Typed, typedColumn } from './tree.js';
 
 const indexes = new WeakMap<Schema, Map<string, Field>>();
@@ -40,7 +41,8 @@ export const kernelTakes = (type: DataType): boolean => widthOf(type) <= 16 && c
 
 function checkNode(node: Tree & { args: readonly Tree[] }, given: Typed[]): Typed {
   const wide = given.find((arg) => !kernelTakes(arg.type));
-  if (wide) throw fault(`${typeName(wide.type)} has more than the 38 digits that can be computed with`);
+  const onlyMoves = lacksSql(node) || (node.kind === 'call' && node.fn === 'field');
+  if (wide && !onlyMoves) throw fault(`${typeName(wide.type)} has more than the 38 digits that can be computed with`);
   let typed: Typed;
   if (node.kind === 'call') {
     const { bars, ...plain } = node;

@@ -1,10 +1,10 @@
 // A typed expression as SQL. Columns appear under aliases and values as quoted literals, so users' text stays text.
 import { castCanFail, castSql } from './casts.js';
 import type { Scalar } from './functions/definition.js';
-import { definitionOf } from './functions/index.js';
+import { definitionOf, spansRows } from './functions/index.js';
 import { exprText } from './print.js';
 import { literalSql } from './sql-text.js';
-import { some, type Typed } from './tree.js';
+import { some, type Tree, type Typed } from './tree.js';
 
 /** A function that repeats an argument longer than this names it instead, or nesting would multiply the text. */
 const MAX_REPEATED = 300;
@@ -29,6 +29,9 @@ export function toSql(node: Typed, aliasOf: (part: Typed) => string | undefined,
   const body = write(args.map((sql, i) => (repeated.includes(i) ? `struct_extract(v${depth}, 'a${i}')` : sql)));
   return `list_transform([{${repeated.map((i) => `a${i}: ${args[i]}`).join(', ')}}], lambda v${depth}: ${body})[1]`;
 }
+
+export const lacksSql = (node: Tree): boolean =>
+  node.kind === 'call' && !spansRows(node) && !('sql' in definitionOf(node.fn));
 
 /** Whether some value could make it raise an error. */
 export function canFail(node: Typed): boolean {

@@ -23,6 +23,7 @@ const PARTS = [
   ['int', '$.ns[$.n]', '$.ns[$.n + ($.n >= 0)::int]'],
   ['bool', 'contains($.ns, $.inside.n)'],
   ['int', '$.map[$.t]'],
+  ['text', `parseJson(toJson($), '${TYPE}').t`, '$.t'],
 ];
 
 export async function withNestedColumn(r, table) {

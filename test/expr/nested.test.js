@@ -1,6 +1,16 @@
 // Fields, items and JSON, with the vector forms and as SQL on each kernel.
+
 import { expect, test } from 'vitest';
-import { col, fromColumns } from '../../src/index.ts';
+import { withScratch } from '../../io/table/scratch.ts';
+import { nanosPerTick } from '../../io/table/stored.ts';
+import { isMoment, typeName } from '../../io/table/types.ts';
+import { Program } from '../../src/compute/evaluate/program.ts';
+import { valueAt, vectorFrom } from '../../src/compute/evaluate/values.ts';
+import { typeCheck } from '../../src/expr/check.ts';
+import { literalOf } from '../../src/expr/literals.ts';
+import { call, column } from '../../src/expr/tree.ts';
+import { col, concat, fromColumns } from '../../src/index.ts';
+import { EDGES } from '../compute/edge-values.js';
 import { checkedRows, failure } from '../support/frames.js';
 import { KERNELS, ON } from '../support/kernels.js';
 
@@ -81,4 +91,98 @@ test.each([
   ["contains(list, 'a')", 'do not go together'],
 ])('%s is refused', async (formula, message) => {
   expect((await failure(() => DF.assign({ x: formula }))).message).toContain(message);
+});
+
+const json = (text, type) =>
+  valuesOf(col('t').parseJson(type), fromColumns({ t: [text, null] }, { types: { t: 'string' } }));
+
+test.each([
+  [
+    '{"a": 9007199254740993, "z": [1], "b": null}',
+    'struct<a: int64, b: bool, c: date>',
+    { a: 2n ** 53n + 1n, b: null, c: null },
+  ],
+  ['[12345678901234567890.12, "0.10"]', 'list<decimal(22,2)>', ['12345678901234567890.12', '0.10']],
+  ['{"raw": {"n": 1.50}}', 'struct<raw: string>', { raw: '{"n":1.50}' }],
+  [' null ', 'int8', null],
+])('parseJson reads %s as %s', async (text, type, wanted) => {
+  expect(await json(text, type)).toEqual([wanted, null]);
+});
+
+test.each([
+  ['{a: 1}', 'struct<a: int64>', 'is not JSON'],
+  ['{1.50: 1}', 'struct<a: int64>', 'is not JSON'],
+  ['', 'int64', 'is not JSON'],
+  ['[1.5]', 'list<int64>', 'does not fit list<int64>'],
+  ['300', 'int8', 'does not fit'],
+  ['1e999', 'float64', 'does not fit'],
+  ['0.125', 'decimal(9,2)', 'does not fit'],
+  ['"2024-01-01 00:00:00.5"', 'timestamp(s)', 'does not fit'],
+  ['[]', 'struct<a: int64>', 'does not fit'],
+])('parseJson refuses %s as %s, and shows it', async (text, type, complaint) => {
+  expect((await failure(json(text, type))).message).toContain(`"${text}" in t ${complaint}`);
+});
+
+test('a condition guards parseJson', async () => {
+  const df = fromColumns({ t: ['[1]', 'oops'] });
+  const formula = "case when startsWith(t, '[') then parseJson(t, 'list<int8>') end";
+  expect(await valuesOf(formula, df)).toEqual([[1], null]);
+});
+
+test('parseJson undoes toJson for the edge values of every type', async () => {
+  for (const { type, values: all } of EDGES) {
+    // Dates are spelled and read as far as JavaScript's reach.
+    const values = all.filter(
+      (value) => !isMoment(type) || value === null || (value * nanosPerTick(type)) ** 2n < 864n ** 2n * 10n ** 38n,
+    );
+    const x = typeCheck(
+      call('parseJson', [call('toJson', [column('c')]), literalOf(typeName(type))]),
+      [{ name: 'c', type }],
+      'test',
+    );
+    const back = await withScratch(
+      async () => {
+        const given = vectorFrom(type, values);
+        const [made] = await new Program([x], { vectors: false }, 'test').run({
+          count: values.length,
+          read: () => given,
+        });
+        return values.map((_, row) => valueAt(made, row));
+      },
+      () => {},
+    );
+    expect(back, typeName(type)).toEqual(values);
+  }
+});
+
+test('parseJson undoes toJson for nested values, and keeps the order of a map', async () => {
+  const types = {
+    ...DF.schema,
+    ordered: 'map<string, string>',
+    keyed: 'map<int64, list<date>>',
+    wide: 'struct<d: decimal(50,1)>',
+  };
+  const more = fromColumns(
+    {
+      ordered: [
+        new Map([
+          ['b', '1'],
+          ['2', '"3":'],
+          ['1', null],
+        ]),
+      ],
+      keyed: [new Map([[2n ** 62n + 1n, [new Date(0), null]]])],
+      wide: [{ d: `${'9'.repeat(49)}.5` }],
+    },
+    { types: { ordered: types.ordered, keyed: types.keyed, wide: types.wide } },
+  );
+  const df = concat([DF, more]);
+  const back = df.assign(
+    Object.fromEntries(df.columns.map((name) => [name, col(name).toJson().parseJson(types[name])])),
+  );
+  const rows = await back.toRows({ bigint: true });
+  expect(rows).toEqual(await df.toRows({ bigint: true }));
+  expect([...rows[4].ordered.keys()]).toEqual(['b', '2', '1']);
+  expect(await valuesOf('toJson(list)')).toEqual(['[10,null,30]', '[]', null, '[1152921504606846977]']);
+  expect(await more.assign({ d: 'wide.d' }).select('d').toRows()).toEqual([{ d: `${'9'.repeat(49)}.5` }]);
 });

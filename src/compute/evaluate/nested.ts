@@ -1,4 +1,5 @@
 // The parts of structs, lists and maps, which stay in Arrow columns.
+
 import { structField } from '../../../io/table/fields.js';
 import { heap } from '../../../io/table/heap.js';
 import type { Pool } from '../../../io/table/pool.js';
@@ -12,6 +13,7 @@ import { flagVector, trueFlags, validInAll } from '../loops.js';
 import { CAST_FORM } from './casts.js';
 import { compared } from './exact.js';
 import { type Form, hasNoBoxes, type Run } from './form.js';
+import { JSON_FORMS } from './json.js';
 import { TEXT_FORMS } from './text.js';
 
 const field: Form = {
@@ -104,4 +106,4 @@ const contains: Form = {
   },
 };
 
-export const NESTED_FORMS = { field, item, contains };
+export const NESTED_FORMS = { field, item, contains, ...JSON_FORMS };

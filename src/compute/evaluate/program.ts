@@ -6,8 +6,8 @@ import { flat, laneOf, type Rows, type Vector } from '../../../io/table/vector.j
 import { isNullLiteral } from '../../expr/coerce.js';
 import { seesNulls } from '../../expr/functions/index.js';
 import { literal } from '../../expr/literals.js';
-import { canFail } from '../../expr/sql.js';
-import { identityOf, type Typed, type TypedCall, type TypedCast } from '../../expr/tree.js';
+import { canFail, lacksSql } from '../../expr/sql.js';
+import { identityOf, some, type Typed, type TypedCall, type TypedCast } from '../../expr/tree.js';
 import { KERNEL_ROWS, sqlExpression } from '../duckdb/expression.js';
 import { uncoded, VECTOR_ROWS } from '../loops.js';
 import type { Means } from '../means.js';
@@ -65,7 +65,7 @@ export class Program {
       const column = expr.kind === 'column' ? expr.name : null;
       return this.#shared(identityOf(expr), { expr, args: [], column, guards: false, cost, pool: this.#pool, compute });
     }
-    const form = this.means.vectors ? formOf(expr) : undefined;
+    const form = this.#formOf(expr);
     // As in SQL, the other arguments are then not computed, and so cannot fail.
     if (form && !seesNulls(expr) && expr.args.some(isNullLiteral)) return this.#compile(literal(null, expr.type));
     const inputs = form ? (form.reads?.(expr) ?? expr.args) : this.#inputsOfSql(expr);
@@ -102,11 +102,16 @@ export class Program {
     return this.#shared(`${fn} ${typeName(expr.type)} ${parts}`, node);
   }
 
+  /** What has no SQL always needs its form, as does any condition that guards it. */
+  #formOf(expr: TypedCall | TypedCast): ReturnType<typeof formOf> {
+    return this.means.vectors || some<Typed>(expr, lacksSql) ? formOf(expr) : undefined;
+  }
+
   /** The columns, and the outermost parts with vector forms, below a part that has none. */
   #inputsOfSql({ args }: TypedCall | TypedCast): Typed[] {
     return args.flatMap((arg) => {
       if (!('args' in arg)) return arg.kind === 'column' ? [arg] : [];
-      return this.means.vectors && formOf(arg) ? [arg] : this.#inputsOfSql(arg);
+      return this.#formOf(arg) ? [arg] : this.#inputsOfSql(arg);
     });
   }
 

@@ -4,8 +4,12 @@
 import type { DataType } from '../../../io/table/types.js';
 import type { Typed, TypedCall } from '../tree.js';
 
-/** What a result is in a row, for TypeScript. `same` is the first argument's type, `list` an array of it, `part` a part of it. */
-export type Returns = 'same' | 'list' | 'part' | 'count' | 'number' | 'boolean' | 'string' | 'strings' | 'date';
+/**
+ * What a result is in a row, for TypeScript. `same` is the first argument's type, `list` an array of it, and `part` a
+ * field or an item of it. `spelled` is the type that the second argument names.
+ */
+export type Returns =
+  'same' | 'list' | 'part' | 'spelled' | 'count' | 'number' | 'boolean' | 'string' | 'strings' | 'date';
 
 interface Common<R extends Returns> {
   /** As the manual shows them. `n?` may be left out, and `…` repeats. */
@@ -29,6 +33,11 @@ export interface Scalar<R extends Returns = Returns> extends Common<R> {
   fold?(values: readonly bigint[], call: TypedCall): bigint | undefined;
   /** Its vector form, in compute/evaluate/. Without one, DuckDB runs the SQL. */
   readonly vector?: string;
+}
+
+/** For what DuckDB cannot do. Its vector form is its definition, and runs even where the others are turned off. */
+export interface WithoutSql<R extends Returns = Returns> extends Omit<Scalar<R>, 'sql'> {
+  readonly vector: string;
 }
 
 export interface AggregateContext {
@@ -105,9 +114,13 @@ export interface Window<R extends Returns = Returns> extends Common<R> {
   readonly vector?: string;
 }
 
-export type Definition = Scalar | Aggregate | Window;
+export type Definition = Scalar | WithoutSql | Aggregate | Window;
 
 export const scalar = <R extends Returns>(entry: Omit<Scalar<R>, 'kind'>): Scalar<R> => ({ kind: 'scalar', ...entry });
+export const withoutSql = <R extends Returns>(entry: Omit<WithoutSql<R>, 'kind'>): WithoutSql<R> => ({
+  kind: 'scalar',
+  ...entry,
+});
 export const aggregate = <R extends Returns>(entry: Omit<Aggregate<R>, 'kind'>): Aggregate<R> => ({
   kind: 'aggregate',
   ...entry,

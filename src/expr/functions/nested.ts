@@ -1,10 +1,12 @@
 // The parts of structs, lists and maps.
+
 import { BOOL, childTypes, type DataType, INT64, namesOf, typeName } from '../../../io/table/types.js';
 import { quoted, suggestion } from '../../../io/wording.js';
 import { canCast, castCanFail, castSql } from '../casts.js';
 import { constantText, convert, expectInteger, fault, unify } from '../coerce.js';
 import type { Literal, Typed, TypedCall } from '../tree.js';
 import { type Scalar, scalar } from './definition.js';
+import { JSON_TEXT } from './json.js';
 
 type Checked = ReturnType<Scalar['check']>;
 
@@ -101,4 +103,5 @@ export const NESTED = {
         ? `list_extract(map_values(${x}), list_position(${searchedSql(x!, call)}, ${key}))`
         : `list_extract(${x}, case when ${key} < 0 then greatest(${key}, -${BEYOND}) when ${key} >= 0 then least(${key}, ${BEYOND}) + 1 end)`,
   }),
+  ...JSON_TEXT,
 };
