@@ -2,6 +2,7 @@
 
 import { DdfError } from '../../io/errors.js';
 import { widthOf } from '../../io/table/column.js';
+import { typeAt } from '../../io/table/fields.js';
 import {
   childTypes,
   type DataType,
@@ -12,7 +13,7 @@ import {
   STRING,
   typeName,
 } from '../../io/table/types.js';
-import { unknownColumn } from '../../io/wording.js';
+import { quoted, unknownColumn } from '../../io/wording.js';
 import { canCast } from './casts.js';
 import { fault, isNullLiteral } from './coerce.js';
 import { folded } from './fold.js';
@@ -32,8 +33,13 @@ function indexOf(schema: Schema): Map<string, Field> {
 /** `step` names what asked, for the error. */
 export function fieldOf(schema: Schema, name: string, step: string): Field {
   const field = indexOf(schema).get(name);
-  if (!field) throw unknownColumn(name, namesOf(schema), step);
-  return field;
+  if (field) return field;
+  const path = name.split('.');
+  if (!typeAt({ kind: 'struct', fields: schema }, path)) throw unknownColumn(name, namesOf(schema), step);
+  throw new DdfError('UNKNOWN_COLUMN', `${step}: there is no column ${quoted(name)}.`, {
+    column: name,
+    remedy: `It is a field of ${quoted(path[0]!)}. Make it a column first, with assign or unnest.`,
+  });
 }
 
 /** Decimals of more than 38 digits can only be carried along. */

@@ -141,6 +141,7 @@ test('unnest puts the fields in the place of their struct, and refuses what it c
     [2, null, null, []],
   ]);
   expect(() => df.rename({ a: 'b' }).unnest('s')).toThrow(/field "b".*\nRename or drop/);
+  expect(() => df.groupBy('s.b').agg({ n: 'count()' })).toThrow('It is a field of "s"');
   expect(() => df.unnest('z')).toThrow(/not a struct.\nexplode/);
 });
 
