@@ -17,6 +17,12 @@ function boundOf(node: Typed | undefined): Bound | undefined {
 
 function excludes(fn: string, { min, max }: Bounds, value: Bound | undefined): boolean {
   if (value === undefined) return false;
+  if (fn === 'startsWith') {
+    const prefix = value as string;
+    return (
+      (typeof min === 'string' && min.slice(0, prefix.length) > prefix) || (typeof max === 'string' && max < prefix)
+    );
+  }
   const [allAbove, allBelow] = [min !== undefined && min > value, max !== undefined && max < value];
   const [noneBelow, noneAbove] = [min !== undefined && min >= value, max !== undefined && max <= value];
   return (
@@ -72,7 +78,7 @@ export function mayHold(condition: Typed, rows: number, boundsOfColumn: BoundsOf
   const bounds = boundsFor(args[0]);
   if (!bounds) return true;
   if (fn === 'isNull') return bounds.nulls !== 0;
-  if (!MIRRORED[fn] && !['isNotNull', 'between', 'isIn'].includes(fn)) return true;
+  if (!MIRRORED[fn] && !['isNotNull', 'between', 'isIn', 'startsWith'].includes(fn)) return true;
   if (bounds.nulls === rows) return false;
   const values = args.slice(1).map(boundOf);
   if (fn === 'between') return !excludes('ge', bounds, values[0]) && !excludes('le', bounds, values[1]);

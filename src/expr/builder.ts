@@ -1,13 +1,14 @@
 // The expression builder. Its methods are made from the table of functions.
 
 import { invalid } from '../../io/errors.js';
+import { hintForeignNames } from '../../io/foreign-names.js';
 import { checked, checkMethods } from '../../io/signatures.js';
-import { parseType } from '../../io/table/types.js';
+import { parseType, typeName } from '../../io/table/types.js';
 import { shown } from '../../io/wording.js';
 import type { Returns } from './functions/definition.js';
 import { checkedCall, type FUNCTIONS, type FunctionName } from './functions/index.js';
 import { literalOf, NULL, type Value } from './literals.js';
-import { NAMES, type OTHER_NAMES } from './names.js';
+import { knownHint, NAMES, namespaceHint, type OTHER_NAMES } from './names.js';
 import { over } from './over.js';
 import { parse } from './parser.js';
 import { exprText } from './print.js';
@@ -50,7 +51,7 @@ type ResultOf<R extends Returns, Input, Second> = {
 }[R];
 
 type Methods<Columns extends string, Result> = {
-  readonly [Name in Exclude<FunctionName, 'rowNumber' | 'isIn'>]: <const Args extends Operand[]>(
+  readonly [Name in Exclude<FunctionName, 'rowNumber' | 'isIn' | 'tryCast'>]: <const Args extends Operand[]>(
     ...args: Args
   ) => Expr<Columns | ColumnsOf<Args[number]>, ResultOf<(typeof FUNCTIONS)[Name]['returns'], Result, Args[0]>>;
 };
@@ -69,6 +70,8 @@ export interface Expr<Columns extends string = never, Result = unknown>
   ): Expr<Columns | ColumnsOf<Item>, boolean | null>;
   isIn<Items extends Operand[]>(...values: Items): Expr<Columns | ColumnsOf<Items[number]>, boolean | null>;
   cast(type: string): Expr<Columns>;
+  /** As `cast`, but null where that fails. */
+  tryCast(type: string): Expr<Columns>;
   /** Takes the aggregates and windows in it for each group of these columns. */
   over<Name extends string>(...names: (Name | readonly Name[])[]): Expr<Columns | Known<Name>, Result>;
 }
@@ -97,6 +100,10 @@ class Builder {
 
   cast(type: string): Builder {
     return new Builder(cast(this.tree, parseType(type)));
+  }
+
+  tryCast(type: string): Builder {
+    return new Builder(call('tryCast', [this.tree, literalOf(typeName(parseType(type)))]));
   }
 
   over(...names: unknown[]): Builder {
@@ -152,8 +159,13 @@ class CaseBuilder extends Builder {
   }
 }
 
-checkMethods(Builder, { isIn: null, rowNumber: null, cast: 'type', over: '...names', toString: '' });
+checkMethods(Builder, { isIn: null, rowNumber: null, cast: 'type', tryCast: 'type', over: '...names', toString: '' });
 checkMethods<CaseBuilder, keyof Builder>(CaseBuilder, { when: WHEN, otherwise: 'value' });
+hintForeignNames(Builder, {
+  subject: 'An expression',
+  methods: (name) => knownHint(name, true),
+  properties: namespaceHint,
+});
 
 export const isExpression = (value: unknown): boolean => value instanceof Builder;
 

@@ -151,3 +151,16 @@ export function castSql(x: string, from: DataType, to: DataType, subject: string
   const failure = raise(toText(x, from)!, complaintOf(subject, to));
   return `case when ${x} is null then null else coalesce(case when ${ok} then ${value} end, ${failure}) end`;
 }
+
+/** `x` is computed outside `try`, so that its own failure is still one. A list is null if any of its items fails. */
+export function tryCastSql(x: string, from: DataType, to: DataType): string {
+  if (sameType(from, to)) return x;
+  const name = `tried${typeName(to).length}`;
+  const bound = (body: string): string => `list_transform([${x}], lambda ${name}: ${body})[1]`;
+  if (from.kind === 'list' && to.kind === 'list') {
+    const items = `list_transform(${name}, lambda item: ${tryCastSql('item', from.item, to.item)})`;
+    return bound(`list_filter([${items}], lambda made: list_count(made) = list_count(${name}))[1]`);
+  }
+  const { value, ok = 'true' } = conversion(name, from, to)!;
+  return bound(`try(case when ${ok} then ${value} end)`);
+}

@@ -8,6 +8,7 @@ import {
   type DataType,
   type Field,
   isBlank,
+  isMoment,
   namesOf,
   type Schema,
   STRING,
@@ -19,7 +20,8 @@ import { fault, isNullLiteral } from './coerce.js';
 import { folded } from './fold.js';
 import { definitionOf } from './functions/index.js';
 import { literal, literalOf } from './literals.js';
-import { exprText } from './print.js';
+import { knownHint, namespaceHint, wordHint } from './names.js';
+import { exprText, nameText } from './print.js';
 import { lacksSql } from './sql.js';
 import { call, column, readingsOf, type Tree, type Typed, typedColumn } from './tree.js';
 
@@ -72,11 +74,35 @@ function checkNode(node: Tree & { args: readonly Tree[] }, given: Typed[]): Type
 function checkColumn(node: Tree & { kind: 'column' }, schema: Schema, step: string): Typed {
   const readings = readingsOf(node);
   const fields = readings.findIndex((name) => indexOf(schema).has(name));
-  if (fields <= 0) return typedColumn(fieldOf(schema, node.name, step));
-  const inner = node
-    .path!.slice(-fields)
-    .reduce((x, name) => call('field', [x, literalOf(name)]), column(readings[fields]!));
-  return typeCheck(inner, schema, step);
+  if (fields < 0) {
+    const last = node.path?.at(-1);
+    const remedy =
+      last !== undefined && indexOf(schema).has(last)
+        ? `A column needs no prefix: write ${nameText(last)}.`
+        : wordHint(node.name);
+    if (remedy)
+      throw new DdfError('UNKNOWN_COLUMN', unknownColumn(node.name, namesOf(schema), step).message, {
+        column: node.name,
+        remedy,
+      });
+  }
+  const whole = typedColumn(fieldOf(schema, readings[fields] ?? node.name, step));
+  if (fields === 0) return whole;
+  const names = node.path!.slice(-fields);
+  const remedy =
+    whole.type.kind !== 'struct' &&
+    whole.type.kind !== 'map' &&
+    (namespaceHint(names[0]!) ?? (isMoment(whole.type) && knownHint(names[0]!)));
+  if (remedy)
+    throw new DdfError('TYPE_MISMATCH', `${step}: in ${exprText(node)}, ${typeName(whole.type)} has no fields.`, {
+      step,
+      remedy,
+    });
+  return typeCheck(
+    names.reduce((x, name) => call('field', [x, literalOf(name)]), column(whole.name)),
+    schema,
+    step,
+  );
 }
 
 export function typeCheck(node: Tree, schema: Schema, step: string): Typed {

@@ -6,7 +6,7 @@ import { Cursor } from './cursor.js';
 import { BARS } from './foreign-spellings.js';
 import { checkedCall } from './functions/index.js';
 import { literalOf, NULL, numberLiteral } from './literals.js';
-import { functionHint, functionNamed, methodInTextHint } from './names.js';
+import { functionHint, functionNamed } from './names.js';
 import { over } from './over.js';
 import { KEYWORDS, syntaxError, type Token, tokenize } from './tokens.js';
 import { call, cast, dotted, MAX_DEPTH, type Tree, tooDeep } from './tree.js';
@@ -172,7 +172,7 @@ class Parser extends Cursor {
     const name = this.peek();
     if (name.kind !== 'word' && name.kind !== 'name') this.fail('the name of a field');
     if (this.sees('(', 1))
-      throw syntaxError(this.source, name.at, 'Expression text has no methods', methodInTextHint(name.text));
+      throw syntaxError(this.source, name.at, 'Expression text has no methods', functionHint(name.text));
     return this.take().text;
   }
 

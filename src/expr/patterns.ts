@@ -158,3 +158,10 @@ export function patternIn(arg: Typed): Pattern | undefined {
     parsed.set(arg, arg.kind === 'literal' && typeof arg.value === 'string' ? parse(arg.value) : undefined);
   return parsed.get(arg);
 }
+
+/** Quoted text, an escape, a set, or the bracket that opens a group which captures. */
+const PIECES = /\\Q.*?(?:\\E|$)|\\.|\[\^?\]?(?:\[:\^?[a-z]+:\]|\\.|[^\]\\])*\]?|(\()(?:\?P?<(\w+)>|(?!\?))/gs;
+
+/** The name of each capturing group of any valid pattern, which is empty if it has none. */
+export const groupsOf = (pattern: string): string[] =>
+  [...pattern.matchAll(PIECES)].flatMap(([, bracket, name = '']) => (bracket ? [name] : []));

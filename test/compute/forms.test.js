@@ -12,6 +12,7 @@ import { valueAt, vectorFrom } from '../../src/compute/evaluate/values.ts';
 import { kernelParts } from '../../src/compute/kernel-parts.ts';
 import { rowsOfBatch } from '../../src/compute/rows.ts';
 import { withWindows } from '../../src/compute/window/windows.ts';
+import { canCast } from '../../src/expr/casts.ts';
 import { typeCheck } from '../../src/expr/check.ts';
 import { arityOf } from '../../src/expr/functions/definition.ts';
 import { definitionOf, FUNCTIONS } from '../../src/expr/functions/index.ts';
@@ -30,7 +31,7 @@ const CONSTANTS = [0, 1, 2, 3, -1, -2, 20, -20, 38, 0.3, 0.5, '1d', '15min', '1w
 const UNITS = ['ns', 'us', 'ms', 's', 'min', 'h', 'd', 'w', 'mo', 'y'];
 const ZONES = ['America/Sao_Paulo', 'Australia/Lord_Howe', '-03:30'];
 /** The last arguments of the functions that take only certain words there. */
-const WORDS = { unit: UNITS, zone: ZONES, 'zone?': ZONES };
+const WORDS = { type: EDGES.map(({ type }) => typeName(type)), unit: UNITS, zone: ZONES, 'zone?': ZONES };
 
 const inScratch = (work) => withScratch(work, () => {});
 const means = (vectors) => ({ kernel: 'wasm', vectors });
@@ -113,8 +114,8 @@ async function expectScalarsAgree(r, { expr, schema }) {
         wanted.filter((row) => row.includes(null) && row.at(-1) !== null),
         title,
       ).toEqual([]);
-    // No two libraries of mathematics agree on every last bit of a power.
-    const tolerance = expr.fn === 'pow' ? Number.EPSILON : 0;
+    // No two libraries of mathematics agree on every last bit of a power, or of a huge angle's sine.
+    const tolerance = ['pow', 'sin', 'cos', 'tan'].includes(expr.fn) ? Number.EPSILON : 0;
     for (const found of [alone.filter(Array.isArray).flat(), await run(true, good)])
       expect(snapped(beside(found), wanted, tolerance), title).toEqual(wanted);
   }
@@ -215,14 +216,13 @@ async function expectWindowsAgree(r, { expr: plain, schema: given }) {
 
 const CHECKS = { scalar: expectScalarsAgree, aggregate: expectAggregatesAgree, window: expectWindowsAgree };
 
-// The functions of nested values are compared in test/expr/nested.test.js.
-test.each(['case', ...Object.keys(FUNCTIONS)].filter((fn) => definitionOf(fn).vector && !(fn in NESTED)))(
-  '%s agrees with its SQL',
-  async (fn) => {
-    const r = generator([...fn].reduce((seed, char) => seed * 31 + char.charCodeAt(0), 0) % 1e6);
-    for (let i = 0; i < CASES; i++) await CHECKS[definitionOf(fn).kind](r, randomCall(r, fn));
-  },
-);
+// The functions of nested values are compared in test/expr/nested.test.js, and join in numbers-and-text.test.js.
+test.each(
+  ['case', ...Object.keys(FUNCTIONS)].filter((fn) => definitionOf(fn).vector && !(fn in NESTED) && fn !== 'join'),
+)('%s agrees with its SQL', async (fn) => {
+  const r = generator([...fn].reduce((seed, char) => seed * 31 + char.charCodeAt(0), 0) % 1e6);
+  for (let i = 0; i < CASES; i++) await CHECKS[definitionOf(fn).kind](r, randomCall(r, fn));
+});
 
 test.each(EDGES.map((edges, i) => [typeName(edges.type), edges, i]))(
   'casts of %s agree with their SQL',
@@ -241,6 +241,40 @@ test.each(EDGES.map((edges, i) => [typeName(edges.type), edges, i]))(
         await expectScalarsAgree(r, { expr, schema });
   },
 );
+
+test('tryCast is null just where cast fails', async () => {
+  const r = generator(7);
+  const pairs = EDGES.flatMap((from) => EDGES.map(({ type }) => [from, type])).filter(
+    ([from, to]) => canCast(from.type, to) && r.chance(effort(from.type.kind === 'string' ? 0.15 : 0.02, 1)),
+  );
+  for (const [{ type, values }, to] of pairs) {
+    const schema = [{ name: 'c', type }];
+    const [strict, lenient] = [cast(column('c'), to), call('tryCast', [column('c'), literalOf(typeName(to))])];
+    const run = (tree, vectors, some) =>
+      outcome(async () => {
+        const program = new Program([typeCheck(tree, schema, 'test')], means(vectors), 'test');
+        return valuesIn(
+          (
+            await program.run(
+              rowsOfBatch(
+                batchOf(
+                  schema,
+                  some.map((value) => [value]),
+                ),
+              ),
+            )
+          )[0],
+        );
+      });
+    const wanted = [];
+    for (const value of values) wanted.push(await run(strict, true, [value]));
+    const title = `${typeName(type)} to ${typeName(to)}`;
+    for (const vectors of [true, false])
+      expect(await run(lenient, vectors, values), title).toEqual(
+        wanted.map((one) => (Array.isArray(one) ? one[0] : null)),
+      );
+  }
+});
 
 test('any pattern either matches as RE2 does, or is left to it', async () => {
   const r = generator(5);

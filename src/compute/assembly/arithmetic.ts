@@ -23,7 +23,11 @@ const DIVIDE = 4;
 /** Divisions of integers by a positive one, which round down, up, and to the nearest with halves away from zero. */
 const FLOOR = 4;
 const CEILING = 5;
+const NEAREST = 6;
 const POWER = 5;
+const ANGLE = 6;
+/** Rounds down, whatever the divisor's sign. */
+const FLOOR_DIVIDE = 7;
 
 function longAt(operand: i32, offset: usize): i64 {
   return load<i64>(inline.always(place(operand, offset)));
@@ -41,7 +45,7 @@ function quotient(op: i32, x: i64, y: i64): i64 {
   return abs(rest) >= y - abs(rest) ? whole + (rest < 0 ? -1 : 1) : whole;
 }
 
-/** Returns false if some result may not fit in 64 bits. A remainder by 0 is 0. */
+/** Returns false if some result may not fit in 64 bits. A remainder or a floor division by 0 is 0. */
 export function onLongs(op: i32, a: i32, b: i32, count: usize, to: usize): bool {
   const size = count * 8;
   let signs: i64 = 0;
@@ -75,6 +79,14 @@ export function onLongs(op: i32, a: i32, b: i32, count: usize, to: usize): bool 
       const y = inline.always(longAt(b, i));
       store<i64>(to + i, y ? inline.always(longAt(a, i)) % y : 0);
     }
+  } else if (op === FLOOR_DIVIDE) {
+    for (let i: usize = 0; i < size; i += 8) {
+      const x = inline.always(longAt(a, i));
+      const y = inline.always(longAt(b, i));
+      if (y === -1 && x === i64.MIN_VALUE) return false;
+      const whole = y ? x / y : 0;
+      store<i64>(to + i, whole - <i64>(y !== 0 && whole * y !== x && (x ^ y) < 0));
+    }
   } else {
     for (let i: usize = 0; i < size; i += 8)
       store<i64>(to + i, inline.always(quotient(op, inline.always(longAt(a, i)), inline.always(longAt(b, i)))));
@@ -91,7 +103,7 @@ function onWide(op: i32, a: usize, b: usize): bool {
   const otherIsNegative = magnitudeAt(b);
   const bLow = low;
   const bHigh = high;
-  const isNegative = magnitudeAt(a);
+  const isNegative = magnitudeAt(a) !== (op === FLOOR_DIVIDE && otherIsNegative);
   if (op === MULTIPLY) {
     if (!multiply(low, high, bLow, bHigh)) return false;
     negateIf(isNegative !== otherIsNegative);
@@ -101,7 +113,7 @@ function onWide(op: i32, a: usize, b: usize): bool {
   else {
     divide(low, high, bLow, bHigh);
     const isHalf = !isBelow(restLow << 1, (restHigh << 1) | (restLow >> 63), bLow, bHigh);
-    const goesOut = op > CEILING ? isHalf : (restLow | restHigh) !== 0 && isNegative === (op === FLOOR);
+    const goesOut = op === NEAREST ? isHalf : (restLow | restHigh) !== 0 && isNegative === (op !== CEILING);
     if (op === REMAINDER) set(restLow, restHigh);
     else add(low, high, <u64>goesOut, 0);
   }
@@ -132,7 +144,10 @@ export function onDoubles(op: i32, a: i32, b: i32, count: usize, to: usize): voi
     for (let i: usize = 0; i < size; i += 8) {
       const x = load<f64>(place(a, i));
       const y = load<f64>(place(b, i));
-      store<f64>(to + i, op === POWER ? power(x, y) : x % y);
+      store<f64>(
+        to + i,
+        op === POWER ? power(x, y) : op === ANGLE ? Math.atan2(x, y) : op === FLOOR_DIVIDE ? floorDivide(x, y) : x % y,
+      );
     }
   }
 }
@@ -142,6 +157,15 @@ function power(x: f64, y: f64): f64 {
   return x === 1 || (x === -1 && abs(y) === Infinity) ? 1 : x ** y;
 }
 
+/** As in Python, where 1 // 0.1 is 9. Only a quotient that is whole or huge can have been rounded across an integer. */
+function floorDivide(x: f64, y: f64): f64 {
+  const near = x / y;
+  if (y === 0 || (floor(near) !== near && abs(near) < 1e15)) return floor(near);
+  const rest = x % y;
+  const whole = (x - rest) / y - <f64>(rest !== 0 && y < 0 !== rest < 0);
+  return whole === 0 ? near * 0 : floor(whole) + <f64>(whole - floor(whole) > 0.5);
+}
+
 const NEGATE = 0;
 const MAGNITUDE = 1;
 const DOWN = 2;
@@ -149,6 +173,15 @@ const UP = 3;
 const ROOT = 4;
 const LOGARITHM = 5;
 const EXPONENTIAL = 6;
+const SINGLE = 7;
+const SIGN = 8;
+const LOG10 = 9;
+const LOG2 = 10;
+const SINE = 11;
+const COSINE = 12;
+const TANGENT = 13;
+const ARC_SINE = 14;
+const ARC_COSINE = 15;
 
 function ofDouble(op: i32, x: f64): f64 {
   if (op === NEGATE) return -x;
@@ -157,7 +190,16 @@ function ofDouble(op: i32, x: f64): f64 {
   if (op === UP) return ceil(x);
   if (op === ROOT) return sqrt(x);
   if (op === LOGARITHM) return Math.log(x);
-  return op === EXPONENTIAL ? Math.exp(x) : <f64>(<f32>x);
+  if (op === EXPONENTIAL) return Math.exp(x);
+  if (op === SINGLE) return <f64>(<f32>x);
+  if (op === SIGN) return isNaN(x) ? x : <f64>(<i32>(x > 0) - <i32>(x < 0));
+  if (op === LOG10) return Math.log10(x);
+  if (op === LOG2) return Math.log2(x);
+  if (op === SINE) return Math.sin(x);
+  if (op === COSINE) return Math.cos(x);
+  if (op === TANGENT) return Math.tan(x);
+  if (op === ARC_SINE) return Math.asin(x);
+  return op === ARC_COSINE ? Math.acos(x) : Math.atan(x);
 }
 
 export function ofDoubles(op: i32, from: usize, count: usize, to: usize): void {
@@ -190,4 +232,9 @@ export function doublesToLongs(from: usize, count: usize, unit: f64, bound: f64,
     store<i64>(to + i * 8, fits ? <i64>whole : 0);
     store<u8>(done + i, <u8>fits);
   }
+}
+
+/** Adds each flag to its row's integer. */
+export function addFlags(flags: usize, count: usize, to: usize): void {
+  for (let i: usize = 0; i < count; i++) store<i64>(to + i * 8, load<i64>(to + i * 8) + <i64>load<u8>(flags + i));
 }

@@ -84,3 +84,13 @@ export function parseMoments(spans: usize, count: usize, to: usize, done: usize)
     store<u8>(done + i, <u8>fits);
   }
 }
+
+/** Flags each text that is empty, or has a byte whose flag in `allowed` is not set. */
+export function strayTexts(spans: usize, count: usize, allowed: usize, to: usize): void {
+  for (let i: usize = 0; i < count; i++) {
+    const size = sizeAt(spans + i * 8);
+    let good: usize = 0;
+    while (good < size && load<u8>(allowed + <usize>load<u8>(textAt(spans + i * 8) + good))) good++;
+    store<u8>(to + i, <u8>(good < size || !size));
+  }
+}

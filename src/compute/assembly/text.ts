@@ -1,16 +1,6 @@
 // Functions of UTF-8 text. A loop that makes text writes it from `text` on, and its spans to `to`.
 import { copyText, place, putSpan, sharedBytes, sizeAt, textAt } from './lanes';
-
-/** The bytes of the character that starts with this one. */
-function charSize(lead: u32): usize {
-  return lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
-}
-
-function codeAt(at: usize, size: usize): u32 {
-  let code = <u32>load<u8>(at) & (size === 1 ? 0x7f : 0xff >> <u32>(size + 1));
-  for (let i: usize = 1; i < size; i++) code = (code << 6) | (load<u8>(at + i) & 0x3f);
-  return code;
-}
+import { bytesIn, charSize, codeAt, lengthOf, search } from './utf8';
 
 function putCode(at: usize, code: u32): usize {
   const size: usize = code < 0x800 ? (code < 0x80 ? 1 : 2) : code < 0x10000 ? 3 : 4;
@@ -52,58 +42,8 @@ export function changeCase(
   }
 }
 
-function isSpace(code: u32): bool {
-  if (code < 0x1680) return code === 32 || code - 9 < 5 || code === 0xa0;
-  return (
-    code === 0x1680 || code - 0x2000 < 11 || code - 0x2028 < 2 || code === 0x202f || code === 0x205f || code === 0x3000
-  );
-}
-
-export function trimTexts(spans: usize, count: usize, to: usize): void {
-  for (let i: usize = 0; i < count * 8; i += 8) {
-    let start = textAt(spans + i);
-    let end = start + sizeAt(spans + i);
-    while (start < end && isSpace(codeAt(start, charSize(load<u8>(start))))) start += charSize(load<u8>(start));
-    while (start < end) {
-      let last = end - 1;
-      while (last > start && load<u8>(last) >> 6 === 2) last--;
-      if (!isSpace(codeAt(last, end - last))) break;
-      end = last;
-    }
-    putSpan(to + i, start, max(start, end) - start);
-  }
-}
-
-/** A bit for each of up to 16 bytes that starts a character. */
-function startsIn(at: usize, size: usize): u32 {
-  const starts = <u32>i8x16.bitmask(i8x16.gt_s(v128.load(at), i8x16.splat(-65)));
-  return size < 16 ? starts & ((1 << (<u32>size)) - 1) : starts;
-}
-
-function lengthOf(text: usize, size: usize): i64 {
-  let length: u32 = 0;
-  for (let done: usize = 0; done < size; done += 16)
-    length += popcnt(inline.always(startsIn(text + done, size - done)));
-  return <i64>length;
-}
-
 export function textLengths(spans: usize, count: usize, to: usize): void {
   for (let i: usize = 0; i < count * 8; i += 8) store<i64>(to + i, lengthOf(textAt(spans + i), sizeAt(spans + i)));
-}
-
-/** The bytes of the first so many characters. */
-function bytesIn(text: usize, size: usize, characters: i64): usize {
-  let left = characters;
-  for (let done: usize = 0; done < size; done += 16) {
-    let starts = inline.always(startsIn(text + done, size - done));
-    if (<i64>popcnt(starts) > left) {
-      if ((starts & (starts + 1)) === 0) return done + <usize>left;
-      for (; left > 0; left--) starts &= starts - 1;
-      return done + <usize>ctz(starts);
-    }
-    left -= <i64>popcnt(starts);
-  }
-  return size;
 }
 
 export function substrings(spans: i32, starts: i32, lengths: i32, count: usize, to: usize): void {
@@ -119,21 +59,6 @@ export function substrings(spans: i32, starts: i32, lengths: i32, count: usize, 
       lengths ? bytesIn(text + skipped, rest, max(0, load<i64>(place(lengths, i)))) : rest,
     );
   }
-}
-
-/** Where a part that is not empty first stands in [start, end), or 0. */
-function search(start: usize, end: usize, part: usize, size: usize): usize {
-  const first = v128.load8_splat(part);
-  const last = v128.load8_splat(part + size - 1);
-  for (let at = start; at + size <= end; at += 16) {
-    const ends = v128.and(i8x16.eq(v128.load(at), first), i8x16.eq(v128.load(at + size - 1), last));
-    for (let bits = i8x16.bitmask(ends); bits; bits &= bits - 1) {
-      const found = at + <usize>ctz(bits);
-      if (found + size > end) return 0;
-      if (inline.always(sharedBytes(found, part, size)) === size) return found;
-    }
-  }
-  return 0;
 }
 
 /** Whether each text has its part: anywhere for `where` 0, at the start for 1, and at the end for 2. */
@@ -209,3 +134,4 @@ export function joinTexts(operands: usize, parts: usize, count: usize, text: usi
     putSpan(to + i, start, out - start);
   }
 }
+export * from './reshape';

@@ -6,8 +6,8 @@ import { storedRange } from '../../expr/literals.js';
 import { firstOf, joinFlags, LANE_CODES, loops, operand, rowsNotFlagged, validInAll } from '../loops.js';
 import { constantOf, inOneLane, wideOperand } from './values.js';
 
-/** As in assembly/arithmetic.ts. The last three divide by a positive number. */
-const OPERATIONS = { add: 0, sub: 1, mul: 2, mod: 3, floor: 4, ceil: 5, round: 6 };
+/** As in assembly/arithmetic.ts. `floor`, `ceil` and `round` divide by a positive number. */
+const OPERATIONS = { add: 0, sub: 1, mul: 2, mod: 3, floor: 4, ceil: 5, round: 6, floorDiv: 7 };
 export type Operation = keyof typeof OPERATIONS;
 
 /** Undefined if a result does not fit in 128 bits. Its type is that of `a`, whose range it may be beyond. */
@@ -50,11 +50,16 @@ export function compared(relation: Relation, a: Vector, b: Vector): number {
   return to;
 }
 
+/** The flags of the rows whose value is within both, or 0 if no value could be outside. */
+export function flagsWithin(x: Vector, [least, most]: readonly [bigint, bigint]): number {
+  if (x.lane === 'long' && least <= -(2n ** 63n) && most >= 2n ** 63n - 1n) return 0;
+  return joinFlags('and', compared('ge', x, integer(least, x)), compared('le', x, integer(most, x)), x.count);
+}
+
 /** The first row whose value is not within both, or -1. */
-export function firstOutside(x: Vector, [least, most]: readonly [bigint, bigint]): number {
-  if (x.lane === 'long' && least <= -(2n ** 63n) && most >= 2n ** 63n - 1n) return -1;
-  const [low, high] = [compared('ge', x, integer(least, x)), compared('le', x, integer(most, x))];
-  return firstOf(rowsNotFlagged(joinFlags('and', low, high, x.count), x));
+export function firstOutside(x: Vector, range: readonly [bigint, bigint]): number {
+  const flags = flagsWithin(x, range);
+  return flags ? firstOf(rowsNotFlagged(flags, x)) : -1;
 }
 
 /** A function that gives values the type, or undefined if one of them is beyond its range. */

@@ -5,8 +5,26 @@ import { loops, operand, validInAll } from '../loops.js';
 import { constantOf } from './values.js';
 
 /** As in assembly/arithmetic.ts. */
-const BINARY = { add: 0, sub: 1, mul: 2, mod: 3, div: 4, pow: 5 };
-const UNARY = { neg: 0, abs: 1, floor: 2, ceil: 3, sqrt: 4, ln: 5, exp: 6, single: 7 };
+const BINARY = { add: 0, sub: 1, mul: 2, mod: 3, div: 4, pow: 5, atan2: 6, floorDiv: 7 };
+const UNARY = {
+  neg: 0,
+  abs: 1,
+  floor: 2,
+  ceil: 3,
+  sqrt: 4,
+  ln: 5,
+  exp: 6,
+  single: 7,
+  sign: 8,
+  log10: 9,
+  log2: 10,
+  sin: 11,
+  cos: 12,
+  tan: 13,
+  asin: 14,
+  acos: 15,
+  atan: 16,
+};
 export type Binary = keyof typeof BINARY;
 export type Unary = keyof typeof UNARY;
 

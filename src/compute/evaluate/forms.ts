@@ -2,11 +2,13 @@
 import type { Scalar } from '../../expr/functions/definition.js';
 import { definitionOf } from '../../expr/functions/index.js';
 import type { TypedCall, TypedCast } from '../../expr/tree.js';
-import { CAST_FORM } from './casts.js';
+import { BOUNDING_FORMS } from './bounding.js';
+import { CAST_FORM, tryCast } from './casts.js';
 import { COMPARISON_FORMS } from './comparisons.js';
 import { DATE_FORMS } from './dates.js';
 import { type Form, hasNoBoxes } from './form.js';
 import { LOGIC_FORMS } from './logic.js';
+import { MATCHING_FORMS } from './matching.js';
 import { NESTED_FORMS } from './nested.js';
 import { NUMBER_FORMS } from './numbers.js';
 import { TEXT_FORMS } from './text.js';
@@ -15,7 +17,10 @@ const FORMS: Record<string, Form> = {
   ...NUMBER_FORMS,
   ...COMPARISON_FORMS,
   ...LOGIC_FORMS,
+  ...BOUNDING_FORMS,
   ...TEXT_FORMS,
+  ...MATCHING_FORMS,
+  tryCast,
   ...DATE_FORMS,
   ...NESTED_FORMS,
 };

@@ -1,14 +1,18 @@
 // Text as the values that a cast makes of it. A loop takes the commonest forms, and the patterns here the rest.
+import { heap } from '../../../io/table/heap.js';
+import { moves } from '../../../io/table/moves.js';
 import { floorDivide } from '../../../io/table/scalars.js';
 import { scratch } from '../../../io/table/scratch.js';
 import { nanosPerTick, parseMoment } from '../../../io/table/stored.js';
 import { type DataType, isFloat, isNumeric } from '../../../io/table/types.js';
 import { digitsOf } from '../../../io/table/unify.js';
-import { newVector, type Vector } from '../../../io/table/vector.js';
+import { bothValid, newVector, rowNumbers, type Vector } from '../../../io/table/vector.js';
 import { CLOCK, exactPattern, FINITE, MOMENT, NOT_FINITE } from '../../expr/casts.js';
-import { loops } from '../loops.js';
+import { joinFlags, loops, rowsNotFlagged } from '../loops.js';
 import { divided, scaled } from './exact.js';
-import { eachValue, finished } from './values.js';
+import { eachValue, overwritten, valueAt, vectorFrom } from './values.js';
+
+type Read = (text: string) => number | bigint | undefined;
 
 const whole = (pattern: string): RegExp => new RegExp(`^ *(?:${pattern}) *$`, 'i');
 
@@ -47,22 +51,38 @@ function readMoment(type: DataType): (text: string) => bigint | undefined {
   };
 }
 
-/** The result may be beyond the range of `type`. `refuse` throws. */
-export function fromText(type: DataType, refuse: (text: string) => never): (x: Vector) => Vector {
-  const orRefusing =
-    <T>(read: (text: string) => T | undefined) =>
-    (text: string): T =>
-      read(text) ?? refuse(text);
+/** The characters that a spelling can have. A text with another is known to be unreadable without a closer look. */
+const ALPHABETS = { exact: /[-+ .\d]/, float: /[-+ .\deinfaty]/i, moment: /[-+ .:\dtzuc]/i };
+
+const flagsOf = (alphabet: RegExp): Uint8Array =>
+  Uint8Array.from({ length: 256 }, (_, code) => Number(alphabet.test(String.fromCharCode(code))));
+
+/** Reads the rows that a loop has not `done`. */
+function withTheRest(made: Vector, done: number, x: Vector, read: Read, allowed: Uint8Array): Vector {
+  const { count } = x;
+  if (rowsNotFlagged(done, x).count === 0) return made;
+  const [table, stray] = [scratch.reserve(allowed.length), scratch.reserve(count)];
+  heap().bytes.set(allowed, table);
+  loops().strayTexts(x.at, count, table, stray);
+  const rows = rowsNotFlagged(joinFlags('or', done, stray, count), x);
+  const values = vectorFrom(
+    made.type,
+    Array.from(rowNumbers(rows.at, rows.count), (row) => read(valueAt(x, row) as string) ?? null),
+  );
+  moves().scatter(values.valid || scratch.filled(rows.count, 1), 1, rows.at, rows.count, done);
+  return overwritten(made, rows, values).withValid(bothValid(done, x.valid, count));
+}
+
+/** The result is null where a text cannot be read, and may be beyond the range of `type`. */
+export function fromText(type: DataType): (x: Vector) => Vector {
   if (type.kind === 'bool') {
     const pattern = whole('true|false');
-    const read = orRefusing((text) => (pattern.test(text) ? /t/i.test(text) : undefined));
-    return (x) => eachValue(x, type, read);
+    return (x) => eachValue(x, type, (text: string) => (pattern.test(text) ? /t/i.test(text) : null));
   }
   const scale = isNumeric(type) && !isFloat(type) ? digitsOf(type).scale : 0;
-  const read = orRefusing<number | bigint>(
-    isFloat(type) ? readFloat() : isNumeric(type) ? readExact(scale) : readMoment(type),
-  );
-  if (type.kind === 'time') return (x) => eachValue(x, type, read);
+  const read: Read = isFloat(type) ? readFloat() : isNumeric(type) ? readExact(scale) : readMoment(type);
+  if (type.kind === 'time') return (x) => eachValue(x, type, (text: string) => read(text) ?? null);
+  const allowed = flagsOf(ALPHABETS[isFloat(type) ? 'float' : isNumeric(type) ? 'exact' : 'moment']);
   return (x) => {
     const { at, count, valid } = x;
     const done = scratch.reserve(count);
@@ -73,6 +93,6 @@ export function fromText(type: DataType, refuse: (text: string) => never): (x: V
       loops().parseMoments(at, count, made.at, done);
       made = type.kind === 'date' ? divided('floor', made, 86_400n) : scaled(made, 10n ** 9n / nanosPerTick(type))!;
     }
-    return finished(made, done, x, read);
+    return withTheRest(made, done, x, read, allowed);
   };
 }

@@ -6,7 +6,7 @@ import type { Scalar } from '../../expr/functions/definition.js';
 import { definitionOf } from '../../expr/functions/index.js';
 import { placesOf } from '../../expr/functions/math.js';
 import type { TypedCall } from '../../expr/tree.js';
-import { loops } from '../loops.js';
+import { flagVector, loops } from '../loops.js';
 import { compared, divided, exactly, fitting, integer, type Operation, scaled, tenTo } from './exact.js';
 import { type Binary, ofDoubles, onDoubles, type Unary, unitsAsFloats } from './floats.js';
 import { type Form, overflow, type Run } from './form.js';
@@ -71,6 +71,44 @@ const division: Form = {
   },
 };
 
+const floorDivision: Form = {
+  prepare(call) {
+    if (isFloat(call.type)) return ([a, b]) => onDoubles('floorDiv', a!, b!);
+    const scales = call.args.map(({ type }) => scaleOf(type));
+    const [fits, aligns] = [fitting(call.type), fitting({ kind: 'decimal', precision: 38, scale: 0 })];
+    return checked(call, (given) => {
+      const [a, b] = given.map((x, i) => {
+        const factor = tenTo(Math.max(...scales) - scales[i]!);
+        return factor === 1n ? x : aligns(scaled(x, factor));
+      });
+      return a && b && fits(exactly('floorDiv', a, withoutZeros(b)));
+    });
+  },
+};
+
+const signum: Form = {
+  prepare({ type }) {
+    if (isFloat(type)) return ([x]) => ofDoubles('sign', x!);
+    return ([x]) => {
+      const [less, zero, more] = [-1n, 0n, 1n].map((n) => constantOf(type, n, x!.count)) as [Vector, Vector, Vector];
+      return blended(compared('lt', x!, zero), less, blended(compared('gt', x!, zero), more, zero)).withValid(x!.valid);
+    };
+  },
+};
+
+const floatTest: Form = {
+  prepare:
+    ({ fn }) =>
+    ([x]) => {
+      const { type, count, valid } = x!;
+      const flags =
+        fn === 'isNan'
+          ? compared('eq', x!, constantOf(type, Number.NaN, count))
+          : compared('lt', ofDoubles('abs', x!), constantOf(type, Infinity, count));
+      return flagVector(flags, count, valid);
+    },
+};
+
 const sign: Form = {
   prepare(call) {
     if (isFloat(call.type)) return ([x]) => ofDoubles(call.fn as Unary, x!);
@@ -112,4 +150,4 @@ const real: Form = {
       y ? onDoubles(fn as Binary, x!, y) : ofDoubles(fn as Unary, x!),
 };
 
-export const NUMBER_FORMS = { arithmetic, division, sign, rounding, real };
+export const NUMBER_FORMS = { arithmetic, division, floorDivision, sign, signum, floatTest, rounding, real };

@@ -1,16 +1,17 @@
 // The common functions of text. One that only cuts a text gives a span of the same bytes.
 import { heap, perHeap } from '../../../io/table/heap.js';
 import { moves } from '../../../io/table/moves.js';
-import { checkOffset } from '../../../io/table/rearrange.js';
+import { checkOffset, sliceColumn } from '../../../io/table/rearrange.js';
 import { scratch } from '../../../io/table/scratch.js';
 import { BOOL, INT64, STRING } from '../../../io/table/types.js';
-import { flat, newVector, type Vector } from '../../../io/table/vector.js';
-import { patternIn } from '../../expr/patterns.js';
-import type { Typed } from '../../expr/tree.js';
+import { bothValid, flat, newVector, type Vector } from '../../../io/table/vector.js';
+import { vectorOf } from '../../../io/table/vector-columns.js';
+import { MAX_PADDED, PADDED_TOO_FAR } from '../../expr/functions/text.js';
 import { loops, operand, validInAll } from '../loops.js';
-import { type Automaton, automatonOf } from './automaton.js';
 import { CASED_POINTS, LOWER, UPPER } from './case-table.js';
-import type { Form } from './form.js';
+import { firstOutside } from './exact.js';
+import { type Form, RowFailure } from './form.js';
+import { valueAt } from './values.js';
 
 /** A loop runs on the spans of null rows too. */
 const sizeOf = (text: Vector): number =>
@@ -46,12 +47,57 @@ const letterCase: Form = {
 
 const trim: Form = {
   prepare:
-    () =>
-    ([x]) => {
-      const made = newVector(STRING, x!.count, x!.valid);
-      loops().trimTexts(x!.at, x!.count, made.at);
+    ({ fn }) =>
+    (args) => {
+      const [text, characters = 0] = args.map(operand);
+      const made = newVector(STRING, args[0]!.count, validInAll(args));
+      loops().trimTexts(text!, characters, fn !== 'trimEnd', fn !== 'trimStart', made.count, made.at);
       return made;
     },
+};
+
+const pad: Form = {
+  prepare:
+    ({ fn }) =>
+    (args) => {
+      const made = newVector(STRING, args[0]!.count, validInAll(args));
+      const { count, valid, at } = made;
+      const tooFar = firstOutside(args[1]!.withValid(valid), [-(2n ** 63n), BigInt(MAX_PADDED)]);
+      if (tooFar >= 0) throw new RowFailure(`"${valueAt(args[1]!, tooFar)}" ${PADDED_TOO_FAR}`);
+      const run = (text: number): number =>
+        loops().padTexts(...args.map(operand), fn === 'padStart', valid, count, text, at);
+      run(roomFor(run(0)));
+      return made;
+    },
+};
+
+const find: Form = {
+  prepare: () => (args) => {
+    const made = newVector(INT64, args[0]!.count, validInAll(args));
+    loops().findParts(...args.map(operand), made.count, made.at);
+    return made;
+  },
+};
+
+const join: Form = {
+  takes: () => true,
+  prepare: () => (args) => {
+    const [{ column, count }, separator] = args as [Vector, Vector];
+    const [first, last] = [column.offsets![0]!, column.offsets![count]!];
+    const items = flat(vectorOf(sliceColumn(column.children![0]!, first, last)));
+    const offsets = scratch.reserve(4 * (count + 1));
+    heap().i32.set(
+      column.offsets!.subarray(0, count + 1).map((offset) => offset - first),
+      offsets >> 2,
+    );
+    const known = validInAll(args);
+    const valid = items.valid ? bothValid(scratch.filled(count, 1), known, count) : known;
+    const made = newVector(STRING, count, valid);
+    const run = (text: number): number =>
+      loops().joinItems(offsets, items.at, items.valid, operand(separator), count, valid, text, made.at);
+    run(roomFor(run(0)));
+    return made;
+  },
 };
 
 const length: Form = {
@@ -117,36 +163,4 @@ const concat: Form = {
   },
 };
 
-const MAX_AUTOMATA = 64;
-/** By pattern, since each task has a copy of its own of an expression. */
-const automata = new Map<unknown, Automaton | undefined>();
-
-function automatonFor(arg: Typed): Automaton | undefined {
-  if (arg.kind !== 'literal') return undefined;
-  if (!automata.has(arg.value)) {
-    const pattern = patternIn(arg);
-    if (automata.size === MAX_AUTOMATA) automata.clear();
-    automata.set(arg.value, pattern && automatonOf(pattern));
-  }
-  return automata.get(arg.value);
-}
-
-const matches: Form = {
-  takes: ({ args }) => automatonFor(args[1]!) !== undefined,
-  reads: ({ args }) => [args[0]!],
-  prepare({ args }, pool) {
-    const { next, accepts, needle, start } = automatonFor(args[1]!)!;
-    const tables = [next, accepts, needle].map((bytes) => {
-      const at = pool.reserve(bytes.length);
-      heap().bytes.set(bytes, at);
-      return at;
-    });
-    return ([x]) => {
-      const made = newVector(BOOL, x!.count, x!.valid);
-      loops().matchTexts(x!.at, x!.count, ...tables, needle.length, start, made.at);
-      return made;
-    };
-  },
-};
-
-export const TEXT_FORMS = { matches, letterCase, trim, length, hasPart, substring, replace, concat };
+export const TEXT_FORMS = { letterCase, trim, pad, find, join, length, hasPart, substring, replace, concat };

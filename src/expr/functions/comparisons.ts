@@ -30,7 +30,7 @@ function againstNeighbour(fn: Relation, x: Typed, value: Literal): TypedCall | u
 const needsWidening = (a: DataType, b: DataType): boolean =>
   isMoment(a) && isMoment(b) && (nanosPerTick(a) === 1n) !== (nanosPerTick(b) === 1n);
 
-function compared(fn: Relation, ...given: [Typed, Typed]): TypedCall {
+export function compared(fn: Relation, ...given: [Typed, Typed]): TypedCall {
   const exact = given.some(({ type }) => type.kind === 'decimal');
   const [a, b] = (exact ? given.map(exactConstant) : given) as [Typed, Typed];
   const bounded =

@@ -5,9 +5,11 @@ import { plural } from '../../../io/wording.js';
 import { call, type Tree, type TypedCall, type TypedCast } from '../tree.js';
 import { AGGREGATES } from './aggregates.js';
 import { approxQuantile } from './approx-quantile.js';
+import { BOUNDING } from './bounding.js';
 import { COMPARISONS } from './comparisons.js';
 import { DATES } from './dates.js';
 import { arityOf, type Definition, type Scalar } from './definition.js';
+import { MATCHING } from './matching.js';
 import { MATH } from './math.js';
 import { MOMENTS } from './moments.js';
 import { NESTED } from './nested.js';
@@ -19,8 +21,10 @@ import { WINDOWS } from './windows.js';
 export const FUNCTIONS = {
   ...OPERATORS,
   ...COMPARISONS,
+  ...BOUNDING,
   ...MATH,
   ...TEXT,
+  ...MATCHING,
   ...DATES,
   ...NESTED,
   ...AGGREGATES,

@@ -1,4 +1,4 @@
-import { type DataType, FLOAT64, INT64, isFloat } from '../../../io/table/types.js';
+import { BOOL, type DataType, FLOAT64, INT64, isFloat } from '../../../io/table/types.js';
 import { digitsOf } from '../../../io/table/unify.js';
 import { asFloat, constantNumber, expectNumber } from '../coerce.js';
 import { as } from '../sql-text.js';
@@ -44,6 +44,38 @@ function rounding(name: string, doc: string): Scalar<'same'> {
   });
 }
 
+const NAN = "cast('nan' as double)";
+
+/** DuckDB raises an error where IEEE 754 has an answer. */
+const logarithm = (name: string, doc: string): Scalar<'number'> =>
+  real(
+    'x',
+    `${doc}. -Infinity at 0, NaN below`,
+    ([x]) => `case when ${x} < 0 then ${NAN} when ${x} = 0 then cast('-inf' as double) else ${name}(${x}) end`,
+  );
+
+const ofAngle = (name: string, doc: string): Scalar<'number'> =>
+  real('x', `${doc} of an angle in radians`, ([x]) => `case when isinf(${x}) then ${NAN} else ${name}(${x}) end`);
+
+const toAngle = (name: string, doc: string): Scalar<'number'> =>
+  real(
+    'x',
+    `The angle with this ${doc}. NaN outside -1 to 1`,
+    ([x]) => `case when abs(${x}) > 1 then ${NAN} else ${name}(${x}) end`,
+  );
+
+function floatTest(name: string, doc: string): Scalar<'boolean'> {
+  return scalar({
+    params: 'x',
+    doc,
+    returns: 'boolean',
+    total: true,
+    vector: 'floatTest',
+    check: (args) => ({ args: args.map(asFloat), type: BOOL }),
+    sql: ([x]) => `${name}(${x})`,
+  });
+}
+
 export const placesOf = (node: Typed | undefined): number =>
   node ? constantNumber(node, 'the number of places', -38, 38) : 0;
 
@@ -71,18 +103,31 @@ export const MATH = {
   }),
   floor: rounding('floor', 'Down to a whole number'),
   ceil: rounding('ceil', 'Up to a whole number'),
-  // DuckDB raises an error where IEEE 754 has an answer.
-  sqrt: real(
-    'x',
-    'Square root. NaN below 0',
-    ([x]) => `case when ${x} < 0 then cast('nan' as double) else sqrt(${x}) end`,
-  ),
-  ln: real(
-    'x',
-    'Natural logarithm. -Infinity at 0, NaN below',
-    ([x]) =>
-      `case when ${x} < 0 then cast('nan' as double) when ${x} = 0 then cast('-inf' as double) else ln(${x}) end`,
-  ),
+  sign: scalar({
+    params: 'x',
+    doc: '-1, 0 or 1. NaN for NaN',
+    returns: 'number',
+    total: true,
+    vector: 'signum',
+    check: ([x]) => ({ args: keepingKind(x!, 0).args, type: isFloat(x!.type) ? FLOAT64 : INT64 }),
+    sql: ([x], { type }) =>
+      isFloat(type)
+        ? `case when isnan(${x}) then ${x} else sign(${x}) end`
+        : `(cast(${x} > 0 as bigint) - cast(${x} < 0 as bigint))`,
+  }),
+  sqrt: real('x', 'Square root. NaN below 0', ([x]) => `case when ${x} < 0 then ${NAN} else sqrt(${x}) end`),
+  ln: logarithm('ln', 'Natural logarithm'),
+  log10: logarithm('log10', 'Logarithm to base 10'),
+  log2: logarithm('log2', 'Logarithm to base 2'),
   exp: real('x', 'e to the power of `x`', ([x]) => `exp(${x})`),
   pow: real('x, y', '`x` to the power of `y`', ([x, y]) => `pow(${x}, ${y})`),
+  sin: ofAngle('sin', 'The sine'),
+  cos: ofAngle('cos', 'The cosine'),
+  tan: ofAngle('tan', 'The tangent'),
+  asin: toAngle('asin', 'sine'),
+  acos: toAngle('acos', 'cosine'),
+  atan: real('x', 'The angle with this tangent', ([x]) => `atan(${x})`),
+  atan2: real('y, x', 'The angle of the point (`x`, `y`), from -π to π', ([y, x]) => `atan2(${y}, ${x})`),
+  isNan: floatTest('isnan', 'Whether it is NaN. Null for null'),
+  isFinite: floatTest('isfinite', 'Whether it is neither infinite nor NaN. Null for null'),
 };

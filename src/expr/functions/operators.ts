@@ -1,6 +1,18 @@
-import { BOOL, type DataType, FLOAT64, INT64, isFloat, isMoment, typeName } from '../../../io/table/types.js';
+import { BOOL, type DataType, FLOAT64, INT64, isFloat, isMoment, parseType, typeName } from '../../../io/table/types.js';
 import { digitsOf } from '../../../io/table/unify.js';
-import { asFloat, besideDecimal, convert, exactConstant, expectNumber, expectType, fault, unify } from '../coerce.js';
+import { canCast, tryCastSql } from '../casts.js';
+import {
+  asFloat,
+  besideDecimal,
+  constantText,
+  convert,
+  exactConstant,
+  expectNumber,
+  expectType,
+  fault,
+  isNullLiteral,
+  unify,
+} from '../coerce.js';
 import { as } from '../sql-text.js';
 import type { Typed, TypedCall } from '../tree.js';
 import { type Scalar, scalar } from './definition.js';
@@ -79,6 +91,47 @@ const divisionSql: Scalar['sql'] = (sql, { args }) => {
   return `(${a} / ${b})`;
 };
 
+/** An integer divided by a decimal may gain as many digits as that has places. */
+function checkFloorDivision(given: readonly Typed[]): ReturnType<Scalar['check']> {
+  const exact = given.some((arg) => arg.type.kind === 'decimal');
+  const { args, type } = checkArithmetic(exact ? given.map(exactConstant) : given, false);
+  if (type.kind !== 'decimal') return { args, type };
+  return { args, type: decimal(digitsOf(args[0]!.type).whole + digitsOf(args[1]!.type).scale + 1, 0) };
+}
+
+const floorDivisionSql: Scalar['sql'] = (sql, { args, type }) => {
+  if (isFloat(type)) {
+    const [a, b] = sql;
+    const whole = `(${a} - ${a} % ${b}) / ${b} - cast(${a} % ${b} <> 0 and (${b} < 0) <> (${a} % ${b} < 0) as double)`;
+    const rounded = `case when q[1] = 0 then q[2] * 0 else floor(q[1]) + cast(q[1] - floor(q[1]) > 0.5 as double) end`;
+    return `case when ${b} = 0 then ${a} / ${b} else list_transform([[${whole}, ${a} / ${b}]], lambda q: ${rounded})[1] end`;
+  }
+  // DuckDB divides decimals as doubles, so they become whole numbers of one unit.
+  const scale = Math.max(...args.map((arg) => digitsOf(arg.type).scale));
+  const [a, b] = sql.map(
+    (x) => `cast(${scale ? `replace(cast(${as(x, decimal(38, scale))} as varchar), '.', '')` : x} as hugeint)`,
+  );
+  return as(
+    `${a} // nullif(${b}, 0) - cast(${a} % nullif(${b}, 0) <> 0 and (${a} < 0) <> (${b} < 0) as integer)`,
+    type,
+  );
+};
+
+/** Joins them with an operator in halves, since DuckDB limits how deep an expression may be. */
+export function inHalves(args: readonly string[], symbol: string): string {
+  const half = args.length >> 1;
+  return half === 0
+    ? args[0]!
+    : `(${inHalves(args.slice(0, half), symbol)} ${symbol} ${inHalves(args.slice(half), symbol)})`;
+}
+
+function checkTryCast([given, name]: readonly Typed[]): ReturnType<Scalar['check']> {
+  const type = parseType(constantText(name!, 'the type'));
+  const x = isNullLiteral(given!) ? convert(given!, type) : given!;
+  if (!canCast(x.type, type)) throw fault(`${typeName(x.type)} cannot be cast to ${typeName(type)}`);
+  return { args: [x, name!], type };
+}
+
 const checkBools: Scalar['check'] = (args) => ({ args: args.map((arg) => expectType(arg, BOOL)), type: BOOL });
 
 function logic(params: string, doc: string, sql: Scalar['sql'], symbol?: string): Scalar<'boolean'> {
@@ -114,6 +167,15 @@ export const OPERATORS = {
     sql: divisionSql,
     vector: 'division',
   }),
+  floorDiv: scalar({
+    params: 'a, b',
+    doc: 'The quotient, rounded down. Null if `b` is 0, unless either is a float',
+    returns: 'same',
+    total: ({ type }) => isFloat(type),
+    vector: 'floorDivision',
+    check: checkFloorDivision,
+    sql: floorDivisionSql,
+  }),
   neg: scalar({
     params: 'x',
     doc: '`-x`',
@@ -127,6 +189,15 @@ export const OPERATORS = {
   and: connective('and', 'False if any is false, else null if any is null'),
   or: connective('or', 'True if any is true, else null if any is null'),
   not: logic('x', '`not x`', ([x]) => `(not ${x})`),
+  tryCast: scalar({
+    params: 'x, type',
+    doc: '`tryCast(x as type)`: as `cast`, but null where that fails',
+    returns: 'part',
+    total: true,
+    vector: 'tryCast',
+    check: checkTryCast,
+    sql: ([x], { args, type }) => tryCastSql(x!, args[0]!.type, type),
+  }),
   coalesce: scalar({
     params: 'x, …',
     doc: 'The first that is not null',
