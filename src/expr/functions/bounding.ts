@@ -54,10 +54,13 @@ export const BOUNDING = {
     seesNulls: true,
     vector: 'clip',
     check: checkClip,
-    sql([x, low, high], { type }) {
+    // In a list, so that all three are computed for every row, as the vector form has them.
+    sql(args, { type }) {
+      const [x, low, high] = ['given[1]', 'given[2]', 'given[3]'];
       const notNan = (y: string): string => (isFloat(type) ? ` and not isnan(${y})` : '');
       const raised = `case when ${high} < ${low} then ${high} else ${low} end`;
-      return `case when ${low} > ${x}${notNan(low!)} then ${raised} when ${high} < ${x}${notNan(x!)} then ${high} else ${x} end`;
+      const clipped = `case when ${low} > ${x}${notNan(low)} then ${raised} when ${high} < ${x}${notNan(x)} then ${high} else ${x} end`;
+      return `list_transform([[${args.join(', ')}]], lambda given: ${clipped})[1]`;
     },
   }),
   nullIf: scalar({
