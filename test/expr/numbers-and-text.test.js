@@ -6,7 +6,7 @@ import { typeCheck } from '../../src/expr/check.ts';
 import { exprText } from '../../src/expr/print.ts';
 import { col, fromColumns } from '../../src/index.ts';
 import { effort } from '../support/effort.js';
-import { failure } from '../support/frames.js';
+import { checkedRows, failure } from '../support/frames.js';
 import { KERNELS, ON } from '../support/kernels.js';
 import { generator } from '../support/random.js';
 
@@ -17,7 +17,7 @@ const NAN = Number.NaN;
 /** A column of values for each formula, which all the kernels must agree on. */
 async function columnsOf(df, formulas) {
   const made = df.assign(Object.fromEntries(formulas.map((formula, i) => [`v${i}`, formula])));
-  const [rows, ...others] = await Promise.all(KERNELS.map((kernel) => made.toRows({ ...ON[kernel], style: 'exact' })));
+  const [rows, ...others] = await Promise.all(KERNELS.map((kernel) => checkedRows(made, { ...ON[kernel], style: 'exact' })));
   for (const other of others) expect(other).toEqual(rows);
   return formulas.map((_, i) => rows.map((row) => row[`v${i}`]));
 }

@@ -56,7 +56,7 @@ const NEWER = [
     '(E).N',
     'N[E]',
     'N[0].N',
-    'E || E',
+    '(N || (E) || N)',
     '(N like N)',
     "(N not ilike 'a' escape '!')",
     'tryCast(E as list<int8>)',
