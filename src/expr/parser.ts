@@ -41,7 +41,7 @@ const TESTS = ['in', 'between', ...LIKES];
 
 class Parser extends Cursor {
   #depth = 0;
-  /** The last `||` that was read, and where it stands. */
+  /** The last `||` that was read, and where it stands, until a bracket closes on it. */
   #bars?: { readonly tree: Tree; readonly at: number };
 
   constructor(
@@ -202,6 +202,7 @@ class Parser extends Cursor {
     if (this.accept('(')) {
       const tree = this.#expression();
       this.require(')');
+      this.#bars = undefined;
       return tree;
     }
     if (this.accept('case')) return this.#case();
@@ -231,7 +232,10 @@ class Parser extends Cursor {
     const next = this.spelling(2);
     if (this.peek(2).kind === 'symbol') return next === '(';
     if (next === 'not') return !TESTS.includes(this.spelling(3));
-    if (LIKES.includes(next)) return !['text', 'value'].includes(this.peek(3).kind);
+    if (LIKES.includes(next)) {
+      const [{ kind }, then] = [this.peek(3), this.spelling(3)];
+      return kind === 'symbol' || KEYWORDS.has(then) || LIKES.includes(then);
+    }
     return !['and', 'or', 'is', ...TESTS].includes(next);
   }
 

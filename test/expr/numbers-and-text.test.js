@@ -17,7 +17,9 @@ const NAN = Number.NaN;
 /** A column of values for each formula, which all the kernels must agree on. */
 async function columnsOf(df, formulas) {
   const made = df.assign(Object.fromEntries(formulas.map((formula, i) => [`v${i}`, formula])));
-  const [rows, ...others] = await Promise.all(KERNELS.map((kernel) => checkedRows(made, { ...ON[kernel], style: 'exact' })));
+  const [rows, ...others] = await Promise.all(
+    KERNELS.map((kernel) => checkedRows(made, { ...ON[kernel], style: 'exact' })),
+  );
   for (const other of others) expect(other).toEqual(rows);
   return formulas.map((_, i) => rows.map((row) => row[`v${i}`]));
 }
@@ -43,7 +45,7 @@ test('functions of numbers are exact, and treat nulls and NaN as documented', ()
     ['clip(2, 0 / 0, 3)', 2],
     ['clip(2, 3, 1)', 2n],
     ["clip(cast('19.99' as decimal(5,2)), 0, 9.5)", '9.50'],
-    ['nullIf(9007199254740993, 9007199254740992.0)', 9007199254740993n],
+    ['nullIf(9007199254740992 + one, 9007199254740992.0)', 9007199254740993n],
     ['nullIf(0 / 0, 0 / 0)', null],
     ['nullIf(2, null)', 2n],
     ['bucket(3, 1, 3, 3.5)', 2n],

@@ -94,6 +94,7 @@ test.each([
   ['count(distinct - 1)', col('distinct').sub(1).count()],
   ['count(distinct distinct)', col('distinct').nunique()],
   ['count(distinct not a)', col('a').not().nunique()],
+  ['count(distinct like a)', col('distinct').like(col('a')).count()],
   ['like like like', col('like').like(col('like'))],
   ['sum(x) over (partition, by)', col('x').sum().over('partition', 'by')],
   ['sum(x) OVER (PARTITION BY by)', col('x').sum().over('by')],

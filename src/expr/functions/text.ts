@@ -154,7 +154,7 @@ export const TEXT = {
     }),
     // DuckDB's own takes only a fixed separator, and skips nulls.
     sql: ([list, separator]) =>
-      `case when list_count(${list}) = length(${list}) then substring(array_to_string(list_transform(${list}, lambda joined: ${separator} || joined), ''), length(${separator}) + 1) end`,
+      `case when list_count(${list}) = length(${list}) then substring(coalesce(array_to_string(list_transform(${list}, lambda joined: ${separator} || joined), ''), ''), length(${separator}) + 1) end`,
   }),
   concat: scalar({
     params: 'x, …',
