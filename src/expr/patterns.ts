@@ -5,8 +5,16 @@ export type Pattern =
   /** One byte, of those that are set. */
   | { readonly kind: 'byte'; readonly set: readonly boolean[] }
   | { readonly kind: 'start' | 'end' }
-  | { readonly kind: 'all' | 'any'; readonly parts: readonly Pattern[] }
-  | { readonly kind: 'repeat'; readonly part: Pattern };
+  | {
+      /** Of `any`, the earlier parts are preferred. */
+      readonly kind: 'all' | 'any';
+      readonly parts: readonly Pattern[];
+      /** The number of the group that captures it. */
+      readonly group?: number;
+      /** It is any one character that starts with one of these bytes. */
+      readonly leads?: readonly boolean[];
+    }
+  | { readonly kind: 'repeat'; readonly part: Pattern; readonly isLazy: boolean };
 
 /** With counted repeats written out. */
 const MAX_PARTS = 2000;
@@ -28,6 +36,7 @@ interface CharacterSet {
 
 function patternOf({ has, others }: CharacterSet): Pattern {
   const ascii = byte((code) => code < 0x80 && has(code));
+  if (others.length === 0) return ascii;
   if (others !== 'all') return any(ascii, ...others.map(literal));
   const follower = byte((code) => code >> 6 === 2);
   const ofSize = (size: number): Pattern =>
@@ -35,7 +44,8 @@ function patternOf({ has, others }: CharacterSet): Pattern {
       byte((code) => Math.clz32(~(code << 24)) === size),
       ...new Array<Pattern>(size - 1).fill(follower),
     );
-  return any(ascii, ofSize(2), ofSize(3), ofSize(4));
+  const leads = Array.from({ length: 256 }, (_, code) => code >= 0x80 || has(code));
+  return { kind: 'any', parts: [ascii, ofSize(2), ofSize(3), ofSize(4)], leads };
 }
 
 const CLASSES: Record<string, RegExp> = { d: /\d/, w: /\w/, s: /[\t\n\f\r ]/ };
@@ -49,6 +59,8 @@ function sizeOf(pattern: Pattern): number {
 }
 
 class Parser {
+  #groups = 0;
+
   constructor(public rest: string) {}
 
   /** `syntax` starts with ^. */
@@ -78,23 +90,25 @@ class Parser {
 
   #repeated(): Pattern {
     const part = this.#atom();
-    // Whether a repeat is lazy makes no difference to whether there is a match.
-    const [, sign, from, comma, to] = this.#take(/^(?:([*+?])|\{(0|[1-9]\d?)(?:(,)(0|[1-9]\d?)?)?\})\??/) ?? [];
+    const [, sign, from, comma, to, lazy] = this.#take(/^(?:([*+?])|\{(0|[1-9]\d?)(?:(,)(0|[1-9]\d?)?)?\})(\?)?/) ?? [];
     if (!sign && !from) return part;
     const least = sign ? Number(sign === '+') : Number(from);
     const most = sign === '?' ? 1 : sign || (comma && !to) ? Infinity : Number(to ?? from);
     // RE2 refuses repeats that multiply to over 1,000, even of a part that is then left out.
     if (most < Math.max(least, 1) || sizeOf(part) * (most < Infinity ? most : least) > MAX_PARTS) throw new Unusual();
-    let optional: Pattern = most < Infinity ? all() : { kind: 'repeat', part };
-    for (let i = least; i < most && most < Infinity; i++) optional = any(all(part, optional), all());
+    let optional: Pattern = most < Infinity ? all() : { kind: 'repeat', part, isLazy: !!lazy };
+    for (let i = least; i < most && most < Infinity; i++)
+      optional = lazy ? any(all(), all(part, optional)) : any(all(part, optional), all());
     return all(...new Array<Pattern>(least).fill(part), optional);
   }
 
   #atom(): Pattern {
-    if (this.#take(/^\((\?:|(?!\?))/)) {
+    const opening = this.#take(/^\((\?:|(?!\?))/)?.[0];
+    if (opening) {
+      const group = opening === '(' ? ++this.#groups : undefined;
       const inner = this.choices();
       this.#need(/^\)/);
-      return inner;
+      return { kind: 'all', parts: [inner], group };
     }
     if (this.#take(/^\./)) return patternOf({ has: (code) => code !== 10, others: 'all' });
     const set = this.#named() ?? this.#bracketed();

@@ -18,6 +18,7 @@ import { arityOf } from '../../src/expr/functions/definition.ts';
 import { definitionOf, FUNCTIONS } from '../../src/expr/functions/index.ts';
 import { NESTED } from '../../src/expr/functions/nested.ts';
 import { literal, literalOf } from '../../src/expr/literals.ts';
+import { groupsOf } from '../../src/expr/patterns.ts';
 import { exprText } from '../../src/expr/print.ts';
 import { canFail } from '../../src/expr/sql.ts';
 import { call, cast, column, typedColumn } from '../../src/expr/tree.ts';
@@ -280,15 +281,21 @@ test('any pattern either matches as RE2 does, or is left to it', async () => {
   const r = generator(5);
   const pieces = [
     ...['a', 'b', 'ab', 'aba', 'é', '😀', '.', '.', '.*', '^', '$', '|', '*', '+', '?', '*?', ' ', '\\n', '\\.', '-'],
+    ...['(a|ab)', '(.)', '(b+?)', '(a|(b))+', '(\\w*)', '??', '{1,3}?', '(?:(a)|b)*'],
     ...['{2}', '{1,2}', '{2,}', '{0,1}', '{0}', '{', '(', ')', '(a|b)', '(?:ab|)', '(^a|é$)', '(a*)', '(?i)', '\\b'],
     ...['[ab]', '[^a]', '[a-c1é]', '[^é]', '[a-]', '[\\d.]', '[^\\S]', '[]a]', '[b-a]', '\\d', '\\W', '\\s', '\\S'],
   ];
   const letters = ['a', 'a', 'b', 'b', 'c', 'é', '😀', '€', '1', '.', '-', ' ', '\n', '\v'];
   const rows = r.list(300, () => [r.list(r.pick([0, 1, 2, 3, 5, 8, 40]), () => r.pick(letters)).join('')]);
+  rows.push([null], ['ab é'.repeat(3000)]);
   const schema = [{ name: 'c', type: STRING }];
   const exprs = r
     .list(60 * CASES, () => r.list(r.below(6), () => r.pick(pieces)).join(''))
-    .map((pattern) => typeCheck(call('matches', [column('c'), literalOf(pattern)]), schema, 'test'));
+    .map((pattern, i) => {
+      const group = r.below(Math.min(9, groupsOf(pattern).length) + 1);
+      const [fn, ...rest] = [['matches'], ['extract', group], ['replaceMatches', `<$${group}\\$0>`]][i % 3];
+      return typeCheck(call(fn, [column('c'), ...[pattern, ...rest].map(literalOf)]), schema, 'test');
+    });
   const taken = exprs.filter((expr) => kernelParts(expr).length === 0);
   expect(taken.length).toBeGreaterThan(exprs.length / 4);
   for (const expr of taken) {

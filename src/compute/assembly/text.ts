@@ -134,4 +134,5 @@ export function joinTexts(operands: usize, parts: usize, count: usize, text: usi
     putSpan(to + i, start, out - start);
   }
 }
+export * from './backtrack';
 export * from './reshape';

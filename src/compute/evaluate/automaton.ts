@@ -46,7 +46,7 @@ function reached(from: readonly Place[], anchors: readonly string[]): Place[] {
   return [...places];
 }
 
-function needleOf(pattern: Pattern): Uint8Array {
+export function needleOf(pattern: Pattern): Uint8Array {
   const inRow = (part: Pattern): Pattern[] => (part.kind === 'all' ? part.parts.flatMap(inRow) : [part]);
   const runs: number[][] = [[]];
   for (const part of inRow(pattern)) {

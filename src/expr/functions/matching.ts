@@ -82,7 +82,7 @@ function checkExtraction([x, pattern, group]: readonly Typed[]): Typed[] {
   return [expectType(x!, STRING), pattern!, literalOf(number)];
 }
 
-const groupOf = ({ args }: TypedCall): number => Number((args[2] as Literal).value);
+export const groupOf = ({ args }: TypedCall): number => Number((args[2] as Literal).value);
 
 /** DuckDB's functions that take one match know only these groups. */
 const LAST_GROUP = 9;
@@ -109,15 +109,18 @@ function checkReplacement(given: readonly Typed[]): Checked {
   return { args, type: STRING };
 }
 
-/** RE2 writes a group as `\1`, and takes any other backslash for a mistake. */
-const replacementSql: Scalar['sql'] = ([x, pattern, other], { args }) => {
-  const fixed = fixedText(args[2])?.replace(/\\|\$[$&\d]/g, (found) =>
+/** A fixed replacement as RE2 has it, which writes a group as `\1` and takes any other single backslash for a mistake. */
+export const rewriteOf = ({ args }: TypedCall): string | undefined =>
+  fixedText(args[2])?.replace(/\\|\$[$&\d]/g, (found) =>
     found === '$$' ? '$' : `\\${found.at(-1)!.replace('&', '0')}`,
   );
+
+const replacementSql: Scalar['sql'] = ([x, pattern, other], call) => {
+  const fixed = rewriteOf(call);
   if (fixed !== undefined) return `regexp_replace(${x}, ${pattern}, ${textSql(fixed)}, 'g')`;
   const pieces = `string_split(replace(${other}, '\\', '\\\\'), '$$')`;
   const rewritten = `list_transform(${pieces}, lambda piece: regexp_replace(replace(piece, '$&', '$0'), '\\$(\\d)', '\\\\\\1', 'g'))`;
-  const groups = groupsOf(fixedText(args[1])!).length;
+  const groups = groupsOf(fixedText(call.args[1])!).length;
   const isBeyond =
     groups < LAST_GROUP ? `regexp_matches(replace(${other}, '$$', ''), '\\$[${groups + 1}-9]')` : 'false';
   const failure = raise(other!, 'names a group that the pattern does not have. Write $$ for a dollar sign');
@@ -143,6 +146,7 @@ export const MATCHING = {
     total: isValid,
     check: (args) => ({ args: checkExtraction(args), type: STRING }),
     sql: extractionSql,
+    vector: 'extract',
   }),
   extractAll: scalar({
     params: 'text, pattern, group?',
@@ -159,5 +163,6 @@ export const MATCHING = {
     total: (call) => isValid(call) && call.args[2]!.kind === 'literal',
     check: checkReplacement,
     sql: replacementSql,
+    vector: 'replaceMatches',
   }),
 };
