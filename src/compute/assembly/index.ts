@@ -2,6 +2,7 @@
 // address 0 stands for none. A loop may read 128 bytes, and write 64, past the end of a vector.
 export * from './aggregate';
 export * from './arithmetic';
+export * from './backtrack';
 export * from './carried';
 export * from './compare';
 export * from './dates';
@@ -15,6 +16,7 @@ export * from './moments';
 export * from './parse';
 export * from './print';
 export * from './product';
+export * from './reshape';
 export * from './sort';
 export * from './text';
 export * from './window';

@@ -134,5 +134,3 @@ export function joinTexts(operands: usize, parts: usize, count: usize, text: usi
     putSpan(to + i, start, out - start);
   }
 }
-export * from './backtrack';
-export * from './reshape';
