@@ -170,6 +170,7 @@ test('each foreign name has one meaning, and is not one of ours', () => {
   const names = [...Object.values(FOREIGN_NAMES), ...FOREIGN_IDIOMS.map(([some]) => some)]
     .flatMap((some) => some.split(' '))
     .map(folded);
+  expect(Object.keys(FOREIGN_NAMES).filter((fn) => !NAMES.has(fn))).toEqual([]);
   expect(names.filter((name, i) => functionNamed(name) || names.indexOf(name) < i)).toEqual([]);
 });
 
