@@ -8,6 +8,7 @@
 import { NAMED_QUERIES, queryFrame, querySql } from '../queries.js';
 import { aggregates } from './everyday/aggregates.js';
 import { cleaning } from './everyday/cleaning.js';
+import { dates } from './everyday/dates.js';
 import { expressions } from './everyday/expressions.js';
 import { groups } from './everyday/groups.js';
 import { order } from './everyday/order.js';
@@ -22,7 +23,7 @@ const groupBy = (query) => ({ frame: ({ groupby }) => queryFrame(query, groupby)
 export const WORKLOADS = {
   tpch,
   orders: () => orders,
-  everyday: () => ({ ...expressions, ...text, ...cleaning, ...groups, ...aggregates, ...order, ...windows }),
+  everyday: () => ({ ...expressions, ...dates, ...text, ...cleaning, ...groups, ...aggregates, ...order, ...windows }),
   parquet: () => Object.fromEntries(Object.entries(NAMED_QUERIES).map(([name, query]) => [name, groupBy(query)])),
   kernels: () => kernels,
 };

@@ -27,6 +27,12 @@ const RULES = {
     ['length($text)'],
     ['year($date)'],
     ['hour($moment)'],
+    ...['second($moment)', 'quarter($date)', 'week($date)', 'isoYear($date)', 'dayOfYear($moment)'].map((call) => [
+      call,
+    ]),
+    ["dateDiff($date, $date, 'mo')", "(- date_sub('month', $date, $date))"],
+    ["dateDiff($moment, $date, 'd')", "(- date_sub('day', $moment, $date::timestamp))"],
+    ["toEpoch($moment, 'h')", 'floor(epoch($moment) / 3600)::bigint'],
     ['weekday($date)', '(isodow($date) - 1)'],
     ['cast($bool as int64)', '$bool::bigint'],
   ],
@@ -90,8 +96,17 @@ const RULES = {
     ["truncate($date, '1mo')", "date_trunc('month', $date)::date"],
     ["truncate($date, '1w')", "date_trunc('week', $date)::date"],
     ['cast($moment as date)'],
+    ["dateAdd($date, $small, 'mo')", '($date + to_months($small))::date'],
+    ['makeDate(1970 + $small, 2, 28)', 'make_date(1970 + $small, 2, 28)'],
   ],
-  moment: [["truncate($moment, '15min')", 'time_bucket(interval 15 minute, $moment)'], ['cast($date as timestamp)']],
+  moment: [
+    ["truncate($moment, '15min')", 'time_bucket(interval 15 minute, $moment)'],
+    ['cast($date as timestamp)'],
+    ["dateAdd($date, $small, 'h')", '($date + to_hours($small))'],
+    ["fromEpoch($small, 'min')", 'make_timestamp($small::bigint * 60000000)'],
+    ["toLocal($moment, 'America/St_Johns')", "timezone('America/St_Johns', $moment::timestamptz)"],
+    ["cast(fromLocal($moment, 'Asia/Kathmandu') as timestamp)", "timezone('Asia/Kathmandu', $moment)::timestamp"],
+  ],
 };
 
 function constant(r, kind) {
