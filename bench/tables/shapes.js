@@ -45,4 +45,20 @@ const posts = (scale) => ({
     from ${numbers(scaled(5e5, scale))}`,
 });
 
-export const SHAPES = { wide, sparse, skewed, posts };
+const someOf = (label, most, item) =>
+  `[${Array.from({ length: most }, (_, n) => item(`${label} ${n}`))}][1:${int(label, 0, most)}]`;
+
+/** Structs two deep, a list of text, and a list of structs. One buyer in twenty is null. */
+const baskets = (scale) => {
+  const home = `{country: ${pick('country', NATIONS)}, street: ${words('street', COLOURS, 2)}}`;
+  const buyer = `{number: ${int('number', 1, 1e6)}, age: ${int('age', 18, 80)}::int, home: ${home}}`;
+  const line = (label) => `{sku: ${int(`${label} sku`, 1, 5000)}::int, units: ${int(`${label} units`, 1, 9)}::int,
+    price: ${int(`${label} price`, 1, 99_999)} / 100}`;
+  return {
+    sql: `select i as id, ${sometimes('buyer', 0.95, buyer)} as buyer, ${int('total', 0, 99_999)} / 100 as total,
+      ${someOf('tags', 5, (label) => pick(label, COLOURS))} as tags, ${someOf('lines', 4, line)} as lines
+      from ${numbers(scaled(3e6, scale))}`,
+  };
+};
+
+export const SHAPES = { baskets, wide, sparse, skewed, posts };

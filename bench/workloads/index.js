@@ -11,6 +11,7 @@ import { cleaning } from './everyday/cleaning.js';
 import { dates } from './everyday/dates.js';
 import { expressions } from './everyday/expressions.js';
 import { groups } from './everyday/groups.js';
+import { nested } from './everyday/nested.js';
 import { order } from './everyday/order.js';
 import { text } from './everyday/text.js';
 import { windows } from './everyday/windows.js';
@@ -23,7 +24,17 @@ const groupBy = (query) => ({ frame: ({ groupby }) => queryFrame(query, groupby)
 export const WORKLOADS = {
   tpch,
   orders: () => orders,
-  everyday: () => ({ ...expressions, ...dates, ...text, ...cleaning, ...groups, ...aggregates, ...order, ...windows }),
+  everyday: () => ({
+    ...expressions,
+    ...dates,
+    ...text,
+    ...nested,
+    ...cleaning,
+    ...groups,
+    ...aggregates,
+    ...order,
+    ...windows,
+  }),
   parquet: () => Object.fromEntries(Object.entries(NAMED_QUERIES).map(([name, query]) => [name, groupBy(query)])),
   kernels: () => kernels,
 };

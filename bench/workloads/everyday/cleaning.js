@@ -2,13 +2,10 @@
 export const cleaning = {
   'clip-and-bucket': {
     frame: ({ orders }) =>
-      orders
-        .assign({ band: 'bucket(o_totalprice, 50000, 100000, 200000, 400000)' })
-        .groupBy('band')
-        .agg({
-          clipped: 'sum(clip(o_totalprice, 60000, 300000))',
-          most: 'max(greatest(o_custkey, floorDiv(o_orderkey, 40)))',
-        }),
+      orders.assign({ band: 'bucket(o_totalprice, 50000, 100000, 200000, 400000)' }).groupBy('band').agg({
+        clipped: 'sum(clip(o_totalprice, 60000, 300000))',
+        most: 'max(greatest(o_custkey, floorDiv(o_orderkey, 40)))',
+      }),
     sql: `select (o_totalprice >= 50000)::bigint + (o_totalprice >= 100000)::bigint + (o_totalprice >= 200000)::bigint
       + (o_totalprice >= 400000)::bigint as band, sum(least(greatest(o_totalprice, 60000), 300000)) as clipped,
       max(greatest(o_custkey, o_orderkey // 40)) as most from orders group by all`,
