@@ -49,6 +49,7 @@ export function argumentCheck(name: string, signature: NonNullable<Signature>): 
       while (args.length > most && saysNothing(args.at(-1))) args.pop();
       if (args.length > most && !takesRest) throw refusal(args.slice(most).find((arg) => !saysNothing(arg)));
     }
+    if (args[optionsAt] === null) args = args.with(optionsAt, undefined);
     const options = optionsAt < 0 ? undefined : args[optionsAt];
     if (options !== undefined && (typeof options !== 'object' || Array.isArray(options))) throw refusal(options);
     return args;
@@ -77,7 +78,7 @@ async function* refusing(error: unknown): AsyncGenerator<never> {
 
 /** `Array.from` and an iterator's `map` pass only a value and its index, which is known by counting up from 0. */
 function asCallback(check: (args: unknown[]) => unknown[], signature: NonNullable<Signature>): typeof check {
-  if (!/^[.\w]+$/.test(parametersOf(signature))) return check;
+  if (!/^[.\w]+(, options)?$/.test(parametersOf(signature))) return check;
   let next = 0;
   return (args) => {
     if (args.length !== 2 || (args[1] !== 0 && args[1] !== next)) return check(args);

@@ -32,7 +32,7 @@ function isArrowVector(value: unknown): value is arrow.Vector {
 /** These have no keys, and so would be rows of nulls. */
 const NO_ROWS = [Array.isArray, types.isPromise, types.isDate, types.isSet, types.isGeneratorObject];
 
-const canBeRow = (row: unknown): boolean =>
+export const canBeRow = (row: unknown): row is object =>
   typeof row === 'object' && row !== null && (row.constructor === Object || !NO_ROWS.some((is) => is(row)));
 
 export function fromRowList(rows: readonly unknown[]): Tabular {

@@ -39,6 +39,7 @@ type Names =
   | 'exactProducts'
   | 'extractGroups'
   | 'findParts'
+  | 'findNearest'
   | 'firstOutOfOrder'
   | 'flagFound'
   | 'hashValues'

@@ -1,6 +1,5 @@
 // The lazy half of a frame: each method checks its arguments and builds plan nodes.
 
-import { randomInt } from 'node:crypto';
 import { invalid } from '../../io/errors.js';
 import { isPlainObject } from '../../io/plain-object.js';
 import { checkMethods } from '../../io/signatures.js';
@@ -15,14 +14,13 @@ import { aggregate, where } from '../plan/expressions.js';
 import { loc } from '../plan/layout.js';
 import type { Plan } from '../plan/nodes.js';
 import { type Resampling, resample } from '../plan/resample.js';
-import { limit, select } from '../plan/rowwise.js';
+import { select } from '../plan/rowwise.js';
 import { describe, pivot, valueCounts } from '../plan/summaries.js';
 import { unnest } from '../plan/unnest.js';
 import {
   type ByName,
   checkChoice,
   checkCount,
-  checkFlag,
   checkOptions,
   checkText,
   entriesOf,
@@ -34,7 +32,9 @@ import { assignAny } from './array-columns.js';
 import { checkpoint } from './checkpoint.js';
 import { type Grouping, type GroupOptions, grouping, type ResampleOptions, resampling } from './grouped.js';
 import * as layout from './layout-options.js';
-import { FrameResults } from './results.js';
+import { type AsofOptions, asofPlan, type MergeOptions, mergePlan } from './merge-options.js';
+import { type BigintOption, FrameResults, styleOf } from './results.js';
+import * as rows from './row-options.js';
 import { AGG, FRAME_SIGNATURES, RESAMPLE, USER_FUNCTION } from './signatures.js';
 import type {
   AnyRow,
@@ -42,7 +42,9 @@ import type {
   ForColumns,
   Formula,
   Formulas,
+  Melted,
   Merged,
+  MergedAsof,
   Name,
   NameList,
   Names,
@@ -80,7 +82,12 @@ export interface PivotOptions<Row> {
 }
 
 type Condition<Row> = Expression<Name<Row>> | string | boolean;
-type Mapped<Row, Types> = Types extends undefined ? Row : RowOf<Types>;
+type Typing = ByName<string> | undefined;
+type Mapped<Row, Types, Adds> = Types extends undefined
+  ? Adds extends undefined
+    ? Row
+    : With<Row, RowOf<Adds>>
+  : RowOf<Types>;
 
 export function planOf(method: string, frame: unknown): Plan {
   if (frame instanceof DataFrame) return frame.plan;
@@ -181,17 +188,37 @@ export class DataFrame<Row extends object = AnyRow> extends FrameResults<Row> {
     });
   }
 
-  limit(n: number): DataFrame<Row> {
-    return new DataFrame(limit(this.plan, checkCount('limit', n)));
+  /** The first `n` rows, or those that follow the first `offset`. It runs only the partitions that it needs. */
+  limit(n: number, options?: rows.LimitOptions): DataFrame<Row>;
+  limit(n: number): DataFrame<Row>;
+  limit(n: number, options: rows.LimitOptions = {}): DataFrame<Row> {
+    return new DataFrame(rows.limitPlan(this.plan, n, options));
   }
 
   /** Keeps each row with this probability, decided by the seed and the row's number. */
-  sample(fraction: number, options: { readonly seed?: number } = {}): DataFrame<Row> {
-    checkOptions('sample', options, ['seed']);
-    if (typeof fraction !== 'number' || !(fraction >= 0 && fraction <= 1))
-      throw invalid(`sample takes a fraction from 0 to 1, not ${shown(fraction)}.`);
-    const seed = checkCount('seed', options.seed ?? randomInt(2 ** 31), Number.MIN_SAFE_INTEGER);
-    return new DataFrame({ kind: 'sample', inputs: [this.plan], fraction, seed, schema: this.plan.schema });
+  sample(fraction: number, options: rows.SeedOptions = {}): DataFrame<Row> {
+    return new DataFrame(rows.samplePlan(this.plan, fraction, options));
+  }
+
+  /**
+   * A frame for each weight. Every row goes to exactly one of them, at random.
+   * @example const [train, test] = df.randomSplit([0.8, 0.2], { seed: 1 });
+   */
+  randomSplit<const Weights extends readonly number[]>(
+    weights: Weights,
+    options: rows.SeedOptions = {},
+  ): { -readonly [At in keyof Weights]: DataFrame<Row> } {
+    return rows.splitPlans(this.plan, weights, options).map((plan) => new DataFrame(plan)) as never;
+  }
+
+  /**
+   * Turns columns into rows: each row becomes one for each of `columns`, with that column's name and value.
+   * @example df.melt({ keep: 'day', columns: ['low', 'high'] })
+   */
+  melt<const Options extends rows.MeltOptions<Row> = Record<never, never>>(
+    options?: Options,
+  ): DataFrame<Melted<Row, Options>> {
+    return new DataFrame(rows.meltPlan(this.plan, options ?? {}));
   }
 
   /** A row for each item of a list column. A null or empty list gives one row with a null. */
@@ -279,37 +306,60 @@ export class DataFrame<Row extends object = AnyRow> extends FrameResults<Row> {
   }
 
   /** Null keys never match, and the result promises no order. */
-  merge<Other extends object, const Options extends layout.MergeOptions<Row, Other> = { how: 'inner' }>(
+  merge<Other extends object, const Options extends MergeOptions<Row, Other> = { how: 'inner' }>(
     other: DataFrame<Other>,
     options?: Options,
   ): DataFrame<Merged<Row, Other, Options>> {
-    return new DataFrame(layout.mergePlan(this.plan, planOf('merge', other), options ?? {}));
+    return new DataFrame(mergePlan(this.plan, planOf('merge', other), options ?? {}));
+  }
+
+  /**
+   * Each row, in its order, with the nearest row of `other`, or with nulls if there is none. Neither side need be sorted.
+   * @example trades.mergeAsof(quotes, { on: 'time', by: 'symbol', tolerance: '5s' })
+   */
+  mergeAsof<Other extends object, const Options extends AsofOptions<Row, Other> = Record<never, never>>(
+    other: DataFrame<Other>,
+    options?: Options,
+  ): DataFrame<MergedAsof<Row, Other, Options>> {
+    return new DataFrame(asofPlan(this.plan, planOf('mergeAsof', other), options ?? {}));
   }
 
   /** Runs your function on each partition. */
-  mapPartitions<const Types extends ByName<string> | undefined = undefined, Args = undefined>(
+  mapPartitions<const Types extends Typing = undefined, Args = undefined, const Adds extends Typing = undefined>(
     fn: PartitionFunction<PartitionContext<Row, Args>>,
-    options: MapOptions<Types, Args> & IndexOption = {},
-  ): DataFrame<Mapped<Row, Types>> {
+    options: MapOptions<Types, Args, Adds> & IndexOption = {},
+  ): DataFrame<Mapped<Row, Types, Adds>> {
     checkOptions('mapPartitions', options, [...MAP_OPTIONS, 'preservesIndex']);
     return new DataFrame(userMap('mapPartitions', this.plan, fn, options));
   }
 
   /** Runs your function on each row, for which it returns a row. This is the fastest way to work on whole rows. */
-  mapRows<const Types extends ByName<string> | undefined = undefined, Args = undefined>(
+  mapRows<const Types extends Typing = undefined, Args = undefined, const Adds extends Typing = undefined>(
     fn: ModuleFunction | ((row: Row, context: Pick<PartitionContext<Row, Args>, 'args'>) => object),
-    options: MapOptions<Types, Args> & IndexOption & { readonly bigint?: boolean } = {},
-  ): DataFrame<Mapped<Row, Types>> {
+    options: MapOptions<Types, Args, Adds> & IndexOption & BigintOption = {},
+  ): DataFrame<Mapped<Row, Types, Adds>> {
     checkOptions('mapRows', options, [...MAP_OPTIONS, 'preservesIndex', 'bigint']);
-    const perRow = checkFlag('bigint', options.bigint ?? false) ? 'bigint' : 'numbers';
-    return new DataFrame({ ...userMap('mapRows', this.plan, fn, options), perRow });
+    return new DataFrame({ ...userMap('mapRows', this.plan, fn, options), perRow: styleOf(options) });
+  }
+
+  /**
+   * Keeps the rows for which your function returns a true value. Where an expression can say it, `filter` is much faster.
+   * @example df.filterRows((row) => URL.canParse(row.link))
+   */
+  filterRows<Args = undefined>(
+    fn: ModuleFunction | ((row: Row, context: Pick<PartitionContext<Row, Args>, 'args'>) => unknown),
+    options: Pick<MapOptions<undefined, Args>, 'args' | 'local'> & BigintOption = {},
+  ): DataFrame<Row> {
+    checkOptions('filterRows', options, ['args', 'local', 'bigint']);
+    const node = userMap('filterRows', this.plan, fn, { ...options, preservesIndex: true });
+    return new DataFrame({ ...node, perRow: styleOf(options), filters: true });
   }
 
   /** As `mapPartitions`, with `before` and `after` rows from the neighbouring partitions. It returns a row for each that it gets. */
-  mapOverlap<const Types extends ByName<string> | undefined = undefined, Args = undefined>(
+  mapOverlap<const Types extends Typing = undefined, Args = undefined, const Adds extends Typing = undefined>(
     fn: PartitionFunction<PartitionContext<Row, Args>>,
-    options: MapOptions<Types, Args> & IndexOption & { readonly before?: number; readonly after?: number },
-  ): DataFrame<Mapped<Row, Types>> {
+    options: MapOptions<Types, Args, Adds> & IndexOption & { readonly before?: number; readonly after?: number },
+  ): DataFrame<Mapped<Row, Types, Adds>> {
     checkOptions('mapOverlap', options, [...MAP_OPTIONS, 'preservesIndex', 'before', 'after']);
     const overlap = {
       before: checkCount('before', options.before ?? 0),
@@ -365,10 +415,10 @@ export class GroupBy<Row extends object, Key extends keyof Row> {
   }
 
   /** Runs your function on the rows of each group, in their order. A group must fit in memory. */
-  mapGroups<const Types extends ByName<string> | undefined = undefined, Args = undefined>(
+  mapGroups<const Types extends Typing = undefined, Args = undefined, const Adds extends Typing = undefined>(
     fn: PartitionFunction<GroupContext<Row, Key, Args>>,
-    options: MapOptions<Types, Args> = {},
-  ): DataFrame<Mapped<Row, Types>> {
+    options: MapOptions<Types, Args, Adds> = {},
+  ): DataFrame<Mapped<Row, Types, Adds>> {
     checkOptions('mapGroups', options, MAP_OPTIONS);
     const { plan, keys, splitOut } = this.groups;
     return new DataFrame({ ...userMap('mapGroups', plan, fn, options), groupBy: keys, splitOut });

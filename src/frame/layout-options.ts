@@ -6,20 +6,16 @@ import type { Value } from '../expr/literals.js';
 import { requireIndex } from '../plan/index-of.js';
 import { checkDivisions, orderable, setIndex } from '../plan/layout.js';
 import { MAX_PARTITIONS } from '../plan/memory.js';
-import { merge } from '../plan/merge.js';
-import { MERGE_KINDS, type MergeKind, type Partitioning, type Plan } from '../plan/nodes.js';
+import type { Partitioning, Plan } from '../plan/nodes.js';
 import {
-  checkChoice,
   checkCount,
   checkFlag,
   checkOptions,
   checkSize,
   checkText,
-  checkTexts,
   optional,
   type Size,
 } from '../runtime/arguments.js';
-import type { Name, Names } from './types.js';
 
 export interface SetIndexOptions {
   /** By default, as many as the frame has. Equal keys share a partition, so there may be fewer. */
@@ -42,16 +38,6 @@ export interface RepartitionOptions {
 export interface SortOptions {
   /** For all the columns, or for each. */
   readonly descending?: boolean | readonly boolean[];
-}
-
-export interface MergeOptions<Left, Right> {
-  /** By default the two indexes, or else the columns that both sides have. */
-  readonly on?: Names<Name<Left> & Name<Right>>;
-  readonly leftOn?: Names<Name<Left>>;
-  readonly rightOn?: Names<Name<Right>>;
-  readonly how?: MergeKind;
-  /** For other names that both sides have. By default `['', '_right']`. */
-  readonly suffixes?: readonly [left: string, right: string];
 }
 
 const checkPartitions = (count: unknown): number => checkCount('npartitions', count, 1, MAX_PARTITIONS);
@@ -96,25 +82,4 @@ export function sortPlan(input: Plan, names: readonly string[], options: SortOpt
     descending: checkFlag('descending', Array.isArray(descending) ? descending[i] : descending),
   }));
   return { kind: 'sort', inputs: [input], schema: input.schema, by };
-}
-
-export function mergePlan(
-  left: Plan,
-  right: Plan,
-  options: { readonly [Key in keyof MergeOptions<object, object>]?: unknown },
-): Plan {
-  checkOptions('merge', options, ['on', 'leftOn', 'rightOn', 'how', 'suffixes']);
-  const { on, leftOn = on, rightOn = on, how = 'inner' } = options;
-  if (on !== undefined && (leftOn !== on || rightOn !== on))
-    throw invalid('merge takes on, or leftOn and rightOn, not both.');
-  const suffixes = checkTexts('suffixes', options.suffixes ?? ['', '_right']);
-  if (suffixes.length !== 2)
-    throw invalid(`merge: suffixes must be one text for each side, not ${shown(options.suffixes)}.`);
-  const names = (given: unknown) => optional(given, (list) => checkTexts('merge: a key', list));
-  return merge(left, right, {
-    leftOn: names(leftOn),
-    rightOn: names(rightOn),
-    how: checkChoice('how', how, MERGE_KINDS),
-    suffixes,
-  });
 }

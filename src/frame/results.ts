@@ -16,13 +16,15 @@ import { streamBatches } from '../lower/stream.js';
 import type { WriteResult } from '../lower/write/files.js';
 import { aggregate } from '../plan/expressions.js';
 import { indexOf } from '../plan/index-of.js';
+import { orderable } from '../plan/layout.js';
 import type { Plan } from '../plan/nodes.js';
 import { limit, select } from '../plan/rowwise.js';
 import { nodesOf } from '../plan/walk.js';
 import { type Work, work } from '../plan/work.js';
-import { checkCount, checkFlag, checkOptions } from '../runtime/arguments.js';
+import { checkCount, checkFlag, checkOptions, checkText } from '../runtime/arguments.js';
 import { engineFor, RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
 import { frameText } from './inspect.js';
+import { sortPlan } from './layout-options.js';
 import type { Formula, Name, ValueOf } from './types.js';
 import {
   type CsvWriteOptions,
@@ -32,10 +34,14 @@ import {
   textGoal,
 } from './writers.js';
 
-export interface RowOptions extends RunOptions {
+export interface BigintOption {
   /** Give 64-bit integers as bigints. Otherwise they are numbers, and one beyond 2^53 is an error. */
   readonly bigint?: boolean;
 }
+
+export interface RowOptions extends RunOptions, BigintOption {}
+
+export const styleOf = ({ bigint }: BigintOption): 'bigint' | 'numbers' => (bigint ? 'bigint' : 'numbers');
 
 export interface ExplainOptions extends RunOptions {
   /** Run the plan, and measure it. */
@@ -51,7 +57,7 @@ function handOver(plan: Plan): (batch: Batch) => Batch {
 
 function rowsOf<Row>(method: string, plan: Plan, options: RowOptions): Promise<Row[]> {
   checkOptions(method, options, [...RUN_OPTIONS, 'bigint']);
-  const style = checkFlag('bigint', options.bigint ?? false) ? 'bigint' : 'numbers';
+  const style = styleOf(options);
   return executeOne(
     collect(
       plan,
@@ -92,7 +98,7 @@ export abstract class FrameResults<Row extends object> {
     const { plan, index } = this;
     if (index === null) return null;
     const keys = await executeOne(divisionsOf(plan), options);
-    const read = keys && valueReader(keys, index, options.bigint ? 'bigint' : 'numbers');
+    const read = keys && valueReader(keys, index, styleOf(options));
     return read ? Array.from({ length: keys.length }, (_, i) => read(i)) : null;
   }
 
@@ -130,6 +136,20 @@ export abstract class FrameResults<Row extends object> {
     return rowsOf('head', limit(this.plan, checkCount('head: n', n)), options);
   }
 
+  /** The last rows. It runs only as many partitions, from the end, as they need. */
+  async tail(n = 5, options: RowOptions = {}): Promise<Row[]> {
+    return rowsOf('tail', limit(this.plan, checkCount('tail: n', n), { fromEnd: true }), options);
+  }
+
+  /** The distinct values of a column, in rising order, with null last if there is one. They suit `pivot`'s `values`. */
+  async unique<N extends Name<Row>>(name: N, options: RowOptions = {}): Promise<Row[N][]> {
+    const { plan } = this;
+    orderable(plan.schema, checkText('unique: the column', name), 'unique');
+    const values = sortPlan(aggregate(plan, [name], [], 'unique'), [name], {});
+    return (await rowsOf<Row>('unique', values, options)).map((row) => row[name]);
+  }
+
+  /** How many rows there are. */
   async count(options: RunOptions = {}): Promise<number> {
     checkOptions('count', options, RUN_OPTIONS);
     return (await executeOne(partitionRows(select(this.plan, [])), options)).reduce((sum, rows) => sum + rows, 0);

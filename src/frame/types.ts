@@ -135,14 +135,42 @@ type SharedKeys<Left, Right, Options> = Options extends { readonly leftOn: infer
   ? Listed<L> & Listed<R>
   : Listed<Option<Options, 'on', keyof Left & keyof Right>>;
 
-export type Merged<Left, Right, Options> =
-  Option<Options, 'how', 'inner'> extends 'semi' | 'anti'
+type Suffixes<Options> = Option<Options, 'suffixes', ['', '_right']> & readonly unknown[];
+
+type Paired<Left, Right, Shared, How, Options> = string extends keyof Left | keyof Right
+  ? AnyRow
+  : Joined<Left, Without<Right, Shared>, How, Suffixes<Options>>;
+
+type Indicated<Row, Indicator> = Indicator extends string | true
+  ? With<Row, Record<Indicator extends string ? Indicator : '_merge', 'both' | 'left_only' | 'right_only'>>
+  : Row;
+
+export type Merged<Left, Right, Options, How = Option<Options, 'how', 'inner'>> = Indicated<
+  [How] extends ['semi' | 'anti']
     ? Left
-    : string extends keyof Left | keyof Right
-      ? AnyRow
-      : Joined<
-          Left,
-          Without<Right, SharedKeys<Left, Right, Options>>,
-          Option<Options, 'how', 'inner'>,
-          Option<Options, 'suffixes', ['', '_right']> & readonly unknown[]
-        >;
+    : Paired<Left, Right, [How] extends ['cross'] ? never : SharedKeys<Left, Right, Options>, How, Options>,
+  Option<Options, 'indicator', false>
+>;
+
+type SharedBy<Options> = Options extends { readonly leftBy: infer L; readonly rightBy: infer R }
+  ? Listed<L> & Listed<R>
+  : Listed<Option<Options, 'by', never>>;
+
+export type MergedAsof<Left, Right, Options> = Paired<
+  Left,
+  Right,
+  SharedKeys<Left, Right, Options> | SharedBy<Options>,
+  'left',
+  Options
+>;
+
+export type Melted<
+  Row,
+  Options,
+  Keep = Listed<Option<Options, 'keep', never>>,
+  Columns = Listed<Option<Options, 'columns', Exclude<keyof Row, Keep>>>,
+> = Flat<
+  Pick<Row, Keep & keyof Row> &
+    Record<Option<Options, 'name', 'variable'> & string, Columns & string> &
+    Record<Option<Options, 'value', 'value'> & string, Row[Columns & keyof Row]>
+>;

@@ -5,7 +5,7 @@ import { sharedBytes } from '../../io/table/column.js';
 import { serializeWith } from '../../io/table/fine-dates.js';
 import { concatBytes } from '../../io/table/rearrange.js';
 import { fromArrowTable, isArrowTable } from '../../io/table/tabular.js';
-import { parseType, type Schema, sameType, typeName } from '../../io/table/types.js';
+import { namesOf, parseType, type Schema, sameType, typeName } from '../../io/table/types.js';
 import { quoted } from '../../io/wording.js';
 import { labelOf, type ModuleFunction, userFunction } from '../delayed/functions.js';
 import { type Computed, workOf } from '../delayed/lazy.js';
@@ -13,7 +13,7 @@ import { indexOf } from '../plan/index-of.js';
 import { memory } from '../plan/memory.js';
 import type { Plan, UserArgs, UserMap } from '../plan/nodes.js';
 import type { Work } from '../plan/work.js';
-import { type ByName, checkFlag, entriesOf } from '../runtime/arguments.js';
+import { type ByName, checkFlag, entriesOf, optional } from '../runtime/arguments.js';
 import { mapNested, type Path } from '../runtime/nesting.js';
 import { weigh } from '../worker/values.js';
 
@@ -36,9 +36,11 @@ export type PartitionResult =
 export type PartitionFunction<Context> =
   ModuleFunction | ((table: Table, context: Context) => PartitionResult | Promise<PartitionResult>);
 
-export interface MapOptions<Types, Args> {
+export interface MapOptions<Types, Args, Adds = undefined> {
   /** The result's types, by column. By default, the input's. */
   readonly schema?: Types;
+  /** In place of `schema`: the types of new columns. The function need return only those, and the input's stay. */
+  readonly adds?: Adds;
   /** Handed to every call. Lazy values in it are computed once. */
   readonly args?: Args;
   /** Run it on the calling thread, with no warning. */
@@ -50,7 +52,7 @@ export interface IndexOption {
   readonly preservesIndex?: boolean;
 }
 
-export const MAP_OPTIONS = ['schema', 'args', 'local'] as const;
+export const MAP_OPTIONS = ['schema', 'adds', 'args', 'local'] as const;
 
 export function schemaFrom(option: string, types: ByName<string>): Schema {
   return entriesOf(option, types).map(([name, type]) => ({ name, type: parseType(type) }));
@@ -84,11 +86,18 @@ export function userMap(
   method: string,
   input: Plan,
   fn: unknown,
-  options: MapOptions<ByName<string> | undefined, unknown> & IndexOption,
+  options: MapOptions<ByName<string> | undefined, unknown, ByName<string> | undefined> & IndexOption,
 ): UserMap {
   const user = userFunction(method, fn);
   const { args, sides = [], works } = options.args === undefined ? {} : splitArgs(method, options.args);
-  const schema = options.schema === undefined ? input.schema : schemaFrom('schema', options.schema);
+  if (options.schema !== undefined && options.adds !== undefined)
+    throw invalid(
+      `${method} takes schema or adds, not both.`,
+      'schema types the whole result, and adds only the new columns.',
+    );
+  const adds = optional(options.adds, (types) => schemaFrom('adds', types));
+  const wider = [...new Map([...input.schema, ...(adds ?? [])].map((field) => [field.name, field])).values()];
+  const schema = options.schema === undefined ? (adds ? wider : input.schema) : schemaFrom('schema', options.schema);
   const preservesIndex = checkFlag('preservesIndex', options.preservesIndex ?? false);
   const index = preservesIndex ? input.schema.find(({ name }) => name === indexOf(input)) : undefined;
   if (index && !schema.some(({ name, type }) => name === index.name && sameType(type, index.type))) {
@@ -102,6 +111,7 @@ export function userMap(
     label: labelOf(method, user),
     inputs: [input, ...sides],
     schema,
+    adds: adds && namesOf(adds),
     user,
     args,
     works,

@@ -25,7 +25,7 @@ export interface Job extends FrameSpec {
 export type Reader = (paths: string[], options: Record<string, unknown>) => Promise<DataFrame>;
 
 const STEPS =
-  'select drop rename cast assign filter dropNulls fillNull dropDuplicates limit sample explode unnest agg groupBy valueCounts describe pivot resample setIndex resetIndex loc partitions repartition sort merge'.split(
+  'select drop rename cast assign filter dropNulls fillNull dropDuplicates limit sample melt explode unnest agg groupBy valueCounts describe pivot resample setIndex resetIndex loc partitions repartition sort merge mergeAsof'.split(
     ' ',
   );
 
@@ -79,8 +79,8 @@ export async function buildFrame({ read, steps = [] }: FrameSpec, folder: string
         throw invalid(`${quoted(method)} cannot be a step.`, suggestion(method, STEPS, 'step'));
       const allowed = current instanceof DataFrame ? STEPS : current instanceof GroupBy ? ['agg', 'resample'] : ['agg'];
       if (!allowed.includes(method)) throw invalid(`Only ${allowed.join(' or ')} can follow the step before.`);
-      if (method === 'merge') {
-        checkOptions('merge', args[0] as FrameSpec, ['read', 'steps']);
+      if (method === 'merge' || method === 'mergeAsof') {
+        checkOptions(method, args[0] as FrameSpec, ['read', 'steps']);
         args[0] = await buildFrame(args[0] as FrameSpec, folder, reader);
       }
       current = Reflect.get(current, method).apply(current, args);

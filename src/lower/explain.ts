@@ -15,6 +15,7 @@ import { keyText } from '../worker/ordered.js';
 import { aggregateText } from './aggregate/group-by.js';
 import { knownLayouts } from './known-layout.js';
 import { includesIndex } from './layout.js';
+import { asofText } from './merge/asof.js';
 import { pairingText } from './merge/pairing.js';
 import { likelyStrategy } from './merge/strategy.js';
 import { namesText, orderText } from './part-text.js';
@@ -131,6 +132,12 @@ class Explanation {
         const [small, large] = built === 'left' ? inputs : inputs.toReversed();
         return step(`${text}, from ${this.end(small!)}`, large);
       }
+      case 'asof':
+        return step(
+          `${asofText(node)}, by broadcast of ${this.end(inputs[1]!)} or, if that is large, by a range shuffle`,
+        );
+      case 'melt':
+        return step(`melt ${namesText(node.melt.columns)}`);
       case 'csv':
       case 'jsonl':
       case 'arrow':
@@ -166,9 +173,14 @@ class Explanation {
       case 'attach':
         return step(`take ${namesText(namesOf(node.inputs[1].schema))} from ${this.end(inputs[1]!)}`);
       case 'limit':
-        return step(`limit ${grouped(node.count)}, running no more partitions than that needs`);
+        return step(
+          `${node.fromEnd ? 'tail' : 'limit'} ${grouped(node.count)}${node.offset ? ` after ${grouped(node.offset)}` : ''}, running no more partitions than that needs`,
+        );
       case 'sample':
-        return step(`sample ${node.fraction} with seed ${node.seed}`, from(`${this.end(inputs[0]!)}, counted`));
+        return step(
+          `sample ${node.from === undefined ? '' : `from ${node.from} to `}${node.fraction} with seed ${node.seed}`,
+          from(`${this.end(inputs[0]!)}, counted`),
+        );
       case 'explode':
         return step(`explode ${nameText(node.name)}`);
       case 'concat':

@@ -36,6 +36,8 @@ function derive(node: Plan, inputs: readonly KnownLayout[], blockSize: number): 
       return inputs[0]!;
     case 'map':
       return node.groupBy ? {} : inputs[0]!;
+    case 'asof':
+      return indexOf(node) === null ? {} : inputs[0]!;
     case 'window':
       return node.by ? {} : inputs[0]!;
     case 'aggregate':

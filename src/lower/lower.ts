@@ -6,7 +6,10 @@ import { lowerAggregate } from './aggregate/group-by.js';
 import type { GraphBuilder, LowerNode } from './builder.js';
 import type { Layout } from './layout.js';
 import { withStep } from './layout.js';
+import { lowerMelt } from './melt.js';
 import { lowerAligned } from './merge/aligned.js';
+import { lowerAsof } from './merge/asof.js';
+import { lowerCross } from './merge/cross.js';
 import { withKeyFilters } from './merge/key-filters.js';
 import { lowerMerge } from './merge/merge.js';
 import { lowerLimit } from './order/limit.js';
@@ -32,6 +35,7 @@ function lowerScan(scan: Scan, { computation }: GraphBuilder): Layout {
 }
 
 export const lowerNode: LowerNode = async (plan, graph, filters) => {
+  if (plan.kind === 'merge' && plan.keys.length === 0) return withKeyFilters(await lowerCross(plan, graph), filters);
   if (plan.kind === 'merge' && !plan.aligned) return lowerMerge(plan, graph, filters);
   const staying = graph.handDown(plan, filters);
   return withKeyFilters(await lowerKind(plan, graph), staying);
@@ -88,6 +92,10 @@ async function lowerKind(plan: Plan, graph: GraphBuilder): Promise<Layout> {
       return lowerSort(plan, graph);
     case 'merge':
       return lowerAligned(plan, graph);
+    case 'asof':
+      return lowerAsof(plan, graph);
+    case 'melt':
+      return lowerMelt(plan, graph);
     case 'window':
       return lowerWindow(plan, graph);
     case 'fillPeriods':

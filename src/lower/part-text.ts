@@ -54,6 +54,8 @@ export function partText(part: Part, files: string): string {
       return 'mapSql';
     case 'weigh':
       return 'weigh, to choose how many partitions to make';
+    case 'ends':
+      return `the first row and the last by ${orderText(part.by)}`;
     case 'pad':
       return "add the neighbours' rows";
     case 'trim':

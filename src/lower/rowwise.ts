@@ -56,9 +56,12 @@ export async function lowerAttach({ inputs: [input, totals] }: Attach, graph: Gr
 }
 
 /** A row's number depends on the sizes of the partitions before it, which a chain of small tasks adds up. */
-export async function lowerSample({ inputs, schema, fraction, seed }: Sample, graph: GraphBuilder): Promise<Layout> {
+export async function lowerSample(
+  { inputs, schema, from, fraction, seed }: Sample,
+  graph: GraphBuilder,
+): Promise<Layout> {
   const layout = await graph.lower(inputs[0]);
-  if (layout.parts.length === 1) return withStep(layout, 'sample', { kind: 'sample', fraction, seed });
+  if (layout.parts.length === 1) return withStep(layout, 'sample', { kind: 'sample', from, fraction, seed });
   const op = local((counts) => ({
     value: counts.at(-1)!.rows! + (counts.length > 1 ? (counts[0]!.value as number) : 0),
   }));
@@ -67,6 +70,7 @@ export async function lowerSample({ inputs, schema, fraction, seed }: Sample, gr
     const rows = graph.seal(chain, partition);
     const sampled = extendWith(fromTasks([rows], schema), 'sample', before, (at) => ({
       kind: 'sample',
+      from,
       fraction,
       seed,
       input: partition > 0 ? at : undefined,

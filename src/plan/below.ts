@@ -15,10 +15,11 @@ export function below(condition: Typed, node: Plan, position: number): Typed | u
       return condition;
     case 'sort':
       return node.limit === undefined ? condition : undefined;
+    case 'asof':
     case 'merge': {
-      const side = position === 0 ? 'left' : 'right';
+      const [side, how] = [position === 0 ? 'left' : 'right', 'how' in node ? node.how : 'left'] as const;
       // A side whose place may be taken by nulls has to keep its rows, or they would come back as those.
-      if (node.how === 'outer' || node.how === (position === 0 ? 'right' : 'left')) return undefined;
+      if (how === 'outer' || how === (position === 0 ? 'right' : 'left')) return undefined;
       const { schema } = node.inputs[position]!;
       const sourceOf = (name: string): Field | undefined => {
         const output = node.schema.find((field) => field.name === name)!;
@@ -40,6 +41,8 @@ export function below(condition: Typed, node: Plan, position: number): Typed | u
         : onlyIn(node.keys);
     case 'explode':
       return names.includes(node.name) ? undefined : condition;
+    case 'melt':
+      return onlyIn(node.melt.keep.map(({ name }) => name));
     case 'attach':
       return position === 0 ? onlyIn(node.inputs[0].schema.map(({ name }) => name)) : undefined;
     case 'concat': {

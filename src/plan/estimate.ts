@@ -129,7 +129,9 @@ function derive(node: Plan, inputs: readonly Estimate[]): Estimate {
     case 'limit':
       return withRows(Math.min(input.rows, node.count));
     case 'sample':
-      return withRows(input.rows * node.fraction);
+      return withRows(input.rows * (node.fraction - (node.from ?? 0)));
+    case 'melt':
+      return withRows(input.rows * node.melt.columns.length, input.fullRows * node.melt.columns.length);
     case 'loc':
     case 'partitions':
     case 'map':

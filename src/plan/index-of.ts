@@ -18,6 +18,8 @@ function derive(node: Plan, inherited: string | null): string | null | undefined
       return node.index;
     case 'merge':
       return node.aligned?.index;
+    case 'asof':
+      return node.schema.find(({ left }) => left === inherited)?.name;
     case 'project': {
       const copies = node.outputs.filter(({ expr }) => expr.kind === 'column' && expr.name === inherited);
       const renames = node.outputs.every(({ expr }) => expr.kind === 'column');
@@ -44,6 +46,7 @@ function derive(node: Plan, inherited: string | null): string | null | undefined
     case 'works':
     case 'aggregate':
     case 'distinct':
+    case 'melt':
     case 'userSql':
     case 'resetIndex':
     case 'sort':

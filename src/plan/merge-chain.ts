@@ -31,7 +31,7 @@ const MAX_STEPS = 128;
 
 /** One that only pairs rows, and gives each column as it was. */
 export function isChainable(node: Plan): node is Merge {
-  if (node.kind !== 'merge' || node.how !== 'inner' || node.aligned) return false;
+  if (node.kind !== 'merge' || node.how !== 'inner' || node.aligned || node.keys.length === 0) return false;
   const [left, right] = node.inputs.map(({ schema }) => new Map(schema.map(({ name, type }) => [name, type])));
   return node.schema.every((output) =>
     sameType(output.type, output.left === undefined ? right!.get(output.right!)! : left!.get(output.left)!),

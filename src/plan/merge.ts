@@ -1,21 +1,36 @@
 import { DdfError, invalid } from '../../io/errors.js';
-import { type DataType, isBlank, isInteger, isMoment, namesOf, sameType, typeName } from '../../io/table/types.js';
+import {
+  BOOL,
+  type DataType,
+  isBlank,
+  isInteger,
+  isMoment,
+  namesOf,
+  sameType,
+  typeName,
+} from '../../io/table/types.js';
 import { quoted } from '../../io/wording.js';
 import { fieldOf } from '../expr/check.js';
 import { common } from '../expr/coerce.js';
-import { checkDistinct } from './columns.js';
+import { literalOf } from '../expr/literals.js';
+import { call, column } from '../expr/tree.js';
+import { checkDistinct, drop } from './columns.js';
+import { assign } from './expressions.js';
 import { indexOf } from './index-of.js';
 import type { Merge, MergeKey, MergeKind, MergeOutput, Plan } from './nodes.js';
+import { nameMaker } from './rowwise.js';
 
 export interface MergeSpec {
   readonly leftOn?: readonly string[];
   readonly rightOn?: readonly string[];
   readonly how: MergeKind;
   readonly suffixes: readonly string[];
+  readonly isCross?: boolean;
 }
 
 /** With no keys given: the two indexes, or else the columns that both have. */
-function keyNames(left: Plan, right: Plan, { leftOn, rightOn }: MergeSpec): readonly (readonly string[])[] {
+function keyNames(left: Plan, right: Plan, { leftOn, rightOn, isCross }: MergeSpec): readonly (readonly string[])[] {
+  if (isCross) return [[], []];
   const indexes = [indexOf(left), indexOf(right)];
   const shared = namesOf(left.schema).filter((name) => namesOf(right.schema).includes(name));
   const names =
@@ -25,20 +40,23 @@ function keyNames(left: Plan, right: Plan, { leftOn, rightOn }: MergeSpec): read
         ? [shared, shared]
         : indexes.map((name) => [name!]);
   if (names[0]!.length > 0 && names[0]!.length === names[1]!.length) return names;
-  throw invalid('merge needs one or more keys, and as many on each side.', 'Pass on, or both leftOn and rightOn.');
+  throw invalid(
+    'merge needs one or more keys, and as many on each side.',
+    "Pass on, or both leftOn and rightOn. To pair every row with every other, pass how: 'cross'.",
+  );
 }
 
-function keyOf(left: Plan, right: Plan, leftName: string, rightName: string): MergeKey {
+export function keyOf(left: Plan, right: Plan, leftName: string, rightName: string, step = 'merge'): MergeKey {
   const [a, b] = [
-    fieldOf(left.schema, leftName, 'merge, left side'),
-    fieldOf(right.schema, rightName, 'merge, right side'),
+    fieldOf(left.schema, leftName, `${step}, left side`),
+    fieldOf(right.schema, rightName, `${step}, right side`),
   ];
   try {
     return { left: leftName, right: rightName, type: common(a.type, b.type) };
   } catch {
     throw new DdfError(
       'TYPE_MISMATCH',
-      `merge: ${quoted(a.name)} is ${typeName(a.type)} on the left, but ${quoted(b.name)} is ${typeName(b.type)} on the right.`,
+      `${step}: ${quoted(a.name)} is ${typeName(a.type)} on the left, but ${quoted(b.name)} is ${typeName(b.type)} on the right.`,
       {
         remedy: 'Cast one of them first.',
       },
@@ -46,7 +64,12 @@ function keyOf(left: Plan, right: Plan, leftName: string, rightName: string): Me
   }
 }
 
-function outputsOf(left: Plan, right: Plan, keys: readonly MergeKey[], { how, suffixes }: MergeSpec): MergeOutput[] {
+export function outputsOf(
+  left: Plan,
+  right: Plan,
+  keys: readonly MergeKey[],
+  { how, suffixes }: MergeSpec,
+): MergeOutput[] {
   if (how === 'semi' || how === 'anti') return left.schema.map(({ name, type }) => ({ name, type, left: name }));
   const shared = new Map(keys.filter((key) => key.left === key.right).map((key) => [key.left, key]));
   const others = right.schema.filter(({ name }) => !shared.has(name));
@@ -94,4 +117,26 @@ export function merge(left: Plan, right: Plan, spec: MergeSpec): Plan {
     schema,
     aligned: alignment(left, right, keys, schema, spec.how),
   };
+}
+
+/** With a last column that says which sides each row is from. A side that may lack a row is marked before the merge. */
+export function indicatedMerge(left: Plan, right: Plan, spec: MergeSpec, name: string): Plan {
+  const plain = merge(left, right, spec);
+  checkDistinct([...namesOf(plain.schema), name], 'merge (pass another indicator)');
+  const newName = nameMaker(left.schema, right.schema, [...plain.schema, { name, type: BOOL }]);
+  const marks = (['right', 'left'] as const).map((other) =>
+    [other, 'outer'].includes(spec.how) ? newName() : undefined,
+  );
+  const [markedLeft, markedRight] = [left, right].map((side, i) =>
+    marks[i] ? assign(side, [[marks[i], literalOf(true)]], 'merge') : side,
+  );
+  const branches = marks.flatMap((mark, i) =>
+    mark ? [call('isNull', [column(mark)]), literalOf(i === 0 ? 'right_only' : 'left_only')] : [],
+  );
+  const otherwise = literalOf(spec.how === 'anti' ? 'left_only' : 'both');
+  const origin = branches.length > 0 ? call('case', [...branches, otherwise]) : otherwise;
+  return drop(
+    assign(merge(markedLeft!, markedRight!, spec), [[name, origin]], 'merge'),
+    marks.filter((mark) => mark !== undefined),
+  );
 }

@@ -9,6 +9,8 @@ import type { Column } from '../../io/table/column.js';
 import type { Divisions } from '../../io/table/divisions.js';
 import type { SortKey } from '../../io/table/order.js';
 import type { DataType, Field, Schema } from '../../io/table/types.js';
+import type { Nearness } from '../compute/join/nearest.js';
+import type { Melt } from '../compute/melt.js';
 import type { GapColumns, Periods } from '../expr/periods.js';
 import type { Named, Typed, TypedCall } from '../expr/tree.js';
 import type { Parcel } from '../graph/task.js';
@@ -112,10 +114,16 @@ export interface Distinct extends Node {
 export interface Limit extends Node {
   readonly kind: 'limit';
   readonly count: number;
+  /** The rows to pass over first. */
+  readonly offset?: number;
+  /** It takes the last rows instead, and has no offset. */
+  readonly fromEnd?: boolean;
 }
 
+/** Each row draws a number from 0 up to 1, and stays if that is from `from` up to `fraction`. */
 export interface Sample extends Node {
   readonly kind: 'sample';
+  readonly from?: number;
   readonly fraction: number;
   readonly seed: number;
 }
@@ -123,6 +131,11 @@ export interface Sample extends Node {
 export interface Explode extends Node {
   readonly kind: 'explode';
   readonly name: string;
+}
+
+export interface Melted extends Node {
+  readonly kind: 'melt';
+  readonly melt: Melt;
 }
 
 export interface Concat extends Node<readonly Plan[]> {
@@ -152,6 +165,10 @@ export interface UserMap extends Node<readonly [Plan, ...Plan[]]> {
   readonly local: boolean;
   readonly preservesIndex?: boolean;
   readonly perRow?: 'numbers' | 'bigint';
+  /** The function says whether a row stays. */
+  readonly filters?: boolean;
+  /** The columns that the function must give. It may leave out the input's. */
+  readonly adds?: readonly string[];
   /** Rows from the neighbouring partitions, which are cut from the result again. */
   readonly overlap?: { readonly before: number; readonly after: number };
   readonly groupBy?: readonly string[];
@@ -231,6 +248,7 @@ export interface MergeOutput extends Field {
   readonly right?: string;
 }
 
+/** With no keys, every row matches every other. */
 export interface Merge extends Node<readonly [Plan, Plan]> {
   readonly kind: 'merge';
   readonly how: MergeKind;
@@ -238,6 +256,14 @@ export interface Merge extends Node<readonly [Plan, Plan]> {
   readonly schema: readonly MergeOutput[];
   /** Set if one of the keys is both sides' index: which key, and the output that is then the index, if one is. */
   readonly aligned?: { readonly key: MergeKey; readonly index?: string };
+}
+
+/** Each left row with the right row that has its values in `by` and is nearest in `on`. The right has no null key. */
+export interface Asof extends Node<readonly [Plan, Plan]>, Nearness {
+  readonly kind: 'asof';
+  readonly on: MergeKey;
+  readonly by: readonly MergeKey[];
+  readonly schema: readonly MergeOutput[];
 }
 
 /** The input's columns, then one for each call. Without `by`, the calls are windows with one kind of reach. */
@@ -267,6 +293,7 @@ export type Plan =
   | Limit
   | Sample
   | Explode
+  | Melted
   | Concat
   | UserMap
   | UserSql
@@ -277,5 +304,6 @@ export type Plan =
   | Repartition
   | Sort
   | Merge
+  | Asof
   | Windowed
   | FillPeriods;

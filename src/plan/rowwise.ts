@@ -3,7 +3,7 @@ import { BOOL, namesOf, type Schema } from '../../io/table/types.js';
 import { fieldOf } from '../expr/check.js';
 import type { Named } from '../expr/tree.js';
 import { type Typed, typedColumn } from '../expr/tree.js';
-import type { Plan } from './nodes.js';
+import type { Limit, Plan } from './nodes.js';
 
 export const schemaOfOutputs = (outputs: readonly Named[]): Schema =>
   outputs.map(({ name, expr }) => ({ name, type: expr.type }));
@@ -27,8 +27,8 @@ export function filter(input: Plan, predicate: Typed): Plan {
   return { kind: 'filter', inputs: [input], predicate, schema: input.schema };
 }
 
-export function limit(input: Plan, count: number): Plan {
-  return { kind: 'limit', inputs: [input], count, schema: input.schema };
+export function limit(input: Plan, count: number, start: Pick<Limit, 'offset' | 'fromEnd'> = {}): Plan {
+  return { kind: 'limit', inputs: [input], count, ...start, schema: input.schema };
 }
 
 export function allOf(conditions: readonly Typed[]): Typed {

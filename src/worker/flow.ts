@@ -62,7 +62,8 @@ export async function pourThrough(
 export const keepsRows = (steps: readonly StreamingStep[]): boolean =>
   steps.every(
     (step) =>
-      !['filter', 'keyFilter', 'join', 'explode'].includes(step.kind) && !('sets' in step && step.sets.length > 1),
+      !['filter', 'keyFilter', 'join', 'explode', 'melt'].includes(step.kind) &&
+      !('sets' in step && step.sets.length > 1),
   );
 
 /** A column that no step touches, in rows that none removes, is not copied. */

@@ -9,8 +9,11 @@ import { batchOf, type TaskContext } from './context.js';
 import type { JoinStep } from './ops.js';
 import { readShuffle } from './shuffle.js';
 
-async function batchesOf({ other }: JoinStep, context: TaskContext): Promise<Batch[]> {
-  if (other.kind === 'shuffle') return readShuffle(other, context);
+async function batchesOf({ other, before, after }: JoinStep, context: TaskContext): Promise<Batch[]> {
+  const more = async (input?: number): Promise<Batch[]> =>
+    input === undefined ? [] : [await batchOf(context.inputs[input]!, other.schema)];
+  if (other.kind === 'shuffle')
+    return [...(await more(before)), ...(await readShuffle(other, context)), ...(await more(after))];
   const batches = [emptyBatch(other.schema)];
   for (const input of context.inputs.slice(other.input, other.input + other.count)) {
     batches.push(await batchOf(input, other.schema));
@@ -23,7 +26,7 @@ export async function probeOf(step: JoinStep, context: TaskContext): Promise<Pro
   const { other, marks } = step;
   async function build(): Promise<Built> {
     const release = scratch.mark();
-    const built = new Built(await batchesOf(step, context), step.keys, builtColumns(step));
+    const built = new Built(await batchesOf(step, context), step.keys, builtColumns(step), step.nearest);
     release();
     context.meter?.count(step, { tables: 1, built: built.length });
     return built;

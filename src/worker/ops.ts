@@ -15,6 +15,7 @@ import type { TextFormat } from '../../io/text/encode.js';
 import type { Cut, TextFile } from '../../io/text/split.js';
 import type { GroupBy } from '../compute/aggregate/grouping.js';
 import type { Join } from '../compute/join/probe.js';
+import type { Melt } from '../compute/melt.js';
 import type { Windows } from '../compute/window/windows.js';
 import type { Gaps, Periods } from '../expr/periods.js';
 import type { Named, Typed } from '../expr/tree.js';
@@ -202,6 +203,10 @@ export interface UserCall {
   readonly groupBy?: readonly string[];
   /** Call it for each row, in this style. */
   readonly perRow?: 'numbers' | 'bigint';
+  /** Its result says whether a row stays. */
+  readonly filters?: boolean;
+  /** The columns that it must give. The others are the input's, unless it gives them too. */
+  readonly adds?: readonly string[];
   /** It must return as many rows as it gets. */
   readonly keepsLength?: boolean;
   /** `id` is the same for every partition, so that a worker prepares them once. */
@@ -223,6 +228,9 @@ export interface Inputs {
 export interface JoinStep extends Join {
   readonly kind: 'join';
   readonly other: ShuffleRead | Inputs;
+  /** Inputs with more rows, which go around those of a shuffle. */
+  readonly before?: number;
+  readonly after?: number;
   readonly label: string;
   /**
    * Where many partitions probe one table, none knows which of its rows match nothing. So each gives a bit for each key
@@ -261,6 +269,7 @@ export type Step =
   /** Each row once for each set of outputs, which all have the same columns. */
   | { readonly kind: 'project'; readonly sets: readonly (readonly Named[])[]; readonly label: string }
   | ({ readonly kind: 'window' } & Windows)
+  | ({ readonly kind: 'melt' } & Melt)
   | GroupStep
   | UserSqlStep
   | (UserCall & { readonly kind: 'user'; readonly code: Code })
@@ -270,6 +279,8 @@ export type Step =
   /** Gives no rows, and as the task's value the bytes that they would take. */
   | { readonly kind: 'weigh' }
   | { readonly kind: 'sort'; readonly by: readonly SortKey[]; readonly limit?: number }
+  /** The first row and the last that a sort would give. */
+  | { readonly kind: 'ends'; readonly by: readonly SortKey[] }
   /** Fails on a key that is null, outside the range or, if `sorted`, out of order. `claim` is what that disproves. */
   | ({ readonly kind: 'check'; readonly sorted: boolean; readonly claim: string } & KeyRange)
   | ({ readonly kind: 'fillPeriods' } & Periods & KeyRange)
@@ -294,8 +305,14 @@ export type Step =
   /** Adds the columns of an input that has as many rows. */
   | { readonly kind: 'beside'; readonly input: number; readonly schema: Schema }
   | { readonly kind: 'explode'; readonly name: string; readonly room: number }
-  /** `input` has the number of rows before this partition. */
-  | { readonly kind: 'sample'; readonly fraction: number; readonly seed: number; readonly input?: number }
+  /** The rows that draw from `from` up to `fraction`. `input` has the number of rows before this partition. */
+  | {
+      readonly kind: 'sample';
+      readonly from?: number;
+      readonly fraction: number;
+      readonly seed: number;
+      readonly input?: number;
+    }
   /** Adds each row's place in the frame. */
   | { readonly kind: 'number'; readonly name: string; readonly partition: number }
   /** Keeps one row for each key: the first, or the one that is least in the column `order`. */

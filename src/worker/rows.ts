@@ -1,6 +1,7 @@
 import { type Batch, columnNamed, selectColumns } from '../../io/table/column.js';
 import { takeBatch } from '../../io/table/take.js';
 import { groupsOf } from '../compute/hash/distinct.js';
+import type { Step } from './ops.js';
 
 /** MurmurHash3's finalizer. */
 function scramble(value: number): number {
@@ -15,10 +16,17 @@ export function draw(seed: number, position: number): number {
   return (scramble(scramble(mixed ^ position) + mixed + Math.floor(position / 2 ** 32)) >>> 0) / 2 ** 32;
 }
 
-export function sample(batch: Batch, fraction: number, seed: number, rowsBefore: number): Batch {
+export function sample(
+  batch: Batch,
+  { from = 0, fraction, seed }: Step & { kind: 'sample' },
+  rowsBefore: number,
+): Batch {
   const rows = new Int32Array(batch.length);
   let count = 0;
-  for (let row = 0; row < batch.length; row++) if (draw(seed, rowsBefore + row) < fraction) rows[count++] = row;
+  for (let row = 0; row < batch.length; row++) {
+    const drawn = draw(seed, rowsBefore + row);
+    if (drawn >= from && drawn < fraction) rows[count++] = row;
+  }
   return takeBatch(batch, rows.subarray(0, count));
 }
 

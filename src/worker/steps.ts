@@ -4,7 +4,7 @@ import { conform } from '../../io/table/convert.js';
 import { concatBatches, sliceBatch } from '../../io/table/rearrange.js';
 import { runUserSql } from '../compute/duckdb/user-sql.js';
 import { distinctRows, edgeRows } from '../compute/hash/distinct.js';
-import { sortBatch } from '../compute/sort/keys.js';
+import { endRows, sortBatch } from '../compute/sort/keys.js';
 import { withWindows } from '../compute/window/windows.js';
 import { batchOf, type TaskContext } from './context.js';
 import type { Step } from './ops.js';
@@ -24,6 +24,8 @@ export async function runStep(step: BatchStep, batch: Batch, context: TaskContex
       return cutRows(batch, step);
     case 'sort':
       return sortBatch(batch, step.by);
+    case 'ends':
+      return endRows(batch, step.by);
     case 'check':
       return checkKeys(batch, step);
     case 'fillPeriods':
@@ -64,12 +66,7 @@ export async function runStep(step: BatchStep, batch: Batch, context: TaskContex
       return columns.reduce((wider, column, i) => withColumn(wider, names[i]!, column), batch);
     }
     case 'sample':
-      return sample(
-        batch,
-        step.fraction,
-        step.seed,
-        step.input === undefined ? 0 : (context.inputs[step.input]!.value as number),
-      );
+      return sample(batch, step, step.input === undefined ? 0 : (context.inputs[step.input]!.value as number));
     case 'firstRows':
       return distinctRows(batch, step.keys, step.order, step.keep);
   }

@@ -3,6 +3,7 @@ import { Grouping } from '../compute/aggregate/grouping.js';
 import { attaching, Filter, numbering, Projection, renaming } from '../compute/evaluate/operators.js';
 import { Exploding } from '../compute/explode.js';
 import { FirstRows } from '../compute/hash/distinct.js';
+import { Melting, meltedSchema } from '../compute/melt.js';
 import { TopRows } from '../compute/sort/top.js';
 import { type Collector, Gatherer, type Operator, Scales } from '../compute/stream.js';
 import { columnsIn, conjunctsOf, replace, type Typed } from '../expr/tree.js';
@@ -11,7 +12,7 @@ import { probeOf } from './join.js';
 import { keyFilterOf } from './key-filter.js';
 import type { Step } from './ops.js';
 
-const KINDS = ['select', 'filter', 'project', 'number', 'attach', 'join', 'keyFilter', 'explode'] as const;
+const KINDS = ['select', 'filter', 'project', 'number', 'attach', 'join', 'keyFilter', 'explode', 'melt'] as const;
 export type StreamingStep = Extract<Step, { kind: (typeof KINDS)[number] }>;
 
 export const isStreaming = (step: Step): step is StreamingStep => (KINDS as readonly string[]).includes(step.kind);
@@ -38,6 +39,8 @@ export function schemaAfter(schema: Schema, step: StreamingStep): Schema {
         name,
         type: name === step.name && type.kind === 'list' ? type.item : type,
       }));
+    case 'melt':
+      return meltedSchema(step);
   }
 }
 
@@ -59,6 +62,8 @@ function nameBefore(name: string | undefined, step: StreamingStep): string | und
       return step.schema.some((field) => field.name === name) ? undefined : name;
     case 'join':
       return undefined;
+    case 'melt':
+      return step.keep.find((field) => field.name === name)?.name;
   }
 }
 
@@ -108,6 +113,8 @@ export async function operatorOf(
       return keyFilterOf(step, context);
     case 'explode':
       return new Exploding(step.name, schema, areKept ? step.room : Infinity);
+    case 'melt':
+      return new Melting(step);
   }
 }
 

@@ -7,8 +7,11 @@ import { sql } from '../support/oracle.js';
 import { generator } from '../support/random.js';
 import { LAYOUT_STEPS } from './layout-steps.js';
 import { takeParts, withNestedColumn } from './nested.js';
+import { RESHAPE_STEPS } from './reshape-steps.js';
 import { STEPS } from './steps.js';
 import { randomTable } from './tables.js';
+
+const FAMILIES = [LAYOUT_STEPS, LAYOUT_STEPS, RESHAPE_STEPS];
 
 // DDF_SEEDS=5000 runs more of them.
 const SEEDS = Number(process.env.DDF_SEEDS ?? effort(45, 1000));
@@ -53,7 +56,7 @@ test.each(Array.from({ length: SEEDS }, (_, seed) => seed))(
     const isNested = seed % 5 === 4;
     let table = isNested ? await withNestedColumn(r, randomTable(r)) : randomTable(r);
     for (let steps = 2 + r.below(5); steps > 0; steps--)
-      table = r.pick(Object.values(seed % 3 === 0 || r.chance(0.4) ? STEPS : LAYOUT_STEPS))(r, table) || table;
+      table = r.pick(Object.values(seed % 3 === 0 || r.chance(0.4) ? STEPS : r.pick(FAMILIES)))(r, table) || table;
     if (isNested) table = takeParts(r, table);
     const { df, columns } = table;
     expect(df.columns).toEqual(columns.map(({ name }) => name));

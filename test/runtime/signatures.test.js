@@ -110,7 +110,7 @@ test.each([
   [() => df.rename('a', 'b'), "rename({ a: 'x'"],
   [() => df.assign({ x: 1 }, { y: 2 }), 'one object'],
   [() => df.agg(col('a').sum()), 'agg({ name: expression })'],
-  [() => df.limit(2, 1), 'limit(n) does not take 1'],
+  [() => df.limit(2, 1), 'limit(n, { offset })'],
   [() => df.loc(undefined, 2, { inclusive: false }), 'does not take { inclusive'],
   [() => df.explode('a', 'b'), "explode('a').explode('b')"],
   [() => df.filter('a > x', { x: 1 }), 'To bind a value'],

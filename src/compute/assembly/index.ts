@@ -13,6 +13,7 @@ export * from './join';
 export * from './logic';
 export * from './median';
 export * from './moments';
+export * from './nearest';
 export * from './parse';
 export * from './print';
 export * from './product';

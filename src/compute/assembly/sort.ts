@@ -22,12 +22,12 @@ export function firstOutOfOrder(table: usize, keys: usize, count: usize): i32 {
   return -1;
 }
 
-/** The first of the rows that come first or, if `last`, of those that come last. */
+/** The row that a stable sort would put first or, if `last`, last. */
 export function endRow(table: usize, keys: usize, count: usize, last: bool): u32 {
   let end: usize = 0;
   for (let row: usize = 1; row < count; row++) {
     const order = inline.always(compareRows(table, row, table, end, keys));
-    if (last ? order > 0 : order < 0) end = row;
+    if (last ? order >= 0 : order < 0) end = row;
   }
   return <u32>end;
 }

@@ -25,6 +25,7 @@ import { holdsAll } from '../../expr/casts.js';
 import { type Buckets, bucketRows, inVectors } from '../hash/groups.js';
 import { KeyTable } from '../hash/keys.js';
 import { VECTOR_ROWS } from '../loops.js';
+import { Ordered } from './nearest.js';
 
 export interface JoinKey {
   readonly own: string;
@@ -81,21 +82,23 @@ export class Built {
   readonly ids: number;
   /** Undefined if no key has several rows, so that a key's number is its row's. */
   readonly members: Buckets | undefined;
+  readonly ordered: Ordered | undefined;
   readonly #pool = new Pool();
   readonly #columns = new Map<string, Vector>();
 
-  /** There is at least one batch. It keeps the columns `names`. */
-  constructor(batches: readonly Batch[], keys: readonly JoinKey[], names: readonly string[]) {
+  /** There is at least one batch. It keeps the columns `names`, and each key's rows in the order of `orderBy`. */
+  constructor(batches: readonly Batch[], keys: readonly JoinKey[], names: readonly string[], orderBy?: JoinKey) {
     const length = batches.reduce((sum, batch) => sum + batch.length, 0);
     const [release, pool] = [scratch.mark(), this.#pool];
     try {
       for (const name of new Set(names)) this.#columns.set(name, joined(batches, name, pool));
       const spare = scratch.own(new Pool());
-      const values = keys.map(({ other, type }) => {
+      const valuesOf = ({ other, type }: JoinKey, orNull: boolean): Vector => {
         const given = this.#columns.get(other) ?? joined(batches, other, spare);
-        // A key that the common type cannot hold equals nothing on the other side, as a null does.
-        return narrowed(converted(given.lane === 'boxed' ? boxed(given.column) : given, type, other, true));
-      });
+        return narrowed(converted(given.lane === 'boxed' ? boxed(given.column) : given, type, other, orNull));
+      };
+      // A key that the common type cannot hold equals nothing on the other side, as a null does.
+      const values = keys.map((key) => valuesOf(key, true));
       this.table = pool.own(
         new KeyTable(
           keys.map(({ type }) => type),
@@ -114,8 +117,9 @@ export class Built {
         heap().bytes.copyWithin(this.ids + 4 * start, ids, ids + 4 * count);
         releaseSome();
       }
-      this.members =
-        this.table.count < length ? bucketRows(rowNumbers(this.ids, length), this.table.count, pool) : undefined;
+      const { count } = this.table;
+      this.ordered = orderBy && new Ordered(valuesOf(orderBy, false), this.ids, count, pool);
+      this.members = count < length && !orderBy ? bucketRows(rowNumbers(this.ids, length), count, pool) : undefined;
     } catch (error) {
       this.free();
       throw error;

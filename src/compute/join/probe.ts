@@ -13,9 +13,12 @@ import { loops, selectionOf, VECTOR_ROWS, validInAll } from '../loops.js';
 import { andThen, LazyRows, readAll, rowsAt, someRows } from '../rows.js';
 import type { Emit, Operator } from '../stream.js';
 import { type Built, converted, type JoinKey } from './built.js';
+import type { Nearness } from './nearest.js';
 
 export interface Join {
   readonly keys: readonly JoinKey[];
+  /** Of the rows that have a row's keys, only the one that is nearest in this matches. */
+  readonly nearest?: JoinKey & Nearness;
   /** As they do in a group, and not in a merge. */
   readonly nullsMatch?: boolean;
   /** What the rows that flow past give: a row for each match, one row if there is any, or nothing for a match. */
@@ -62,11 +65,16 @@ export class Probe implements Operator {
   }
 
   async push(rows: Rows, emit: Emit): Promise<void> {
-    const [{ keys, matches, unmatched }, { table, members }, { count }] = [this.join, this.built, rows];
+    const [{ keys, matches, unmatched, nearest }, { table, members, ordered }, { count }] = [
+      this.join,
+      this.built,
+      rows,
+    ];
     const values: Vector[] = [];
     for (const { own, type } of keys) values.push(converted(await rows.read(own), type, own, true));
     const [ids, found] = [table.find(values, count), scratch.reserve(count)];
     loops().flagFound(ids, this.join.nullsMatch ? 0 : validInAll(values), count, found);
+    if (nearest) ordered!.find(ids, converted(await rows.read(nearest.own), nearest.type, nearest.own), nearest);
     if (this.#matched) loops().markIds(ids, count, this.#matched);
     if (matches === 'none' && !unmatched.own) return;
     if (matches === 'pairs' && members) return this.#pairs(rows, ids, emit);

@@ -48,7 +48,7 @@ export class SortKeys {
     return loops().firstOutOfOrder(this.#table, this.#keys.length, this.#length);
   }
 
-  /** A row that none is before, and one that none is after. There must be rows. */
+  /** The rows that a sort would put first and last. There must be rows. */
   ends(): [least: number, greatest: number] {
     const end = (last: boolean): number => loops().endRow(this.#table, this.#keys.length, this.#length, last);
     return [end(false), end(true)];
@@ -82,6 +82,11 @@ export function sortBatch(batch: Batch, by: readonly SortKey[], limit = Infinity
   const keys = SortKeys.of(batch, by);
   if (batch.length <= limit && keys.firstOutOfOrder() < 0) return batch;
   return takeBatch(batch, keys.sorted().subarray(0, limit));
+}
+
+/** The first row and the last that sorting would give, unless there are none. */
+export function endRows(batch: Batch, by: readonly SortKey[]): Batch {
+  return batch.length === 0 ? batch : takeBatch(batch, Int32Array.from(SortKeys.of(batch, by).ends()));
 }
 
 /** The numbers of the rows of some columns in order, in memory of their own. */

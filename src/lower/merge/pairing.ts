@@ -41,7 +41,7 @@ export function pairingText({ how, keys }: Pairing): string {
   const pairs = keys.map(({ left, right }) =>
     left === right ? nameText(left) : `${nameText(left)} = ${nameText(right)}`,
   );
-  return `merge ${how} on ${pairs.join(', ')}`;
+  return keys.length === 0 ? 'merge cross' : `merge ${how} on ${pairs.join(', ')}`;
 }
 
 /** The step for a partition of the side `own`. */

@@ -5,6 +5,7 @@ import type { JoinStep, Source, Step } from '../../worker/ops.js';
 import type { GraphBuilder } from '../builder.js';
 import { type Chain, extend, fromTasks, resumed } from '../chain.js';
 import { pack } from '../scan/packing.js';
+import { BLOCKS } from '../slices.js';
 import type { Partitions, Sized } from './pairing.js';
 
 /** So that many workers still have one each. It does not follow the workers, or a job could not resume with others. */
@@ -58,8 +59,6 @@ function readAgain({ computation }: GraphBuilder, { inputBytes }: Chain, times: 
   if (inputBytes) computation.announce({ type: 'input', bytes: times * inputBytes });
 }
 
-/** A partition that may come to more than `limit` blocks is weighed, and one above it is split into parts of `target`. */
-const BLOCKS = { limit: 4, target: 2 };
 const MAX_WEIGHED = 8;
 
 /**

@@ -16,8 +16,9 @@ export function builtSide({ left, right }: Both<number>, room: number): Hand | u
 }
 
 /** What the estimates suggest. The sizes that the job finds decide. */
-export function likelyStrategy({ inputs, aligned }: Merge, blockSize: number): { text: string; built?: Hand } {
+export function likelyStrategy({ inputs, aligned, keys }: Merge, blockSize: number): { text: string; built?: Hand } {
   if (aligned) return { text: 'aligned divisions' };
+  if (keys.length === 0) return { text: 'slices' };
   const [left, right] = inputs.map(estimate).map((side) => {
     const bytes = side.rows * rowBytes(side);
     return { size: byteSize(Math.round(bytes)), weight: weightOf(side.rows, bytes) };

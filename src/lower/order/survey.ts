@@ -5,7 +5,7 @@ import { unpackBatch } from '../../../io/table/pack.js';
 import { concatBatches, sliceBatch } from '../../../io/table/rearrange.js';
 import { scratchScope } from '../../../io/table/scratch.js';
 import { takeColumn } from '../../../io/table/take.js';
-import { INT64, namesOf } from '../../../io/table/types.js';
+import { INT64, namesOf, type Schema } from '../../../io/table/types.js';
 import { SortKeys, sortedRows } from '../../compute/sort/keys.js';
 import { fieldOf } from '../../expr/check.js';
 import { evenCuts } from '../../plan/memory.js';
@@ -29,17 +29,17 @@ const SAMPLE = { inAll: 200_000, forEachResult: 100, leastForEachInput: 32 };
 
 /**
  * Some columns of the same partitions as `layout`, which is returned for the real pass. Files are scanned again, for
- * those columns only. Anything else runs once and waits, on disk if need be.
+ * those columns only. Anything else runs once and waits, on disk if need be, as do partitions that are given with only a schema.
  */
 export async function preview(
   graph: GraphBuilder,
-  plan: Plan,
+  plan: Plan | Schema,
   layout: Layout,
   names: readonly string[],
 ): Promise<{ early: readonly Chain[]; layout: Layout }> {
-  const copy = graph.isShared(plan) ? undefined : secondScan(plan);
+  const copy = 'kind' in plan && !graph.isShared(plan) && secondScan(plan);
   if (copy) return { early: await graph.parts(optimize([select(copy, names)])[0]!), layout: layout };
-  const shared = graph.share(layout, plan.schema, 2);
+  const shared = graph.share(layout, 'kind' in plan ? plan.schema : plan, 2);
   return {
     early: shared.parts.map((chain) => extend(chain, '', { kind: 'select', from: names, to: names })),
     layout: shared,
@@ -59,19 +59,30 @@ export async function survey(
     given,
     options.sizes ? namesOf(plan.schema) : by.map(({ name }) => name),
   );
-  const wanted = Math.max(SAMPLE.inAll, SAMPLE.forEachResult * (options.results ?? early.length));
+  return { found: await surveyOf(graph, early, plan.schema, by, options), layout };
+}
+
+/** Runs partitions for a look at their keys. The places of their rows count partitions from `first`. */
+export async function surveyOf(
+  graph: GraphBuilder,
+  early: readonly Chain[],
+  given: Schema,
+  by: readonly SortKey[],
+  { results = early.length, first = 0 }: { results?: number; first?: number },
+): Promise<Surveyed[]> {
+  const wanted = Math.max(SAMPLE.inAll, SAMPLE.forEachResult * results);
   const sample = Math.max(SAMPLE.leastForEachInput, Math.ceil(wanted / early.length));
   const tasks = early.map((chain, partition) =>
-    graph.seal(chain, partition, { kind: 'survey', by, sample, partition }, 'survey'),
+    graph.seal(chain, partition, { kind: 'survey', by, sample, partition: first + partition }, 'survey'),
   );
-  const schema = [...by.map(({ name }) => fieldOf(plan.schema, name, 'survey')), { name: '', type: INT64 }];
+  const schema = [...by.map(({ name }) => fieldOf(given, name, 'survey')), { name: '', type: INT64 }];
   const found = (await graph.run(tasks)).map(({ value, rows = 0 }) => {
     const { keys, ...facts } = value as Survey;
     const batch = unpackBatch(keys, schema);
     return { ...facts, rows, ends: sliceBatch(batch, 0, 2), sample: sliceBatch(batch, 2, Infinity) };
   });
   for (const task of tasks) graph.drop(task);
-  return { found, layout };
+  return found;
 }
 
 const directionsOf = (by: readonly SortKey[]): (boolean | undefined)[] => by.map(({ descending }) => descending);

@@ -57,6 +57,8 @@ async function userStep(
         schema: node.schema,
         groupBy,
         perRow: node.perRow,
+        filters: node.filters,
+        adds: node.adds,
         keepsLength: node.overlap !== undefined,
         partition,
         npartitions,
@@ -104,7 +106,7 @@ export async function lowerMap(node: UserMap, graph: GraphBuilder): Promise<Layo
   const edges = { schema: input.schema, before: edge('last', overlap?.before), after: edge('first', overlap?.after) };
   const mapped = await withOverlap(graph, input, given, edges, apply);
   const index = indexOf(node);
-  if (index === null) return mapped;
+  if (index === null || node.filters) return mapped;
   return withStep(mapped, '', (i) => ({
     kind: 'check',
     ...rangeAt(index, given.divisions!, i),

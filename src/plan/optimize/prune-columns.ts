@@ -5,6 +5,7 @@ import type { Named } from '../../expr/tree.js';
 import { columnsIn } from '../../expr/tree.js';
 import { aggregateNode } from '../expressions.js';
 import { indexOf } from '../index-of.js';
+import { meltNode } from '../melt.js';
 import type { Plan } from '../nodes.js';
 import { project, select } from '../rowwise.js';
 import { secondScan } from '../second-scan.js';
@@ -54,12 +55,22 @@ function narrow(node: Plan, wanted: ReadonlySet<string>): Narrowed {
     case 'partitions':
       // After a step that sizes its partitions in bytes, which rows are in them depends on the columns.
       return passing(secondScan(node.inputs[0]) || indexOf(node.inputs[0]) ? [] : namesOf(node.schema));
-    case 'merge': {
-      const schema = node.schema.filter(({ name }) => wanted.has(name) || name === node.aligned?.index);
+    case 'merge':
+    case 'asof': {
+      const [index, keys] = [indexOf(node), node.kind === 'merge' ? node.keys : [node.on, ...node.by]];
+      const schema = node.schema.filter(({ name }) => wanted.has(name) || name === index);
       const reads = (['left', 'right'] as const).map((side) =>
-        [...node.keys, ...schema].flatMap((each) => each[side] ?? []),
+        [...keys, ...schema].flatMap((each) => each[side] ?? []),
       );
       return { reads, rebuild: ([left, right]) => ({ ...node, inputs: [left!, right!], schema }) };
+    }
+    case 'melt': {
+      const { keep, columns, value } = node.melt;
+      const melt = { ...node.melt, keep: kept(keep), value: value && kept([value])[0] };
+      return {
+        reads: [[...namesOf(melt.keep), ...(melt.value ? columns : [])]],
+        rebuild: ([input]) => meltNode(input!, melt),
+      };
     }
     case 'window': {
       const calls = kept(node.calls);

@@ -12,13 +12,20 @@ const MAX_TOP = 100_000;
 export const pushLimits: Rule = (node, isShared) => {
   if (node.kind !== 'limit') return node;
   const projections: Plan[] = [];
-  let { count } = node;
+  const { fromEnd } = node;
+  let { count, offset = 0 } = node;
   let [input] = node.inputs;
-  for (; !isShared(input) && (input.kind === 'project' || input.kind === 'limit'); [input] = input.inputs) {
-    if (input.kind === 'limit') count = Math.min(count, input.count);
-    else projections.push(input);
+  for (; !isShared(input); [input] = input.inputs) {
+    if (input.kind === 'project') projections.push(input);
+    else if (input.kind === 'limit' && input.fromEnd === fromEnd)
+      [count, offset] = [Math.max(0, Math.min(count, input.count - offset)), offset + (input.offset ?? 0)];
+    else break;
   }
-  if (input.kind === 'sort' && !isShared(input) && count <= MAX_TOP)
-    input = { ...input, limit: Math.min(count, input.limit ?? count) };
-  return projections.reduceRight((below, projection) => withInputs(projection, [below]), limit(input, count));
+  const end = offset + count;
+  if (input.kind === 'sort' && !isShared(input) && !fromEnd && end <= MAX_TOP)
+    input = { ...input, limit: Math.min(end, input.limit ?? end) };
+  return projections.reduceRight(
+    (below, projection) => withInputs(projection, [below]),
+    limit(input, count, { offset, fromEnd }),
+  );
 };

@@ -3,10 +3,9 @@
 import { DdfError } from '../../../io/errors.js';
 import { argumentCheck } from '../../../io/signatures.js';
 import { type Batch, emptyBatch, selectColumns } from '../../../io/table/column.js';
-import { RegularRows } from '../../../io/table/from-rows.js';
 import { copyBatch } from '../../../io/table/pack.js';
 import { concatBatches, sliceBatch } from '../../../io/table/rearrange.js';
-import { rowReader, toObjects } from '../../../io/table/rows.js';
+import { toObjects } from '../../../io/table/rows.js';
 import { takeBatch } from '../../../io/table/take.js';
 import { grouped, unknownColumn } from '../../../io/wording.js';
 import { rowsByKey } from '../../compute/hash/distinct.js';
@@ -14,31 +13,9 @@ import type { Parcel } from '../../graph/task.js';
 import { checkOptions, checkTexts } from '../../runtime/arguments.js';
 import type { AnyFunction, UserCall } from '../ops.js';
 import { argsOf } from './args.js';
+import { filterRows, mapRows } from './each-row.js';
 import { userError } from './failure.js';
 import { checkedResult } from './result.js';
-
-/** Few enough for their objects to be dead by the next collection. Those of a whole partition get copied twice. */
-const SLICE_ROWS = 2048;
-
-function mapRows(fn: AnyFunction, call: UserCall, batch: Batch, args: unknown): Batch {
-  const [irregular, context] = [[] as Batch[], { args }];
-  const regular = RegularRows.of(call.schema, batch.length);
-  for (let start = 0; start < batch.length; start += SLICE_ROWS) {
-    const slice = sliceBatch(batch, start, start + SLICE_ROWS);
-    const [read, rows] = [rowReader(slice, call.perRow!), new Array<unknown>(slice.length)];
-    try {
-      for (let row = 0; row < rows.length; row++) rows[row] = fn(read(row), context);
-    } catch (error) {
-      throw error instanceof DdfError ? error : userError(error, call);
-    }
-    if (rows[0] instanceof Promise) {
-      void Promise.allSettled(rows);
-      throw userError(new Error('the function is async. Use mapPartitions for work that waits.'), call);
-    }
-    if (irregular.length > 0 || !regular?.add(rows)) irregular.push(checkedResult(rows, call, start));
-  }
-  return concatBatches([regular?.finish() ?? emptyBatch(call.schema), ...irregular]);
-}
 
 const checkRows = argumentCheck('rows', ['options', 'Write rows({ columns, bigint }).']);
 const checkKey = argumentCheck('key', ['', 'It gives an object with every key column, as in key().city.']);
@@ -64,7 +41,7 @@ export async function callUser(
 ): Promise<Batch> {
   const { partition, npartitions, groupBy } = call;
   const args = await argsOf(call, inputs);
-  if (call.perRow) return mapRows(fn, call, given, args);
+  if (call.perRow) return (call.filters ? filterRows : mapRows)(fn, call, given, args);
   const { toArrow } = await import('../../../io/table/arrow.js');
   async function apply(batch: Batch, extra?: object): Promise<Batch> {
     const rows = (...given: unknown[]): unknown => rowsOf(batch, checkRows(given)[0] as RowsOptions | undefined);
@@ -74,7 +51,7 @@ export async function callUser(
     } catch (error) {
       throw userError(error, call);
     }
-    const checked = checkedResult(result, call);
+    const checked = checkedResult(result, call, { input: call.adds && batch });
     if (!call.keepsLength || checked.length === batch.length) return checked;
     throw new DdfError(
       'SCHEMA_MISMATCH',

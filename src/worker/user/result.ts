@@ -1,10 +1,10 @@
 // Checks what a user's function returned against the schema that was promised.
 import { DdfError, messageOf } from '../../../io/errors.js';
-import { type Batch, emptyBatch, nullColumn } from '../../../io/table/column.js';
+import { type Batch, columnNamed, emptyBatch, nullColumn } from '../../../io/table/column.js';
 import { RegularRows } from '../../../io/table/from-rows.js';
 import { foundType, type Tabular, tabularOf, toBatch } from '../../../io/table/tabular.js';
 import { type DataType, namesOf, type Schema, typeName } from '../../../io/table/types.js';
-import { listed, printable, shown } from '../../../io/wording.js';
+import { grouped, listed, plural, printable, shown } from '../../../io/wording.js';
 import { type Site, siteText } from './failure.js';
 
 /** The schema of what was returned, as source. A column keeps its declared type where that fits. */
@@ -26,11 +26,14 @@ function schemaText(found: Tabular, declared: Schema): string {
   );
 }
 
-/** With `firstRow` it is some of a partition's rows, so a column that they all lack is null. */
+/**
+ * With `firstRow` it is some of a partition's rows, so a column that they all lack is null. With `input`, a column that it
+ * lacks is that one's, unless it `adds` it.
+ */
 export function checkedResult(
   result: unknown,
-  { schema, label, partition }: Site & { schema: Schema },
-  firstRow?: number,
+  { schema, label, partition, adds }: Site & { schema: Schema; adds?: readonly string[] },
+  { firstRow, input }: { firstRow?: number; input?: Batch } = {},
 ): Batch {
   const regular = Array.isArray(result) ? RegularRows.of(schema, result.length) : undefined;
   if (regular?.add(result as unknown[])) return regular.finish();
@@ -53,6 +56,17 @@ export function checkedResult(
     found = { length: found.length, columns: new Map([...nulls, ...found.columns]) };
   }
   if (found.length === 0 && found.columns.size === 0) return emptyBatch(schema);
+  const kept = input?.names.filter((name) => !found!.columns.has(name) && !adds!.includes(name)) ?? [];
+  if (kept.length > 0 && found.length !== input!.length)
+    throw mismatch(
+      `It has ${plural(found.length, 'row')} for the input's ${grouped(input!.length)}, and lacks ${listed(kept)}.`,
+      'With adds, return a row for each row, or else every column.',
+    );
+  if (kept.length > 0)
+    found = {
+      ...found,
+      columns: new Map([...kept.map((name) => [name, columnNamed(input!, name)] as const), ...found.columns]),
+    };
   const names = new Set(namesOf(schema));
   const extra = [...found.columns.keys()].filter((name) => !names.has(name));
   const missing = [...names].filter((name) => !found.columns.has(name));
