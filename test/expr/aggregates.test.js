@@ -42,6 +42,30 @@ test('any and all skip nulls, and take a number as true unless it is 0', async (
   expect(await results(columns, formulas)).toEqual([true, false, true, false, true, true]);
 });
 
+test.each([1, 4])(
+  'each works over groups and in a resample as in a group-by, in %i partitions',
+  async (npartitions) => {
+    const day = (i) => new Date(Date.UTC(2024, 0, 1 + (i >> 2)));
+    const [v, w] = [[3, 1, 3, 2, -1, 5, null, 4, 2, 2, 7, 0], range(12, (i) => (i * 5) % 7)];
+    const df = fromColumns({ t: range(12, day), v, w }, { npartitions });
+    const formulas = [
+      'argMax(v, w)',
+      'mode(v)',
+      'product(v)',
+      'all(v)',
+      'cov(v, w)',
+      'skew(v)',
+      'approxQuantile(v, 0.5)',
+    ];
+    const named = (suffix) => new Map(formulas.map((text, i) => [`r${i}`, text + suffix]));
+    const wanted = (await arrays(df.groupBy('t').agg(named('')).sort('t'))).map((row) =>
+      row.map((value) => (typeof value === 'number' ? expect.closeTo(value, 10) : value)),
+    );
+    expect(await arrays(df.setIndex('t').resample('1d').agg(named('')))).toEqual(wanted);
+    expect(await arrays(df.assign(named(' over (t)')).drop(['v', 'w']))).toEqual(range(12, (i) => wanted[i >> 2]));
+  },
+);
+
 describe('argMin and argMax', () => {
   const columns = { x: ['a', 'b', null, 'd', 'e', 'f'], by: [null, 1, 5, 1, 5, 3], k: [...'pqpppq'] };
 

@@ -31,7 +31,7 @@ export const fed = (inner: Accumulator, add: Accumulator['add']): Accumulator =>
   states: (groups) => inner.states(groups),
 });
 
-const CACHE_BYTES = 2 ** 20;
+const CACHE_BYTES = 2 ** 19;
 
 /** So many bytes for each group, which start out clear. */
 export class PerGroup {

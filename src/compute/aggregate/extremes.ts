@@ -169,11 +169,15 @@ export class Extreme implements Accumulator {
     const [{ key, least, tie }, { ids, rows, count }] = [this.contest, groups];
     const operands = (i: number): number[] => {
       const kept = this.#kept[i]!;
-      return [LANE_CODES[kept.lane], kept.inLane(values[i]!).at, kept.values.at(count)];
+      return [
+        LANE_CODES[kept.lane],
+        kept.inLane(values[i]!).at,
+        i === key ? kept.values.cached(groups) : kept.values.at(count),
+      ];
     };
     const compared = [...operands(key), ...(tie === undefined ? [0, 0, 0] : operands(tie))];
     const [valid, at] = [validInAll([values[key]!, values[tie ?? key]!]), scratch.reserve(4 * rows)];
-    const state = [this.#kept[key]!.seen.at(count), this.#leaders.at(count)];
+    const state = [this.#kept[key]!.seen.at(count), this.#leaders.cached(groups)];
     const winners = { at, count: loops().rowsOfExtremes(...compared, least, valid, ids, rows, ...state, at) };
     for (const [i, kept] of this.#kept.entries()) kept.put(values[i]!, winners, groups);
   }

@@ -64,8 +64,8 @@ const RESULTS: Record<string, [fewest: number, result: Result]> = {
   variance: [2, variance],
   std: [2, (n, x, xx) => Math.sqrt(variance(n, x, xx))],
   skew: [3, skew],
-  cov: [2, (n, x, y, _xx, _yy, xy) => sample(n, central(n, x, y, xy))],
-  corr: [1, (n, x, y, xx, yy, xy) => central(n, x, y, xy) / (root(n, x, xx) * root(n, y, yy))],
+  cov: [2, (n, x, y, xy) => sample(n, central(n, x, y, xy))],
+  corr: [1, (n, x, y, xy, xx, yy) => central(n, x, y, xy) / (root(n, x, xx) * root(n, y, yy))],
 };
 
 export function momentResults(fn: string, counts: Vector, sums: readonly Vector[]): Vector {

@@ -21,6 +21,8 @@ function unflipped(vector: Vector, word: number, bits: number): Vector {
 export class Product implements Accumulator {
   readonly #seen: Seen;
   readonly #states: PerGroup;
+  /** Where each count lies in a state. */
+  readonly #counts: number[];
 
   /** `type` is that of the factors. */
   constructor(
@@ -28,7 +30,8 @@ export class Product implements Accumulator {
     private readonly type: DataType,
   ) {
     this.#seen = new Seen(pool);
-    this.#states = new PerGroup(pool, isFloat(type) ? 16 : 40);
+    this.#counts = isFloat(type) ? [8] : digitsOf(type).scale > 0 ? [16, 24, 32] : [16];
+    this.#states = new PerGroup(pool, this.#counts.at(-1)! + 8);
   }
 
   get bytes(): number {
@@ -46,22 +49,22 @@ export class Product implements Accumulator {
   }
 
   states(groups: number): Vector[] {
-    const count = (offset: number): Vector => this.#states.field(INT64, offset, groups);
-    const fields = isFloat(this.type)
-      ? [unflipped(this.#states.field(FLOAT64, 0, groups), 1, 0x3ff00000), count(8)]
-      : [narrowed(unflipped(this.#states.field(decimal(38, 0), 0, groups, 'wide'), 0, 1)), ...[16, 24, 32].map(count)];
+    const first = isFloat(this.type)
+      ? unflipped(this.#states.field(FLOAT64, 0, groups), 1, 0x3ff00000)
+      : narrowed(unflipped(this.#states.field(decimal(38, 0), 0, groups, 'wide'), 0, 1));
+    const fields = [first, ...this.#counts.map((offset) => this.#states.field(INT64, offset, groups))];
     return fields.map((field) => field.withValid(this.#seen.valid(groups)));
   }
 }
 
 export function productResults([first, ...rest]: readonly Vector[], type: DataType): Vector {
-  const [{ count, valid }, counts] = [first!, rest.map(({ at }) => at)];
+  const [{ count, valid }, [a = 0, b = 0, c = 0]] = [first!, rest.map(({ at }) => at)];
   const made = newVector(type, count, valid, isFloat(type) ? 'double' : 'wide');
   if (isFloat(type)) {
-    loops().doubleProducts(first!.at, counts[0]!, count, made.at);
+    loops().doubleProducts(first!.at, a, count, made.at);
     return made;
   }
-  const areWhole = loops().exactProducts(widened(first!).at, ...counts, valid, count, digitsOf(type).scale, made.at);
+  const areWhole = loops().exactProducts(widened(first!).at, a, b, c, valid, count, digitsOf(type).scale, made.at);
   const results = areWhole && fitting(type)(made);
   if (!results) throw overflow(productMisfit(type));
   return results;

@@ -23,8 +23,7 @@ function contenders(
         ? <i32>(load<f64>(values + i * 8) > load<f64>(kept + group * 8)) -
           <i32>(load<f64>(values + i * 8) < load<f64>(kept + group * 8))
         : inline.always(compareAt(lane, values + i * width, kept + group * width));
-    store<u32>(to + found * 4, i);
-    found += <usize>(order * sign >= 0) | <usize>!load<u8>(seen + group);
+    if (order * sign >= 0 || !load<u8>(seen + group)) store<u32>(to + found++ * 4, i);
   }
   return found;
 }
@@ -51,7 +50,7 @@ export function rowsOfExtremes(
 ): u32 {
   const width = widthOf(lane);
   const tieWidth = widthOf(tieLane);
-  // Most rows fall short of what is kept, and a loop with no branch finds that fastest.
+  // Most rows fall short of what is kept, and a loop for the one lane finds that fastest.
   let rows: usize;
   if (lane === LONG) rows = inline.always(contenders(LONG, values, kept, least, ids, count, seen, to));
   else if (lane === DOUBLE) rows = inline.always(contenders(DOUBLE, values, kept, least, ids, count, seen, to));

@@ -1,5 +1,5 @@
 // The states of expr/functions/moments.ts, as doubles side by side: a count, the centres, and the sums. Their number,
-// `size`, tells them apart: 4 for a variance, 5 with cubes, and 8 for two variables.
+// `size`, tells them apart: 4 for a variance, 5 for a skew, 6 for a covariance and 8 for a correlation.
 import { addTo, groupOf } from './aggregate';
 
 /** How far `value` is from a centre. The first value of a group becomes its centre. */
@@ -16,9 +16,11 @@ export function addMoments(x: usize, y: usize, ids: usize, count: usize, states:
       const dy = inline.always(distance(state, 16, load<f64>(y + i * 8)));
       addTo<f64>(state + 24, dx);
       addTo<f64>(state + 32, dy);
-      addTo<f64>(state + 40, dx * dx);
-      addTo<f64>(state + 48, dy * dy);
-      addTo<f64>(state + 56, dx * dy);
+      addTo<f64>(state + 40, dx * dy);
+      if (size === 8) {
+        addTo<f64>(state + 48, dx * dx);
+        addTo<f64>(state + 56, dy * dy);
+      }
     } else {
       addTo<f64>(state + 16, dx);
       addTo<f64>(state + 24, dx * dx);
@@ -38,15 +40,17 @@ export function mergeMoments(columns: usize, ids: usize, count: usize, states: u
     const state = states + groupOf(ids, i) * size * 8;
     const n = field(columns, 0, i);
     const dx = distance(state, 8, field(columns, 1, i));
-    if (size === 8) {
+    if (size >= 6) {
       const dy = distance(state, 16, field(columns, 2, i));
       const x = field(columns, 3, i);
       const y = field(columns, 4, i);
       addTo<f64>(state + 24, x + n * dx);
       addTo<f64>(state + 32, y + n * dy);
-      addTo<f64>(state + 40, field(columns, 5, i) + dx * (2 * x + n * dx));
-      addTo<f64>(state + 48, field(columns, 6, i) + dy * (2 * y + n * dy));
-      addTo<f64>(state + 56, field(columns, 7, i) + dy * x + dx * (y + n * dy));
+      addTo<f64>(state + 40, field(columns, 5, i) + dy * x + dx * (y + n * dy));
+      if (size === 8) {
+        addTo<f64>(state + 48, field(columns, 6, i) + dx * (2 * x + n * dx));
+        addTo<f64>(state + 56, field(columns, 7, i) + dy * (2 * y + n * dy));
+      }
     } else {
       const x = field(columns, 2, i);
       const xx = field(columns, 3, i);

@@ -91,7 +91,7 @@ function multiplySmall(state: usize, value: i64): bool {
   return true;
 }
 
-/** A state has 40 bytes: the magnitude, and the three counts. If those are given, the rows are states too. */
+/** A state has the magnitude and its counts: 24 bytes, or 40 with a `scale`. If those are given, the rows are states too. */
 export function multiplyExact(
   values: usize,
   isWide: bool,
@@ -104,17 +104,16 @@ export function multiplyExact(
   fives: usize,
 ): void {
   for (let i: usize = 0; i < count; i++) {
-    const state = states + groupOf(ids, i) * 40;
+    const state = states + groupOf(ids, i) * (scale ? 40 : 24);
     if (!isWide && !negatives && !scale && inline.always(multiplySmall(state, load<i64>(values + i * 8)))) continue;
     inline.always(loadAt(values, isWide, i));
     if (negatives) {
       addTo<i64>(state + 16, load<i64>(negatives + i * 8));
-      addTo<i64>(state + 24, load<i64>(twos + i * 8));
-      addTo<i64>(state + 32, load<i64>(fives + i * 8));
+      if (scale) addTo<i64>(state + 24, load<i64>(twos + i * 8));
+      if (scale) addTo<i64>(state + 32, load<i64>(fives + i * 8));
     } else if (low | high) {
       addTo<i64>(state + 16, high >> 63);
       inline.always(negateIf(<i64>high < 0));
-      // With no decimal places nothing can cancel a factor, so none need be taken out.
       if (scale) {
         addTo<i64>(state + 24, inline.always(takeOut(2)) - scale);
         addTo<i64>(state + 32, inline.always(takeOut(5)) - scale);
@@ -151,8 +150,8 @@ export function exactProducts(
   for (let i: usize = 0; i < count; i++) {
     if (!isPresent(valid, i)) set(0, 0);
     else if (magnitudeAt(magnitudes + i * 16)) return false;
-    timesPower(2, load<i64>(twos + i * 8) + scale);
-    timesPower(5, load<i64>(fives + i * 8) + scale);
+    if (scale) timesPower(2, load<i64>(twos + i * 8) + scale);
+    if (scale) timesPower(5, load<i64>(fives + i * 8) + scale);
     if (<i64>high < 0) return false;
     negateIf((load<i64>(negatives + i * 8) & 1) !== 0);
     store<u64>(to + i * 16, low);

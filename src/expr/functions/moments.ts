@@ -5,7 +5,12 @@ import { asFloat } from '../coerce.js';
 import { type Aggregate, aggregate } from './definition.js';
 
 /** The products that are summed. `xy` is the distance of x times that of y. */
-const TERMS = { spread: ['x', 'xx'], skew: ['x', 'xx', 'xxx'], pair: ['x', 'y', 'xx', 'yy', 'xy'] };
+const TERMS = {
+  spread: ['x', 'xx'],
+  skew: ['x', 'xx', 'xxx'],
+  cov: ['x', 'y', 'xy'],
+  corr: ['x', 'y', 'xy', 'xx', 'yy'],
+};
 
 type Sums = Record<string, string>;
 
@@ -73,12 +78,12 @@ export const MOMENTS = {
       return `case when ${n} > 2 then ${ifFinite(sum('xxx'), `case when ${sum('xx')} > 0 then ${skew} else 0 end`)} end`;
     },
   ),
-  cov: moments('The sample covariance, over the rows that have both. Null for fewer than two', TERMS.pair, (n, sum) =>
+  cov: moments('The sample covariance, over the rows that have both. Null for fewer than two', TERMS.cov, (n, sum) =>
     sample(n, sum('xy')),
   ),
   corr: moments(
     "Pearson's correlation, over the rows that have both. NaN if either is constant",
-    TERMS.pair,
+    TERMS.corr,
     (_, sum) => `${sum('xy')} / (sqrt(abs(${sum('xx')})) * sqrt(abs(${sum('yy')})))`,
   ),
 };

@@ -47,27 +47,32 @@ const WIDEST = 10n ** 38n - 1n;
 const times = (most: string): string =>
   `lambda a, b: case when a = 0 or b = 0 then 0 when a < 0 or b < 0 or a > ${most} // b then -1 else a * b end`;
 
-/** A magnitude that can only grow or become 0; and counts of the factors -1, 2 and 5 that are kept out of it. */
+/**
+ * A magnitude that can only grow or become 0; a count of negatives; and, if decimal places can cancel them, of the
+ * factors 2 and 5, which are then kept out of the magnitude.
+ */
 const ofExact: Steps = {
-  states: () => [decimal(38, 0), INT64, INT64, INT64],
+  states: ({ type }) => [decimal(38, 0), INT64, ...(digitsOf(type).scale > 0 ? [INT64, INT64] : [])],
   partial([x], context) {
     const { scale } = digitsOf(context.call.args[0]!.type);
     const units = `abs(replace(${x}::varchar, '.', '')::hugeint)`;
+    const isNegative = `(${x} < 0)::integer`;
+    if (scale === 0) return ofExact.merge([units, isNegative], context);
     const [twos, fives] = [2n ** 126n, 5n ** 54n].map((power) => `gcd(${units}, ${huge(power)})`);
     const counts = [`round(log2(${twos})) - ${scale}`, `round(log(5, ${fives})) - ${scale}`];
-    return ofExact.merge([`${units} // ${twos} // ${fives}`, `(${x} < 0)::integer`, ...counts], context);
+    return ofExact.merge([`${units} // ${twos} // ${fives}`, isNegative, ...counts], context);
   },
   merge: ([rest, ...counts]) => [
     `list_reduce(${listed(`(${rest})::hugeint`, rest!)}, ${times(huge(WIDEST))})`,
     ...counts.map((count) => `sum(${count})`),
   ],
-  final([rest, negatives, twos, fives], { type }) {
+  final([rest, negatives, twos = '0', fives = '0'], { type }) {
     const [{ scale }, [least, most]] = [digitsOf(type), storedRange(type)];
     const factors = (prime: number, count: string): string =>
       `case when ${count} + ${scale} between 0 and 127 then list_resize([]::hugeint[], ${count} + ${scale}, ${prime}) else [-1] end`;
     const isNegative = `${negatives} % 2 = 1`;
     const limit = `(case when ${isNegative} then ${huge(-least)} else ${huge(most)} end)`;
-    const units = `list_reduce([${rest}::hugeint, 1] || ${factors(2, twos!)} || ${factors(5, fives!)}, ${times(limit)})`;
+    const units = `list_reduce([${rest}::hugeint, 1] || ${factors(2, twos)} || ${factors(5, fives)}, ${times(limit)})`;
     const pointed = `regexp_replace(lpad(${units}::varchar, 39, '0'), '(.{${scale}})$', '.\\1')`;
     const value = as(`case when ${isNegative} then '-' else '' end || ${pointed}`, type);
     return `case when ${rest} is null then null when ${units} < 0 then error('${productMisfit(type)}') else ${value} end`;
