@@ -52,6 +52,16 @@ describe.skipIf(!program('Redis'))('on a cluster', () => {
     expect(await df.explain({ engine, analyze: true })).toMatch(/key filter on b: a bitmap of 10 keys.*\n +5 rows/);
   });
 
+  test('folders are replaced, and aggregates with states of their own kinds are merged', async () => {
+    const [path, options] = [join(folder(), 'out'), { mode: 'replace', partitionBy: 'k', engine }];
+    await fromColumns({ k: ['', null, null], v: [9, 1, 4] }, { npartitions: 2 }).toParquet(path, options);
+    await fromColumns({ k: ['', ''], v: [4, 2] }, { npartitions: 2 }).toParquet(path, options);
+    const all = { a: 'argMin(k, v)', m: 'mode(v)', p: 'product(v)', c: 'cov(v, v)', q: 'approxQuantile(v, 0.5)' };
+    expect(await (await readParquet(path)).agg(all).toRows({ engine })).toEqual([
+      { a: null, m: 4, p: 32, c: 2.25, q: 3 },
+    ]);
+  });
+
   test.each(readdirSync(join(ROOT, 'fixtures')))('the fixtures in %s replay', async (kind) => {
     const names = readdirSync(join(ROOT, 'fixtures', kind)).filter(
       (name, i) => name.endsWith('.json') && i % effort(3, 1) === 0,

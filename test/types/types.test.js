@@ -9,6 +9,7 @@ test('a mistyped column or argument fails to compile, against the published decl
     [
       join(ROOT, 'node_modules/typescript/bin/tsc'),
       ...flags,
+      'test/types/aggregates.ts',
       'test/types/columns.ts',
       'test/types/tasks.ts',
       'test/types/nested.ts',
