@@ -26,6 +26,11 @@ export interface Part<Whole, Key> {
   readonly [phantom]: readonly [Whole, Key];
 }
 
+/** Stands for a value of the type that is spelled `Type`. */
+export interface Spelled<Type> {
+  readonly [phantom]: { readonly spelled: Type };
+}
+
 /** What TypeScript knows of an expression: the columns that it names, and its value in a row. */
 export interface Expression<Columns extends string = string, Result = unknown> {
   readonly [phantom]: { readonly columns: Columns; readonly result: Result };
@@ -39,7 +44,7 @@ type Known<Name extends string> = string extends Name ? never : Name;
 
 type ResultOf<R extends Returns, Input, Second> = {
   part: Part<Input, Second> | null;
-  spelled: unknown;
+  spelled: Spelled<Second> | null;
   same: Input | null;
   list: NonNullable<Input>[] | null;
   count: number;

@@ -1,5 +1,5 @@
 // How TypeScript follows a frame's columns from step to step.
-import type { Expression, Like, Part } from '../expr/builder.js';
+import type { Expression, Like, Part, Spelled } from '../expr/builder.js';
 import type { Value } from '../expr/literals.js';
 
 /** A row whose columns TypeScript does not know. */
@@ -29,9 +29,11 @@ type Resolve<Result, Row> =
       : unknown
     : Result extends Part<infer Whole, infer Key>
       ? PartOf<NonNullable<Resolve<Whole, Row>>, Key>
-      : Result extends (infer Item)[]
-        ? Resolve<Item, Row>[]
-        : Result;
+      : Result extends Spelled<infer Type>
+        ? RowValue<Type>
+        : Result extends (infer Item)[]
+          ? Resolve<Item, Row>[]
+          : Result;
 
 export type ValueOf<F, Row> =
   F extends Expression<string, infer Result>

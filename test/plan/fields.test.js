@@ -52,6 +52,14 @@ test.each([
     'select k, who.name from (values (1), (2), (20000)) v(k) left join t on k = id',
   ],
   [
+    'a merge with the nearest',
+    (df) =>
+      NAMES.mergeAsof(df.assign({ k: 'id * 2' }), { on: 'k' })
+        .assign({ x: 'who.name', y: 'lines[0].sku' })
+        .select('k', 'x', 'y'),
+    'select k, who.name, lines[1].sku from (values (1), (2), (20000)) v(k) asof left join t on k >= id * 2',
+  ],
+  [
     'a merge with itself',
     (df) => df.merge(df, { on: 'id' }).agg({ x: 'sum(who.n + length(who_right.name))' }),
     'select sum(who.n + length(who.name)) from t',

@@ -1,5 +1,5 @@
 // Compiled, never run: the types of fields, items and unnested columns.
-import { col, readCsv, readJsonl } from '../../dist/src/index.js';
+import { col, fromColumns, readCsv, readJsonl } from '../../dist/src/index.js';
 
 type Is<A, B> = [A, B] extends [B, A] ? true : false;
 type RowIn<T extends { toRows(): Promise<unknown[]> }> = Awaited<ReturnType<T['toRows']>>[number];
@@ -30,5 +30,20 @@ export const ofFlat: Is<RowIn<typeof flat>, { id: number; name: string | null; c
 flat.select('user');
 // @ts-expect-error
 events.unnest('usr');
+
+const parsed = fromColumns({ t: ['{}'] })
+  .assign({
+    e: col('t').parseJson('struct<a: decimal(9,2), "b c": list<struct<x: bool, y: date>>, m: map<string, int8>>'),
+  })
+  .select('e')
+  .unnest('e');
+export const ofParsed: Is<
+  RowIn<typeof parsed>,
+  {
+    a: string | null;
+    'b c': ({ x: boolean | null; y: Date | null } | null)[] | null;
+    m: Map<string, number | null> | null;
+  }
+> = true;
 
 (await readCsv('any.csv')).unnest('any').select('other');

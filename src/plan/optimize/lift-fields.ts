@@ -7,7 +7,7 @@ import { type Literal, replace, type Typed, typedColumn } from '../../expr/tree.
 import type { MergeOutput, Plan } from '../nodes.js';
 import { select } from '../rowwise.js';
 import { nodesOf } from '../walk.js';
-import { handsOn, hasExpressions, schemaOver, sourcesOf, withExpressions } from './lineage.js';
+import { handsOn, hasExpressions, isMerge, schemaOver, sourcesOf, withExpressions } from './lineage.js';
 
 interface Place {
   readonly column: string;
@@ -55,7 +55,7 @@ class Lifting {
   #isStored(node: Plan, column: string): boolean {
     if (node.kind === 'parquet') return !node.fields;
     const origins = originsOf(node, { column, path: [] });
-    const isKey = node.kind === 'merge' && origins.length > 1;
+    const isKey = isMerge(node) && origins.length > 1;
     return (
       !isKey && origins.length > 0 && origins.every(({ input, place }) => this.#stored.get(input)!.has(place.column))
     );
@@ -105,6 +105,7 @@ class Lifting {
         const outputs = added.map(({ field, sources }) => ({ name: field.name, expr: typedColumn(sources[0]!) }));
         return { ...node, schema, outputs: [...node.outputs, ...outputs] };
       }
+      case 'asof':
       case 'merge': {
         const outputs = added.map(({ field, place, sources }): MergeOutput => {
           const { left } = node.schema.find(({ name }) => name === place.column)!;
@@ -131,7 +132,7 @@ export function liftFields(roots: readonly Plan[]): Plan[] {
     const node = changed.get(given)!;
     const inputs = given.inputs.map((input, i) => {
       const made = rebuilt.get(input)!;
-      if (node.kind === 'merge' || (i === 0 && (handsOn(node) || hasExpressions(node)))) return made;
+      if (isMerge(node) || (i === 0 && (handsOn(node) || hasExpressions(node)))) return made;
       if (node.kind !== 'concat') return asBefore(input);
       const own = new Set(namesOf(node.schema));
       return select(

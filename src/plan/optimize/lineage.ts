@@ -1,7 +1,7 @@
 // How a column's values travel through a plan, for the rules on fields. A node that is not named here hands on nothing.
 import type { Schema } from '../../../io/table/types.js';
 import type { Named, Typed, TypedCall } from '../../expr/tree.js';
-import type { Plan } from '../nodes.js';
+import type { Asof, Merge, Plan } from '../nodes.js';
 
 const HANDING_ON: ReadonlySet<Plan['kind']> = new Set([
   'filter',
@@ -22,6 +22,9 @@ export const handsOn = (node: Plan): boolean =>
   // Which rows a partition of some size has depends on the columns.
   HANDING_ON.has(node.kind) || (node.kind === 'repartition' && !('partitionSize' in node.to));
 
+/** Each of its columns is one of either side's. */
+export const isMerge = (node: Plan): node is Merge | Asof => node.kind === 'merge' || node.kind === 'asof';
+
 /** The schema of a node that `handsOn`, over a first input with other columns. */
 export function schemaOver(node: Plan, input: Plan): Schema {
   const handed = input.schema.map(({ name, type }) => ({
@@ -34,7 +37,7 @@ export function schemaOver(node: Plan, input: Plan): Schema {
 /** The columns of its inputs whose values, or for `explode` whose items, a column of the node has. Not for `project`. */
 export function sourcesOf(node: Plan, name: string): { readonly input: Plan; readonly name: string }[] {
   if (node.kind === 'concat') return node.inputs.map((input) => ({ input, name }));
-  if (node.kind !== 'merge') return handsOn(node) ? [{ input: node.inputs[0]!, name }] : [];
+  if (!isMerge(node)) return handsOn(node) ? [{ input: node.inputs[0]!, name }] : [];
   const { left, right } = node.schema.find((output) => output.name === name)!;
   return [left, right].flatMap((own, i) => (own === undefined ? [] : { input: node.inputs[i]!, name: own }));
 }

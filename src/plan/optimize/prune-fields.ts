@@ -8,7 +8,7 @@ import type { Literal, Typed } from '../../expr/tree.js';
 import type { Plan } from '../nodes.js';
 import { schemaOfOutputs } from '../rowwise.js';
 import { nodesOf } from '../walk.js';
-import { handsOn, schemaOver, sourcesOf, withExpressions } from './lineage.js';
+import { handsOn, isMerge, schemaOver, sourcesOf, withExpressions } from './lineage.js';
 import { columnsRead } from './prune-columns.js';
 
 /** All of a value, or some of its fields. For a list or a map, it is what is used of each item. */
@@ -71,7 +71,7 @@ function usesOfColumns(roots: readonly Plan[], nodes: readonly Plan[]): Map<Plan
       for (const source of sourcesOf(node, name)) note(source.input, source.name, own.get(name) ?? NO_FIELDS);
     for (const [i, input] of node.inputs.entries()) {
       if (node.kind === 'project' || node.kind === 'filter' || node.kind === 'explode') continue;
-      const isKnown = ['merge', 'concat', 'aggregate'].includes(node.kind) || (i === 0 && handsOn(node));
+      const isKnown = isMerge(node) || ['concat', 'aggregate'].includes(node.kind) || (i === 0 && handsOn(node));
       useAll(input, isKnown ? columnsRead(node)[i]! : namesOf(input.schema));
     }
   }
@@ -97,7 +97,7 @@ function rebuilt(given: Plan, inputs: readonly Plan[]): Plan {
   const node = { ...withExpressions(given, (expr) => retyped(expr, types[0]!)), inputs } as Plan;
   if (node.kind === 'project') return { ...node, schema: schemaOfOutputs(node.outputs) };
   if (handsOn(node)) return { ...node, schema: schemaOver(given, inputs[0]!) } as Plan;
-  if (node.kind !== 'merge' && node.kind !== 'concat') return node;
+  if (!isMerge(node) && node.kind !== 'concat') return node;
   const schema = node.schema.map((field) => {
     if (!isNested(field.type)) return field;
     const sources = sourcesOf(node, field.name).flatMap(({ input, name }) => {
