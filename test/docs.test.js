@@ -25,13 +25,13 @@ test.each(examples)('the example in %s runs', async (_, code) => {
   expect(await node(['main.mjs'], { cwd })).toMatchObject({ code: 0, stderr: '', stdout: expect.stringMatching(/\w/) });
 });
 
-test.each(readdirSync(join(ROOT, 'examples')).filter((name) => name.endsWith('.js')))(
-  'examples/%s runs',
-  async (name) => {
-    expect(await node([join(ROOT, 'examples', name)])).toMatchObject({
-      code: 0,
-      stderr: '',
-      stdout: expect.stringMatching(/\w/),
-    });
-  },
-);
+const CHECKED = readFileSync(join(ROOT, 'test/examples.test.js'), 'utf8');
+const isUnchecked = (name) => name.endsWith('.js') && !CHECKED.includes(`example('${name.slice(0, -3)}')`);
+
+test.each(readdirSync(join(ROOT, 'examples')).filter(isUnchecked))('examples/%s runs', async (name) => {
+  expect(await node([join(ROOT, 'examples', name)])).toMatchObject({
+    code: 0,
+    stderr: '',
+    stdout: expect.stringMatching(/\w/),
+  });
+});

@@ -13,6 +13,7 @@ import { expressions } from './everyday/expressions.js';
 import { groups } from './everyday/groups.js';
 import { nested } from './everyday/nested.js';
 import { order } from './everyday/order.js';
+import { reshaping } from './everyday/reshaping.js';
 import { text } from './everyday/text.js';
 import { windows } from './everyday/windows.js';
 import { kernels } from './kernels.js';
@@ -34,6 +35,7 @@ export const WORKLOADS = {
     ...aggregates,
     ...order,
     ...windows,
+    ...reshaping,
   }),
   parquet: () => Object.fromEntries(Object.entries(NAMED_QUERIES).map(([name, query]) => [name, groupBy(query)])),
   kernels: () => kernels,

@@ -1,6 +1,7 @@
 // The lazy half of a frame: each method checks its arguments and builds plan nodes.
 
 import { invalid } from '../../io/errors.js';
+import { hintForeignNames } from '../../io/foreign-names.js';
 import { isPlainObject } from '../../io/plain-object.js';
 import { checkMethods } from '../../io/signatures.js';
 import { shown } from '../../io/wording.js';
@@ -30,6 +31,7 @@ import { RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
 import { flatNames, namedFormulas, namesIn, orAll, treesOf } from './arguments.js';
 import { assignAny } from './array-columns.js';
 import { checkpoint } from './checkpoint.js';
+import { FOREIGN_TO_FRAMES, FOREIGN_TO_GROUPS } from './foreign-methods.js';
 import { type Grouping, type GroupOptions, grouping, type ResampleOptions, resampling } from './grouped.js';
 import * as layout from './layout-options.js';
 import { type AsofOptions, asofPlan, type MergeOptions, mergePlan } from './merge-options.js';
@@ -442,3 +444,5 @@ export class Resampled<Row extends object, Key extends keyof Row = never> {
 checkMethods<DataFrame>(DataFrame, FRAME_SIGNATURES);
 checkMethods(GroupBy, { agg: AGG, resample: RESAMPLE, mapGroups: USER_FUNCTION });
 checkMethods(Resampled, { agg: AGG });
+hintForeignNames(FrameResults, FOREIGN_TO_FRAMES);
+for (const groups of [GroupBy, Resampled]) hintForeignNames(groups, FOREIGN_TO_GROUPS);

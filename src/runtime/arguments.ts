@@ -2,6 +2,7 @@
 import { invalid } from '../../io/errors.js';
 import { isPlainObject } from '../../io/plain-object.js';
 import { quoted, shown, suggestion } from '../../io/wording.js';
+import { optionHint } from './foreign-options.js';
 
 /** Not an array, a `Map`, a promise, a signal or the like, whose content is not in its keys. */
 const hasKeys = (value: unknown): value is object =>
@@ -30,7 +31,10 @@ export function checkOptions<T extends object>(method: string, options: T, known
   }
   for (const key of Object.keys(options) as (keyof T & string)[]) {
     if (!known.includes(key))
-      throw invalid(`${method}: there is no option ${quoted(key)}.`, suggestion(key, known, 'option'));
+      throw invalid(
+        `${method}: there is no option ${quoted(key)}.`,
+        optionHint(key, known) ?? suggestion(key, known, 'option'),
+      );
     if (Object.hasOwn(COMMON_OPTIONS, key) && (options[key] ?? null) !== null) COMMON_OPTIONS[key]!(key, options[key]);
   }
 }

@@ -27,13 +27,19 @@ export const reshaping = {
   },
   melt: {
     frame: ({ lineitem }) =>
-      lineitem.melt({ keep: 'l_returnflag', columns: MEASURES }).groupBy('l_returnflag', 'variable').agg({ total: 'sum(value)' }),
+      lineitem
+        .melt({ keep: 'l_returnflag', columns: MEASURES })
+        .groupBy('l_returnflag', 'variable')
+        .agg({ total: 'sum(value)' }),
     sql: `select l_returnflag, variable, sum(value) as total
       from (select l_returnflag, ${MEASURES} from lineitem) unpivot include nulls (value for variable in (${MEASURES})) group by all`,
   },
   cross: {
     frame: ({ customer, supplier }) =>
-      customer.merge(supplier.filter('s_suppkey <= 200'), { how: 'cross' }).filter('c_acctbal > s_acctbal').agg({ pairs: 'count()' }),
+      customer
+        .merge(supplier.filter('s_suppkey <= 200'), { how: 'cross' })
+        .filter('c_acctbal > s_acctbal')
+        .agg({ pairs: 'count()' }),
     sql: 'select count(*) as pairs from customer, (from supplier where s_suppkey <= 200) where c_acctbal > s_acctbal',
   },
 };

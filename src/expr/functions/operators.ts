@@ -1,4 +1,13 @@
-import { BOOL, type DataType, FLOAT64, INT64, isFloat, isMoment, parseType, typeName } from '../../../io/table/types.js';
+import {
+  BOOL,
+  type DataType,
+  FLOAT64,
+  INT64,
+  isFloat,
+  isMoment,
+  parseType,
+  typeName,
+} from '../../../io/table/types.js';
 import { digitsOf } from '../../../io/table/unify.js';
 import { canCast, tryCastSql } from '../casts.js';
 import {
