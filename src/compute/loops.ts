@@ -105,7 +105,6 @@ type Names =
   | 'trimTexts'
   | 'usePattern'
   | 'widenRange'
-  | 'zeroNulls'
   | 'zoneAges'
   | 'zoneOffsets';
 

@@ -263,12 +263,19 @@ export interface KeysOp {
   readonly room: number;
 }
 
+/** The inputs that have what a partition needs of its neighbours. */
+export interface Padding {
+  readonly schema: Schema;
+  readonly before?: number;
+  readonly after?: number;
+}
+
 /** It says what to compute, and never how. A `label` names the step in errors. */
 export type Step =
   | { readonly kind: 'filter'; readonly predicate: Typed; readonly label: string }
   /** Each row once for each set of outputs, which all have the same columns. */
   | { readonly kind: 'project'; readonly sets: readonly (readonly Named[])[]; readonly label: string }
-  | ({ readonly kind: 'window' } & Windows)
+  | ({ readonly kind: 'window'; readonly padding?: Padding } & Windows)
   | ({ readonly kind: 'melt' } & Melt)
   | GroupStep
   | UserSqlStep
@@ -293,7 +300,7 @@ export type Step =
   /** So many rows at one end of each group. */
   | { readonly kind: 'edge'; readonly end: 'first' | 'last'; readonly rows: number; readonly by: readonly string[] }
   /** Puts the rows of these inputs around the batch, with null in the columns that they lack. */
-  | { readonly kind: 'pad'; readonly schema: Schema; readonly before?: number; readonly after?: number }
+  | ({ readonly kind: 'pad' } & Padding)
   /** Takes as many rows off again. */
   | { readonly kind: 'trim'; readonly before?: number; readonly after?: number }
   /** Adds to each row the results for its group, which the `steps` give after the keys. */
@@ -313,6 +320,8 @@ export type Step =
       readonly seed: number;
       readonly input?: number;
     }
+  /** Puts all the rows of one partition back in the order that this column of their places gives, and drops it. */
+  | { readonly kind: 'restore'; readonly name: string }
   /** Adds each row's place in the frame. */
   | { readonly kind: 'number'; readonly name: string; readonly partition: number }
   /** Keeps one row for each key: the first, or the one that is least in the column `order`. */

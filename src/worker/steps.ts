@@ -5,9 +5,10 @@ import { concatBatches, sliceBatch } from '../../io/table/rearrange.js';
 import { runUserSql } from '../compute/duckdb/user-sql.js';
 import { distinctRows, edgeRows } from '../compute/hash/distinct.js';
 import { endRows, sortBatch } from '../compute/sort/keys.js';
-import { withWindows } from '../compute/window/windows.js';
+import { restoreOrder } from '../compute/window/restore.js';
+import { type StandIns, withWindows } from '../compute/window/windows.js';
 import { batchOf, type TaskContext } from './context.js';
-import type { Step } from './ops.js';
+import type { Padding, Step } from './ops.js';
 import { checkKeys, cutRows, tail } from './ordered.js';
 import { cutGaps, fillGaps, fillPeriods } from './periods.js';
 import { sample } from './rows.js';
@@ -16,6 +17,11 @@ import { flushConsole } from './user/failure.js';
 import { loadFunction } from './user/load.js';
 
 export type BatchStep = Exclude<Step, StreamingStep | { kind: 'group' | 'spread' | 'weigh' }>;
+
+async function neighbours({ schema, before, after }: Padding, { inputs }: TaskContext): Promise<StandIns> {
+  const side = (input?: number) => (input === undefined ? undefined : batchOf(inputs[input]!, schema));
+  return { before: await side(before), after: await side(after) };
+}
 
 export async function runStep(step: BatchStep, batch: Batch, context: TaskContext): Promise<Batch> {
   switch (step.kind) {
@@ -26,6 +32,8 @@ export async function runStep(step: BatchStep, batch: Batch, context: TaskContex
       return sortBatch(batch, step.by);
     case 'ends':
       return endRows(batch, step.by);
+    case 'restore':
+      return restoreOrder(batch, step.name);
     case 'check':
       return checkKeys(batch, step);
     case 'fillPeriods':
@@ -39,11 +47,11 @@ export async function runStep(step: BatchStep, batch: Batch, context: TaskContex
     case 'edge':
       return edgeRows(batch, step.by, step.end, step.rows);
     case 'window':
-      return withWindows(batch, step, context);
+      return withWindows(batch, step, context, step.padding && (await neighbours(step.padding, context)));
     case 'pad': {
-      const side = async (input?: number): Promise<Batch[]> =>
-        input === undefined ? [] : [conform(await batchOf(context.inputs[input]!, step.schema), schemaOf(batch))];
-      return concatBatches([...(await side(step.before)), batch, ...(await side(step.after))]);
+      const { before, after } = await neighbours(step, context);
+      const side = (rows?: Batch): Batch[] => (rows ? [conform(rows, schemaOf(batch))] : []);
+      return concatBatches([...side(before), batch, ...side(after)]);
     }
     case 'trim': {
       const [before, after] = [step.before, step.after].map((input) =>

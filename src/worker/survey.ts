@@ -16,10 +16,10 @@ export function survey(batch: Batch, { by, sample, partition }: Sink & { kind: '
   const [least, greatest] = outOfOrder >= 0 ? order.ends() : [0, length - 1];
   // One row from each equal stretch, at a seeded place in it, so that data which repeats cannot fall in step.
   const size = Math.min(sample, length);
-  const sampled = Array.from({ length: size }, (_, i) =>
-    Math.floor(((i + (size < length ? draw(partition, i) : 0)) * length) / size),
-  );
-  const rows = Int32Array.from(length > 0 ? [least, greatest, ...sampled] : []);
+  const rows = new Int32Array(length > 0 ? 2 + size : 0);
+  if (length > 0) rows.set([least, greatest]);
+  for (let i = 0; i < size; i++)
+    rows[2 + i] = Math.floor(((i + (size < length ? draw(partition, i) : 0)) * length) / size);
   const keys = [...columns, columnOf(placesOf(partition, 0, length))].map((column) => takeColumn(column, rows));
   return {
     bytes: batchBytes(batch),

@@ -1,11 +1,20 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { col, fromColumns, rowNumber } from '../../src/index.ts';
-import { effort } from '../support/effort.js';
+import { engineFor } from '../../src/runtime/engine.ts';
+import { effort, longTest } from '../support/effort.js';
 import { arrays, checkedRows, failure, watchedEngine } from '../support/frames.js';
 import { sql } from '../support/oracle.js';
 import { generator } from '../support/random.js';
 
 const _ = null;
+
+/** With blocks this small, tiny tables are sorted and shuffled as large ones are. */
+function useBlocksOf(blockSize) {
+  const { budget } = engineFor({});
+  const usual = budget.blockSize;
+  budget.blockSize = blockSize;
+  onTestFinished(() => void Object.assign(budget, { blockSize: usual }));
+}
 
 /** The values of an expression, with each row in a partition of its own, and empty ones between. */
 async function spreadOut(x, text, options) {
@@ -23,7 +32,7 @@ test.each([
   ['fillForward(x)', [_, 'a', _, _, 'b', _], [_, 'a', 'a', 'a', 'b', 'b']],
   ['fillBackward(x)', [_, [1], _, _, [2, 3], _], [[1], [1], [2, 3], [2, 3], [2, 3], _]],
   ['fillForward(x)', [{ a: 1 }, _, { a: _ }, _], [{ a: 1 }, { a: 1 }, { a: _ }, { a: _ }]],
-  ['cummin(x)', [[2], _, [1, 5], [3]], [[2], _, [1, 5], [1, 5]]],
+  ...effort([], [['cummin(x)', [[2], _, [1, 5], [3]], [[2], _, [1, 5], [1, 5]]]]),
   ['interpolate(x)', [_, 1, _, _, _, 3, _], [_, 1, 1.5, 2, 2.5, 3, _]],
   ['pctChange(x)', [2, 3, _, 0, 1], [_, 0.5, _, _, Infinity]],
   ['pctChange(x, -2)', [2, 3, 4, 2], [-0.5, 0.5, _, _]],
@@ -100,15 +109,30 @@ async function expectSameInParts(columns, texts, npartitions, options) {
 
 test.each(effort([1], [1, 2, 3, 4, 5, 6, 7, 8]))('no window depends on the partitions (seed %i)', async (seed) => {
   const r = generator(seed);
+  if (seed % 2 === 0) useBlocksOf(seed * 100);
   const columns = readings(r, 300, () => r.pick(['a', 'a', 'a', 'b', null]));
   const texts = [...WINDOWS, ...NESTED].flatMap((text) => [text, `${text} over (k)`]);
-  await expectSameInParts(columns, [...texts, 'rank(sum(x) over (k))', 'rank(k) over (k)'], effort(9, 5 * seed));
+  await expectSameInParts(columns, [...texts, 'rank(sum(x) over (k))', 'rank(k) over (k)'], effort(4, 5 * seed));
 });
 
 test('among many groups, one may be too large for a task', async () => {
+  const [r, { engine, of }] = [generator(2), watchedEngine({ workers: 1 })];
+  engine.budget.blockSize = 300;
+  const columns = readings(r, 200, (_, i) => (r.chance(0.85) ? null : i >> 3));
+  const texts = effort(['interpolate(x)', 'shift(x, -3)'], WINDOWS);
+  await expectSameInParts(
+    columns,
+    texts.map((text) => `${text} over (k)`),
+    6,
+    { engine },
+  );
+  expect(of('finish', 'survey').length).toBeGreaterThan(6);
+});
+
+longTest('a group may be too large for a small memory limit', async () => {
   const [r, { engine, of }] = [generator(1), watchedEngine({ memoryLimit: '170MB' })];
   const columns = readings(r, 160_000, (_, i) => (r.chance(0.85) ? null : i >> 3));
-  const texts = effort(['rank(x)', 'interpolate(x)', 'shift(x, -3)', "rollingCount(x, '9s')"], WINDOWS);
+  const texts = ["rank(toEpoch(t, 's') + x)", ...WINDOWS];
   await expectSameInParts(
     columns,
     texts.map((text) => `${text} over (k)`),
@@ -118,8 +142,9 @@ test('among many groups, one may be too large for a task', async () => {
   expect(of('finish', 'survey').length).toBeGreaterThan(12);
 });
 
-test('ranks of ties that span partitions agree with DuckDB', async () => {
-  const [length, value] = [5000, 'case when i % 10 < 8 then 3 when i % 10 = 8 then i % 7 end'];
+test.each([400, 2 ** 20])('ranks of ties that span partitions agree with DuckDB, in blocks of %i', async (bytes) => {
+  useBlocksOf(bytes);
+  const [length, value] = [100, 'case when i % 10 < 8 then 3 when i % 10 = 8 then i % 7 end'];
   const df = fromColumns({ i: Int32Array.from({ length }, (_, i) => i) }, { npartitions: 11 })
     .assign({ x: value, k: 'i % 3' })
     .assign({ a: 'rank(x)', b: 'denseRank(x) over (k)' });

@@ -45,7 +45,12 @@ export const windows = {
     'fillBackward(reading) over (visitor)',
     nearest('reading', 'after', 'partition by visitor'),
   ),
-  interpolate: ofReadings('interpolate(reading)', 'fill(reading) over (order by id)'),
+  // DuckDB's fill goes on past the first and the last value.
+  interpolate: ofReadings(
+    'interpolate(reading)',
+    `case when id between (select min(id) from skewed where ${READING} is not null)
+      and (select max(id) from skewed where ${READING} is not null) then fill(reading) over (order by id) end`,
+  ),
   // SQL has no such average. Weights that grow from the start of a block of rows give it with running sums, and the
   // block before makes up the rest: 0.7 to the power of 1,000 is too little to show.
   'ewm-mean': {

@@ -7,11 +7,6 @@ function stateAt(state: usize, row: usize): f64 {
   return state ? load<f64>(state + row * 8) : 0;
 }
 
-export function zeroNulls(values: usize, valid: usize, count: usize, to: usize): void {
-  for (let row: usize = 0; row < count; row++)
-    store<f64>(to + row * 8, isPresent(valid, row) ? load<f64>(values + row * 8) : 0);
-}
-
 /** For each row, the nearest with a value at or before it (or after it, if `ahead`), or -1. */
 export function nearestValues(starts: usize, groups: usize, valid: usize, ahead: bool, to: usize): void {
   const step: usize = ahead ? -1 : 1;

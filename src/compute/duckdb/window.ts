@@ -10,18 +10,21 @@ interface Given {
   /** The number of each row's group. */
   readonly groups: Column;
   readonly args: readonly Column[];
-  readonly states: ReadonlyMap<string, Column>;
+  /** Undefined if it is 0 in every row. */
+  state(name: string): Column | undefined;
 }
 
 export async function sqlWindow(call: TypedCall, given: Given, on: KernelName, step: string): Promise<Column> {
   const columns = [given.groups];
   const aliasOf = (column: Column): string => `c${columns.push(column) - 1}`;
-  const states = new Map([...given.states].map(([name, column]) => [name, aliasOf(column)]));
   let [from, depth] = ['(select rowid as r, * from t)', 0];
   const context: WindowContext = {
     call,
     over: (frame, order = 'r') => `over (partition by c0 order by ${order} ${frame})`,
-    state: (name) => (states.has(name) ? `coalesce(${states.get(name)}, 0)` : '0'),
+    state(name) {
+      const column = given.state(name);
+      return column ? aliasOf(column) : '0';
+    },
     inner(sql) {
       from = `(select *, ${sql} as w${++depth} from ${from})`;
       return `w${depth}`;

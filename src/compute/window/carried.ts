@@ -10,13 +10,7 @@ import { LANE_CODES, loops } from '../loops.js';
 import type { Arranged, Condensed, WindowForm } from './form.js';
 
 /** The address of a state's numbers, as the loops take it. */
-function numbersOf({ state, count }: Arranged, name: string): number {
-  const given = state(name);
-  if (!given?.valid) return given?.at ?? 0;
-  const to = scratch.reserve(8 * count);
-  loops().zeroNulls(given.at, given.valid, count, to);
-  return to;
-}
+const numbersOf = ({ state }: Arranged, name: string): number => state(name)?.at ?? 0;
 
 const gapsOf = (rows: Arranged) => [numbersOf(rows, 'before'), numbersOf(rows, 'after')] as const;
 
@@ -125,7 +119,7 @@ function ranked({ fn, type }: TypedCall, rows: Arranged, leastOfEach: Vector, en
 }
 
 const rank: WindowForm = {
-  // Only a group's first row may stand for others, so none has a least value that matters.
+  // Only a group's first row may stand for other values, so none has a least value that matters.
   compute: (call, rows) => ranked(call, rows, rows.argument(0)),
   condense(call, rows) {
     const [x, { groups }] = [rows.argument(0), rows];

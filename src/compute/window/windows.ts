@@ -7,10 +7,11 @@ import {
   selectColumns,
   withColumn,
 } from '../../../io/table/column.js';
+import { heap } from '../../../io/table/heap.js';
 import { moves } from '../../../io/table/moves.js';
 import { scratch } from '../../../io/table/scratch.js';
 import { takeBatch } from '../../../io/table/take.js';
-import { type DataType, type Field, INT32 } from '../../../io/table/types.js';
+import { type DataType, type Field, FLOAT64, INT32 } from '../../../io/table/types.js';
 import { counting, gather, rowNumbers, type Vector } from '../../../io/table/vector.js';
 import { ColumnBuilder, columnOf, storedVector, vectorOf } from '../../../io/table/vector-columns.js';
 import type { Carry, Side, Window } from '../../expr/functions/definition.js';
@@ -28,7 +29,7 @@ import { windowFormOf } from './forms.js';
 
 /** Its arguments are columns and literals. */
 export interface WindowCall extends Named<TypedCall> {
-  /** The column for each state that it carries. A batch lacks them if every row stands only for itself. */
+  /** The column for each state that it carries, which only condensed rows have. */
   readonly states?: Readonly<Record<string, Field>>;
 }
 
@@ -39,6 +40,9 @@ export interface Windows {
   /** In place of the results, give one row for each group, which stands for it on this side of other rows. */
   readonly condense?: Side;
 }
+
+/** The condensed rows at each end of a batch, with the states that the batch has no columns for. */
+export type StandIns = Readonly<Partial<Record<Side, Batch>>>;
 
 function once<Key, Value>(make: (key: Key) => Value): (key: Key) => Value {
   const made = new Map<Key, Value>();
@@ -56,6 +60,7 @@ class Arrangement {
   constructor(
     private readonly batch: Batch,
     by: readonly string[],
+    private readonly standIns: StandIns = {},
   ) {
     const found = by.length > 0 ? groupsOf(batch, by) : undefined;
     [this.#ids, this.firstRows] = [found?.ids, found?.firstRows ?? Int32Array.of(0)];
@@ -86,19 +91,28 @@ class Arrangement {
     return constantOf(arg.type, 'value' in arg ? arg.value : null, this.batch.length);
   }
 
-  #statesOf({ states = {} }: WindowCall): Map<string, Column> {
-    const present = Object.entries(states).filter(([, { name }]) => this.batch.names.includes(name));
-    return new Map(present.map(([state, { name }]) => [state, columnNamed(this.batch, name)]));
+  #stateOf({ states }: WindowCall, state: string): Vector | undefined {
+    const [name, { length, names }, { before, after }] = [states?.[state]?.name, this.batch, this.standIns];
+    if (name === undefined) return undefined;
+    if (names.includes(name)) return vectorOf(columnNamed(this.batch, name));
+    if (!before && !after) return undefined;
+    const at = scratch.filled(8 * length);
+    if (before) heap().bytes.set(columnNamed(before, name).values.subarray(0, 8 * before.length), at);
+    if (after)
+      heap().bytes.set(columnNamed(after, name).values.subarray(0, 8 * after.length), at + 8 * (length - after.length));
+    return storedVector(FLOAT64, length, at, 0);
   }
 
   rowsFor(call: WindowCall): Arranged {
-    const states = this.#statesOf(call);
     return {
       count: this.batch.length,
       groups: this.groups,
       starts: this.#starts,
       argument: once((position) => this.arranged(this.#valuesOf(call.expr.args.at(position)!))),
-      state: once((name) => (states.has(name) ? this.arranged(vectorOf(states.get(name)!)) : undefined)),
+      state: once((name) => {
+        const state = this.#stateOf(call, name);
+        return state && this.arranged(state);
+      }),
     };
   }
 
@@ -106,7 +120,11 @@ class Arrangement {
     const { length } = this.batch;
     const groups = columnOf(storedVector(INT32, length, this.#ids?.byteOffset ?? scratch.filled(4 * length), 0));
     const args = call.expr.args.map((arg) => columnOf(this.#valuesOf(arg)));
-    return sqlWindow(call.expr, { groups, args, states: this.#statesOf(call) }, kernel, label);
+    const state = (name: string): Column | undefined => {
+      const vector = this.#stateOf(call, name);
+      return vector && columnOf(vector);
+    };
+    return sqlWindow(call.expr, { groups, args, state }, kernel, label);
   }
 }
 
@@ -156,10 +174,10 @@ async function condensed(batch: Batch, { calls, by, label }: Windows, side: Side
 }
 
 /** The batch, with a column for each call. */
-export async function withWindows(batch: Batch, windows: Windows, means: Means): Promise<Batch> {
+export async function withWindows(batch: Batch, windows: Windows, means: Means, standIns?: StandIns): Promise<Batch> {
   const { calls, by, label, condense } = windows;
   if (condense) return condensed(batch, windows, condense, means).catch(failingAs(label));
-  const rows = batch.length > 0 ? new Arrangement(batch, by) : undefined;
+  const rows = batch.length > 0 ? new Arrangement(batch, by, standIns) : undefined;
   let wider = batch;
   for (const call of calls) {
     const column = rows

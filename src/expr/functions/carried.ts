@@ -123,7 +123,7 @@ const rowNumber: Window<'count'> = {
  * The row that stands for the earlier ones has the greatest of their values. Its states are the number of other rows,
  * of those that tie with it and of the other distinct values, and the least value, which may tie with earlier ones yet.
  */
-function ranking(name: string, doc: string, earlier: (own: string, carried: (state: string) => string) => string) {
+function ranking(doc: string, sql: (x: string, context: WindowContext) => string) {
   return {
     kind: 'window',
     params: 'x',
@@ -135,11 +135,7 @@ function ranking(name: string, doc: string, earlier: (own: string, carried: (sta
     },
     vector: 'rank',
     reach: () => ({ ...carry(['before'], 'before', 'ties', 'distinct', 'least'), kind: 'sorted' }),
-    sql([x], { over, state }) {
-      const own = `${name}() ${over('', x)}`;
-      const carried = (part: string): string => `max(${state(part)}) ${over(SO_FAR)}`;
-      return `case when ${x} is not null then ${own} + ${earlier(own, carried)} end`;
-    },
+    sql: ([x], context) => `case when ${x} is not null then ${sql(x!, context)} end`,
   } satisfies Window<'number'>;
 }
 
@@ -150,12 +146,13 @@ export const CARRIED = {
   cummax: cumulative('max', unchanged, 'The greatest'),
   rowNumber,
   rank: ranking(
-    'rank',
     'One more than the number of values below `x`, so ties share the lowest rank',
-    (own, carried) => `${carried('before')} - case when ${own} = 1 then ${carried('ties')} else 0 end`,
+    (x, { over, state }) =>
+      `1 + sum(1 + ${state('before')}) ${over('', x)} - sum(1 + ${state('ties')}) ${over('range current row', x)}`,
   ),
-  denseRank: ranking('dense_rank', 'One more than the number of distinct values below `x`', (_, carried) =>
-    carried('distinct'),
+  denseRank: ranking(
+    'One more than the number of distinct values below `x`',
+    (x, { over, state }) => `dense_rank() ${over('', x)} + sum(${state('distinct')}) ${over('', x)}`,
   ),
   fillForward: fill('before'),
   fillBackward: fill('after'),

@@ -25,7 +25,7 @@ export interface Surveyed extends Omit<Survey, 'keys'> {
   readonly sample: Batch;
 }
 
-const SAMPLE = { inAll: 200_000, forEachResult: 100, leastForEachInput: 32 };
+const SAMPLE = { inAll: 200_000, rough: 10_000, forEachResult: 100, leastForEachInput: 32 };
 
 /**
  * Some columns of the same partitions as `layout`, which is returned for the real pass. Files are scanned again, for
@@ -51,7 +51,8 @@ export async function survey(
   plan: Plan,
   given: Layout,
   by: readonly SortKey[],
-  options: { results?: number; sizes?: boolean } = {},
+  /** A `rough` sample is enough for partitions that no user sees. */
+  options: { results?: number; rough?: boolean; sizes?: boolean } = {},
 ): Promise<{ found: Surveyed[]; layout: Layout }> {
   const { early, layout } = await preview(
     graph,
@@ -68,9 +69,9 @@ export async function surveyOf(
   early: readonly Chain[],
   given: Schema,
   by: readonly SortKey[],
-  { results = early.length, first = 0 }: { results?: number; first?: number },
+  { results = early.length, first = 0, rough }: { results?: number; rough?: boolean; first?: number },
 ): Promise<Surveyed[]> {
-  const wanted = Math.max(SAMPLE.inAll, SAMPLE.forEachResult * results);
+  const wanted = Math.max(rough ? SAMPLE.rough : SAMPLE.inAll, SAMPLE.forEachResult * results);
   const sample = Math.max(SAMPLE.leastForEachInput, Math.ceil(wanted / early.length));
   const tasks = early.map((chain, partition) =>
     graph.seal(chain, partition, { kind: 'survey', by, sample, partition: first + partition }, 'survey'),
@@ -101,7 +102,12 @@ export function firstDisorder(found: readonly Surveyed[], by: readonly SortKey[]
 /** The rows at which all but the first of `count` even partitions would start: their keys, then their places. */
 export function quantiles(found: readonly Surveyed[], by: readonly SortKey[], count: number): Column[] {
   const samples = concatBatches(found.map(({ sample }) => sample));
-  const weights = found.flatMap(({ rows, sample }) => new Array<number>(sample.length).fill(rows / sample.length));
+  const weights = new Float64Array(samples.length);
+  let filled = 0;
+  for (const { rows, sample } of found) {
+    weights.fill(rows / sample.length, filled, filled + sample.length);
+    filled += sample.length;
+  }
   const cuts = evenCuts(
     found.reduce((sum, { rows }) => sum + rows, 0),
     count,

@@ -7,6 +7,7 @@ import { columnsIn, type TypedColumn } from '../../expr/tree.js';
 import type { Plan } from '../../plan/nodes.js';
 import { nameMaker, schemaOfOutputs } from '../../plan/rowwise.js';
 import { isCarry, reachOf, windowNode } from '../../plan/windows.js';
+import type { Padding } from '../../worker/ops.js';
 import type { GraphBuilder } from '../builder.js';
 import { type Layout, withColumns, withStep } from '../layout.js';
 import { outputsText } from '../rowwise.js';
@@ -20,9 +21,14 @@ export interface Grouping {
   readonly isSorted?: boolean;
 }
 
-function windowStep(layout: Layout, windows: Omit<Windows, 'label'>): Layout {
-  const label = `window ${outputsText(windows.calls)}`.slice(0, 400);
-  return withStep(layout, 'window', { kind: 'window', ...windows, label });
+function windowStep(
+  layout: Layout,
+  windows: Omit<Windows, 'label'>,
+  paddingOf?: (partition: number) => Padding,
+): Layout {
+  const step = { kind: 'window', ...windows, label: `window ${outputsText(windows.calls)}`.slice(0, 400) } as const;
+  const hasStates = windows.calls.some(({ states = {} }) => Object.keys(states).length > 0);
+  return withStep(layout, 'window', paddingOf && hasStates ? (i) => ({ ...step, padding: paddingOf(i) }) : step);
 }
 
 /** Adds the windows to partitions that hold all the rows which they look at. */
@@ -99,11 +105,10 @@ export async function windowsInPlace(
       plan.schema,
       calls.filter(({ expr }) => reachOf(expr)!.kind === kind),
     );
-    const wider = windowNode(plan, alike, grouping.by);
-    layout = await withOverlap(graph, plan, layout, overlapFor(plan.schema, alike, grouping), (padded) =>
-      withColumns(withWindows(padded, alike, grouping.by), namesOf(wider.schema)),
+    layout = await withOverlap(graph, plan, layout, overlapFor(plan.schema, alike, grouping), (padded, paddingOf) =>
+      windowStep(padded, { calls: alike, by: grouping.by }, paddingOf),
     );
-    plan = wider;
+    plan = windowNode(plan, alike, grouping.by);
   }
   return layout;
 }

@@ -2,13 +2,14 @@
 import { namesOf, type Schema } from '../../../io/table/types.js';
 import type { Task } from '../../graph/task.js';
 import type { Plan } from '../../plan/nodes.js';
+import type { Padding } from '../../worker/ops.js';
 import type { GraphBuilder } from '../builder.js';
 import { type Chain, extend, extendWith, fromTasks } from '../chain.js';
-import { type Layout, withStep } from '../layout.js';
+import type { Layout } from '../layout.js';
 import { preview } from '../order/survey.js';
 
 export interface Overlap {
-  /** The columns that pass between partitions. Those that the frame lacks are made by the cuts, and null in its rows. */
+  /** The columns that pass between partitions. Those that the frame lacks are made by the cuts, and left out of the padding. */
   readonly schema: Schema;
   /** Cuts rows down to what the rows after them need. */
   readonly before?: (layout: Layout) => Layout;
@@ -41,11 +42,11 @@ export async function withOverlap(
   plan: Plan,
   given: Layout,
   { schema, before, after }: Overlap,
-  apply: (padded: Layout) => Layout,
+  apply: (padded: Layout, paddingOf?: (partition: number) => Padding) => Layout,
 ): Promise<Layout> {
   if (given.parts.length === 1 || (!before && !after)) return apply(given);
   const own = new Set(namesOf(plan.schema));
-  const [names, added] = [namesOf(schema).filter((name) => own.has(name)), schema.filter(({ name }) => !own.has(name))];
+  const names = namesOf(schema).filter((name) => own.has(name));
   let layout = given;
   let [earlier, later]: (Task | undefined)[][] = [[], []];
   if (after) {
@@ -63,18 +64,17 @@ export async function withOverlap(
       false,
     );
   }
-  if (added.length > 0) layout = withStep(layout, '', { kind: 'conform', schema: [...plan.schema, ...added] });
+  const sidesOf = (i: number): Task[] => [earlier![i], later![i]].filter((task) => task !== undefined);
+  const inputsAt = (i: number, input: number): Padding => ({
+    schema,
+    before: earlier![i] && input,
+    after: later![i] && input + sidesOf(i).length - 1,
+  });
   const around = (chain: Chain, i: number, kind: 'pad' | 'trim'): Chain => {
-    const sides = [earlier![i], later![i]].filter((task) => task !== undefined);
-    if (kind === 'pad') for (const side of sides) graph.claim(side);
-    return extendWith(
-      chain,
-      '',
-      sides,
-      (input) => ({ kind, schema, before: earlier![i] && input, after: later![i] && input + sides.length - 1 }),
-      true,
-    );
+    if (kind === 'pad') for (const side of sidesOf(i)) graph.claim(side);
+    return extendWith(chain, '', sidesOf(i), (input) => ({ kind, ...inputsAt(i, input) }), true);
   };
-  const { parts, divisions } = apply({ ...layout, parts: layout.parts.map((chain, i) => around(chain, i, 'pad')) });
+  const padded = { ...layout, parts: layout.parts.map((chain, i) => around(chain, i, 'pad')) };
+  const { parts, divisions } = apply(padded, (i) => inputsAt(i, layout.parts[i]!.deps.length));
   return { divisions, parts: parts.map((chain, i) => around(chain, i, 'trim')) };
 }

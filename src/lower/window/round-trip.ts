@@ -30,8 +30,7 @@ export function comeBack(graph: GraphBuilder, { schema, home }: Trip, computed: 
   const [place, results] = [schema.at(-1)!, schemaOfOutputs(calls)];
   const shuffle = new Shuffle(graph, [...results, place], { kind: 'origin', name: place.name }, home.parts.length);
   for (const [i, chain] of withColumns(computed, namesOf([...results, place])).parts.entries()) shuffle.write(chain, i);
-  const sorted = withStep({ parts: shuffle.readAll() }, '', { kind: 'sort', by: [{ name: place.name }] });
-  const back = withColumns(sorted, namesOf(results)).parts;
+  const back = withStep({ parts: shuffle.readAll() }, '', { kind: 'restore', name: place.name }).parts;
   const beside = (at: number) => ({ kind: 'beside', input: at, schema: results }) as const;
   return {
     ...home,

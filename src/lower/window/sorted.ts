@@ -29,7 +29,7 @@ async function inOneOrder(
   const index = (reaching(calls, 'period')[0]?.expr.args.at(-1) as TypedColumn | undefined)?.name;
   const within = rankedBy(calls[0]!) ?? index;
   const keys = [...new Set(within === undefined ? by : [...by, within])].map((name) => ({ name }));
-  const { found, layout } = await survey(graph, input, given, keys);
+  const { found, layout } = await survey(graph, input, given, keys, { results: 4 * given.parts.length, rough: true });
   const bytes = found.reduce((sum, { bytes, rows }) => sum + bytes + rows * ROW_BYTES, 0);
   const count = Math.max(found.length, Math.ceil(bytes / graph.computation.budget.blockSize));
   const starts = quantiles(found, keys, count).slice(0, index === undefined ? undefined : -1);
