@@ -98,6 +98,27 @@ export function typeName(type: DataType): string {
   }
 }
 
+/** The names that SQL, pandas and Polars have for types. */
+const FOREIGN_TYPES = {
+  bool: 'boolean',
+  int8: 'tinyint',
+  int16: 'smallint short',
+  int32: 'int4',
+  int64: 'int integer bigint long',
+  float32: 'real float4',
+  float64: 'float double number float8',
+  'decimal(18,2)': 'numeric',
+  string: 'str text varchar char utf8 object category categorical',
+  binary: 'blob bytes bytea',
+  timestamp: 'datetime datetime64',
+  'list<int64>': 'array',
+};
+
+function typeHint(word: string): string | undefined {
+  const found = Object.entries(FOREIGN_TYPES).find(([, names]) => names.split(' ').includes(word.toLowerCase()));
+  return found && `Did you mean ${quoted(found[0])}?`;
+}
+
 const TYPE_WORDS = [...PLAIN_KINDS, 'decimal', 'time', 'timestamp', 'timestamptz', 'list', 'struct', 'map'];
 export const MAX_TYPE_DEPTH = 64;
 
@@ -184,7 +205,7 @@ function readType(text: string, checkZone: (zone: string) => string | undefined)
         return { kind: 'struct', fields };
       }
       default:
-        return fail(suggestion(word, TYPE_WORDS, 'type'));
+        return fail(typeHint(word) ?? suggestion(word, TYPE_WORDS, 'type'));
     }
   }
 

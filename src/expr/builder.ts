@@ -56,7 +56,7 @@ type ResultOf<R extends Returns, Input, Second> = {
 }[R];
 
 type Methods<Columns extends string, Result> = {
-  readonly [Name in Exclude<FunctionName, 'rowNumber' | 'isIn' | 'tryCast'>]: <const Args extends Operand[]>(
+  readonly [Name in Exclude<FunctionName, 'rowNumber' | 'isIn' | 'bucket' | 'tryCast'>]: <const Args extends Operand[]>(
     ...args: Args
   ) => Expr<Columns | ColumnsOf<Args[number]>, ResultOf<(typeof FUNCTIONS)[Name]['returns'], Result, Args[0]>>;
 };
@@ -74,6 +74,9 @@ export interface Expr<Columns extends string = never, Result = unknown>
     values: readonly Item[] | ReadonlySet<Item>,
   ): Expr<Columns | ColumnsOf<Item>, boolean | null>;
   isIn<Items extends Operand[]>(...values: Items): Expr<Columns | ColumnsOf<Items[number]>, boolean | null>;
+  /** How many of the edges are at most this value. They may come as one array. */
+  bucket<Edge extends Operand>(edges: readonly Edge[]): Expr<Columns | ColumnsOf<Edge>, number | null>;
+  bucket<Edges extends Operand[]>(...edges: Edges): Expr<Columns | ColumnsOf<Edges[number]>, number | null>;
   cast(type: string): Expr<Columns>;
   /** As `cast`, but null where that fails. */
   tryCast(type: string): Expr<Columns>;
@@ -105,6 +108,10 @@ class Builder {
 
   cast(type: string): Builder {
     return new Builder(cast(this.tree, parseType(type)));
+  }
+
+  bucket(...edges: unknown[]): Builder {
+    return new Builder(checkedCall('bucket', [this.tree, ...edges.flat().map(operand)]));
   }
 
   tryCast(type: string): Builder {
@@ -164,7 +171,15 @@ class CaseBuilder extends Builder {
   }
 }
 
-checkMethods(Builder, { isIn: null, rowNumber: null, cast: 'type', tryCast: 'type', over: '...names', toString: '' });
+checkMethods(Builder, {
+  isIn: null,
+  bucket: null,
+  rowNumber: null,
+  cast: 'type',
+  tryCast: 'type',
+  over: '...names',
+  toString: '',
+});
 checkMethods<CaseBuilder, keyof Builder>(CaseBuilder, { when: WHEN, otherwise: 'value' });
 hintForeignNames(Builder, {
   subject: 'An expression',
@@ -176,6 +191,11 @@ export const isExpression = (value: unknown): boolean => value instanceof Builde
 
 /** For the places where a string is a value. */
 export function operand(value: unknown): Tree {
+  if (value instanceof RegExp)
+    throw invalid(
+      `${shown(value)} cannot be a value in an expression.`,
+      "Give a pattern as text, in RE2's syntax, with (?i) before it to ignore case.",
+    );
   return value instanceof Builder ? value.tree : literalOf(value);
 }
 
@@ -214,6 +234,8 @@ export function rowNumber(): Expr<never, number> {
 
 /** A string is expression text as the condition, and a value as the value. */
 export function when<C extends Expression | string, V extends Operand>(condition: C, value: V): When<ColumnsOf<C | V>> {
+  if (value === undefined)
+    throw invalid('when takes a condition and its value, and undefined cannot be a value in an expression.', WHEN[1]);
   return typed(new CaseBuilder([treeOf(condition), operand(value)]));
 }
 

@@ -92,7 +92,7 @@ function checkColumn(node: Tree & { kind: 'column' }, schema: Schema, step: stri
   const remedy =
     whole.type.kind !== 'struct' &&
     whole.type.kind !== 'map' &&
-    (namespaceHint(names[0]!) ?? (isMoment(whole.type) && knownHint(names[0]!)));
+    (namespaceHint(names[0]!) ?? ((isMoment(whole.type) || names[0] === 'length') && knownHint(names[0]!)));
   if (remedy)
     throw new DdfError('TYPE_MISMATCH', `${step}: in ${exprText(node)}, ${typeName(whole.type)} has no fields.`, {
       step,

@@ -125,6 +125,7 @@ export const FOREIGN_IDIOMS: Hints = [
     'astype convert to_numeric',
     "Write cast(x as int64), or in the builder x.cast('int64'). tryCast gives null where that fails.",
   ],
+  ['cast', 'Write cast(x as int64).'],
   ['safe_cast try_convert try_to_number', 'Write tryCast(x as int64).'],
   [
     'int integer float double str string to_varchar bool date',
@@ -136,7 +137,7 @@ export const FOREIGN_IDIOMS: Hints = [
     'map apply map_elements map_batches',
     `To run a function of your own, use the frame's mapRows. To map values: ${CASE}`,
   ],
-  ['transform partition_by group_by', 'For a value from each group, write sum(x) over (key).'],
+  ['over transform partition_by group_by', 'For a value from each group, write sum(x) over (key).'],
   [
     'filter sum_if',
     'Aggregates skip nulls, so write sum(case when condition then x end). To drop rows, filter the frame.',

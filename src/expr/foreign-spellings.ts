@@ -1,6 +1,7 @@
 // Syntax of SQL, Python and JavaScript that expression text does not have, each with what to write in its place.
 
 export const BARS = 'Two bars join text. For either of two conditions, write or.';
+export const RANK_BY = 'What to order by is the argument: rank(x) over (k), or rank(-x) to start from the greatest.';
 const IN_ORDER =
   "Windows follow the frame's row order, so sort it first: sort('t').assign({ n: 'rowNumber() over (k)' }).";
 
@@ -36,6 +37,15 @@ const SPELLINGS: readonly (readonly [RegExp, string])[] = [
   [/§filter ?\(/, 'Aggregates skip nulls, so write sum(case when condition then x end).'],
   [/§within group\b/, 'Write quantile(x, 0.5), or median(x).'],
   [/§(ignore|respect) nulls\b/, 'Aggregates skip nulls. To carry the last value over them, write fillForward(x).'],
+  [
+    /\bcount ?\( ?distinct [^()]*§[,)]/,
+    'count(distinct x) takes one value. For several, call dropDuplicates and count the rows.',
+  ],
+  [
+    /\bover ?\([^()]*§[-+*/%(]|\bover §/,
+    'over takes columns in brackets, as in over (a, b). Make a computed key a column first.',
+  ],
+  [/cast ?\([^()]*§,/, 'Write cast(x as int64), or tryCast(x as int64).'],
   [/\bdistinct §/, 'Only count(distinct x) takes distinct. For another aggregate, call dropDuplicates first.'],
   [/§as\b/, "An expression gets its name from its key: assign({ total: 'a + b' }). To convert, write cast(x as type)."],
   [/§(asc|desc)\b/, "Give the direction to sort: sort('a', { descending: true })."],

@@ -30,6 +30,8 @@ const idiomFor = hintFinder(FOREIGN_IDIOMS);
 export const namespaceHint = hintFinder(NAMESPACES);
 export const wordHint = hintFinder(FOREIGN_WORDS);
 
+const withoutMarkup = (doc: string): string => doc.replaceAll('\\|', '|').replace(/\[([^\]]+)\]\([\w.#-]+\)/g, '$1');
+
 /** For a name that is known to mean something: what ddf has for it, as text or as a method of the builder. */
 export function knownHint(name: string, asMethod = false): Remedy | undefined {
   const meant = functionNamed(folded(name)) ?? FOREIGN.get(folded(name));
@@ -37,7 +39,7 @@ export function knownHint(name: string, asMethod = false): Remedy | undefined {
   if (!fn) return idiomFor(name);
   const { params, doc } = definitionOf(fn);
   const [first, ...rest] = params.split(', ');
-  return `Write ${asMethod && first ? `${first}.${fn}(${rest.join(', ')})` : `${fn}(${params})`}. ${doc.replaceAll('\\|', '|')}.`;
+  return `Write ${asMethod && first ? `${first}.${fn}(${rest.join(', ')})` : `${fn}(${params})`}. ${withoutMarkup(doc)}.`;
 }
 
 export const functionHint = (name: string): Remedy =>

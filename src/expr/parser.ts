@@ -3,7 +3,7 @@
 import { parseType, typeName } from '../../io/table/types.js';
 import { quoted } from '../../io/wording.js';
 import { Cursor } from './cursor.js';
-import { BARS } from './foreign-spellings.js';
+import { BARS, RANK_BY } from './foreign-spellings.js';
 import { checkedCall } from './functions/index.js';
 import { literalOf, NULL, numberLiteral } from './literals.js';
 import { functionHint, functionNamed } from './names.js';
@@ -214,6 +214,7 @@ class Parser extends Cursor {
     const { text, at } = this.take();
     const fn = functionNamed(text);
     if (!fn) throw syntaxError(this.source, at, `There is no function ${quoted(text)}`, functionHint(text));
+    if (/rank$/i.test(fn) && this.sees(')', 1)) throw syntaxError(this.source, at, `${fn} needs a value`, RANK_BY);
     if (fn === 'count' && this.#seesDistinct()) {
       this.accept('(', 'distinct');
       const arg = this.#expression();

@@ -14,7 +14,24 @@ export const [total, { files }]: [number | null, { files: string[] }] = await co
   trips.sinkParquet('out'),
 ]);
 export const { table }: { table: { numRows: number } } = await compute({ table: trips });
+export const cleaned: {
+  band: number | null;
+  code: string | null;
+  words: string[] | null;
+  near: boolean | null;
+  size: number | null;
+}[] = await trips
+  .assign({
+    band: col('fare').clip(0, 100).bucket([10, 20]),
+    code: col('city').substr(0, 2).padEnd(3),
+    words: col('city').extractAll('[a-z]+'),
+    near: col('city').ilike('new%'),
+    size: col('city').len(),
+  })
+  .toRows();
 
+// @ts-expect-error
+trips.assign({ x: col('fare').bucket(1, col('tpi')) });
 // @ts-expect-error
 trips.select(['fair']);
 // @ts-expect-error

@@ -57,6 +57,8 @@ function arithmetic(symbol: string, doc: string): Scalar<'same'> {
     total: cannotOverflow,
     vector: 'arithmetic',
     check(args) {
+      if (symbol === '+' && args.every(({ type }) => type.kind === 'string') && !args.some(isNullLiteral))
+        throw fault('it needs a number, not string. To join text, write a || b');
       const moment = '+-'.includes(symbol) && args.find(({ type }) => isMoment(type));
       if (!moment) return checkArithmetic(args, symbol === '*');
       const remedy = "For moments, write dateAdd(moment, n, 'd') or dateDiff(later, earlier, 'd')";
