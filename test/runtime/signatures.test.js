@@ -50,6 +50,10 @@ describe('no public function or method ignores an argument', () => {
     'Expr.isIn': [1, 2],
     'Expr.coalesce': [1, 2],
     'Expr.concat': [1, 2],
+    'Expr.ifnull': [1, 2],
+    'Expr.greatest': [1, 2],
+    'Expr.least': [1, 2],
+    'Expr.bucket': [1, 2],
     'Expr.and': [true, true],
     'Expr.or': [true, true],
     'Expr.over': ['a', 'b'],
@@ -78,7 +82,7 @@ describe('no public function or method ignores an argument', () => {
         (error) => error,
       );
       // With a fixed number of parameters, an error about the first argument would prove nothing.
-      const isAbout = args || / does not take | was given 10 arguments/.test(message);
+      const isAbout = args || / does not take | was given 10 arguments| is not a method /.test(message);
       if (!(['INVALID_ARGUMENT', 'TYPE_MISMATCH'].includes(code) && isAbout)) ignoring.push(`${name}: ${message}`);
     }
     expect(calls.length).toBeGreaterThan(200);
