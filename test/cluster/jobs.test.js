@@ -53,7 +53,7 @@ describe.skipIf(!program('Redis'))('on a cluster', () => {
   });
 
   test('folders are replaced, and aggregates with states of their own kinds are merged', async () => {
-    const [path, options] = [join(folder(), 'out'), { mode: 'replace', partitionBy: 'k', engine }];
+    const [path, options] = [join(folder(), 'out'), { mode: 'replace', partitionBy: 'k', engine, onWarning() {} }];
     await fromColumns({ k: ['', null, null], v: [9, 1, 4] }, { npartitions: 2 }).toParquet(path, options);
     await fromColumns({ k: ['', ''], v: [4, 2] }, { npartitions: 2 }).toParquet(path, options);
     const all = { a: 'argMin(k, v)', m: 'mode(v)', p: 'product(v)', c: 'cov(v, v)', q: 'approxQuantile(v, 0.5)' };

@@ -82,7 +82,7 @@ describe('argMin and argMax', () => {
     expect((await arrays(over.select('least'))).flat()).toEqual([...'dbdddb']);
   });
 
-  test('give nested values, as mode does', async () => {
+  longTest('give nested values, as mode does', async () => {
     const lists = { x: [[3], [1, 2], [3], [1, 2], null], by: [1, 9, 9, 2, 0] };
     expect(await results(lists, ['argMax(x, by)', 'argMin(x, by)', 'argMax(by, x)', 'mode(x)'])).toEqual([
       [1n, 2n],

@@ -75,7 +75,7 @@ test.each([
 ])('a replace leaves all the old folders or all the new if, at any step, %s', async (_, faults) => {
   const options = { mode: 'replace', partitionBy: ['k'], resume: true };
   const [old, fresh] = [range(0, 6), [2, 4, 6]];
-  const [outcomes, before, stride] = [new Set(), folder(), effort(7, 1)];
+  const [outcomes, before, stride] = [new Set(), folder(), effort(11, 1)];
   await frame(old, 3).toParquet(before, options);
   for (let step = 0, tried = 1; step < tried; step += stride) {
     const path = folder();

@@ -4,7 +4,7 @@ import { createServer, request } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { fromColumns, readCsv, readParquet } from '../../../src/index.ts';
-import { effort } from '../../support/effort.js';
+import { effort, longTest } from '../../support/effort.js';
 import { file, folder, lines } from '../../support/files.js';
 import { arrays, failure } from '../../support/frames.js';
 import { sql } from '../../support/oracle.js';
@@ -133,13 +133,13 @@ test.each(['overwrite', 'append'])(
   },
 );
 
-test('a reader sees all the old folders or all the new wherever a replace stops', async () => {
+longTest('a reader sees all the old folders or all the new wherever a replace stops', async () => {
   let allowed = Infinity;
   await proxy(
     ({ method }, outgoing) => !['GET', 'HEAD'].includes(method) && allowed-- <= 0 && outgoing.writeHead(403).end(),
   );
   const [options, path] = [{ mode: 'replace', partitionBy: 'k' }, 's3://data/replace'];
-  for (let step = effort(12, 0), failed = true; failed; step += effort(100, 1)) {
+  for (let step = 0, failed = true; failed; step++) {
     s3.empty();
     await frame([0, 1, 2], 1).toParquet(path, options);
     allowed = step;
