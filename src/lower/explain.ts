@@ -119,7 +119,7 @@ class Explanation {
         return step(
           `window ${outputsText(node.calls)}`,
           node.calls.some(rankedBy)
-            ? moved('the values are sorted with a shuffle, and their ranks go back to their rows')
+            ? moved('by a shuffle of the values and of their ranks back, unless few are distinct')
             : node.by
               ? byGroups(node.by, ' and back again, if there are many groups')
               : withNeighbours(),

@@ -1,5 +1,15 @@
 // Compiled, never run. Each line that follows an expected error must fail to compile, and every other must pass.
-import { col, compute, concat, count, type DataFrame, fromRows, readCsv, when } from '../../dist/src/index.js';
+import {
+  col,
+  compute,
+  concat,
+  count,
+  type DataFrame,
+  fromRows,
+  readCsv,
+  rowNumber,
+  when,
+} from '../../dist/src/index.js';
 
 const trips = await readCsv<{ city: string; fare: number; tip: number | null }>('trips.csv');
 const paid = trips
@@ -96,6 +106,13 @@ trips.merge(zones, { on: 'city', how: 'semi' }).select(['zone']);
 trips.setIndex('town');
 // @ts-expect-error
 trips.assign({ total: col('fare').cumsum().over(['town']) });
+
+// Ranks are numbers, whatever they rank.
+export const places: { n: number; place: number | null }[] = await trips
+  .assign({ n: rowNumber().over('city'), place: col('city').rank() })
+  .toRows();
+// @ts-expect-error
+col('fare').rowNumber();
 
 // Several arguments, and functions as callbacks.
 export const two: { city: string; fare: number }[] = await trips.select('city', 'fare').toRows();
