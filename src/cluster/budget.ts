@@ -1,4 +1,4 @@
-import { Budget } from '../runtime/budget.js';
+import { Budget, tableRoom } from '../runtime/budget.js';
 import type { Client } from './client.js';
 
 /** Each worker has a second task waiting in Redis, so that it never idles, not even beside one that has died. */
@@ -24,6 +24,10 @@ export class ClusterBudget extends Budget {
   override get largestPartition(): number {
     const sizes = this.client.workers.map(({ largestPartition }) => largestPartition);
     return sizes.length > 0 ? Math.min(...sizes) : super.largestPartition;
+  }
+
+  override get largestTable(): number {
+    return tableRoom(this.blockSize);
   }
 
   override useKernel(): void {}

@@ -18,6 +18,7 @@ const MAX_RESULTS = 256 * MIB;
 /** The same for shuffles, unless the user has said how much memory there is to use. */
 const MAX_SHUFFLED = 256 * MIB;
 const MAX_SLACK = 60 * MIB;
+const MAX_TABLE_BLOCKS = 16;
 
 /** V8 has three spaces of this size for new objects, and grows them only as objects survive. The least is its default. */
 const NURSERY = { least: 16 * MIB, most: 128 * MIB };
@@ -52,6 +53,7 @@ export class Budget {
   shuffled = 0;
   shuffleFreed = 0;
   persisted = 0;
+  readonly #spareBlocks: number;
   readonly #resultsRoom: number;
   readonly #mostShuffled: number;
   /** A worker keeps its kernel once it has one. */
@@ -72,6 +74,7 @@ export class Budget {
     const spare = (each - this.blockSize) * COPIES[kernel ? 'kernel' : 'plain'];
     this.youngHeap = 3 * Math.min(NURSERY.most, 2 ** Math.floor(Math.log2(Math.max(NURSERY.least, spare / 3))));
     this.slack = Math.min(MAX_SLACK, spare / 4);
+    this.#spareBlocks = Math.min(MAX_TABLE_BLOCKS, spare / 4 / this.blockSize);
     this.#resultsRoom = (this.limit - fixedCost(count, kernel)) * RESULTS_SHARE;
   }
 
@@ -102,6 +105,11 @@ export class Budget {
   /** The most that one task can load when it runs alone. */
   get largestPartition(): number {
     return Math.min(this.#taskRoom(1, this.#kernel) / (this.#kernel ? 4 : 3), 2 ** 30);
+  }
+
+  /** The heaviest table that each worker can hold. It follows their number, so it is only for a step that moves no row. */
+  get largestTable(): number {
+    return Math.max(tableRoom(this.blockSize), this.#spareBlocks * this.blockSize);
   }
 
   useKernel(): void {

@@ -18,7 +18,7 @@ import { subjectOf } from '../scan/subject.js';
 import { besideHome } from '../shuffle/home.js';
 import { Shuffle } from '../shuffle/shuffle.js';
 import { BLOCKS, inSlices } from '../slices.js';
-import { both, type Hand } from './pairing.js';
+import { both, HANDS, type Hand } from './pairing.js';
 import { Side } from './side.js';
 import { weightOf } from './strategy.js';
 
@@ -52,17 +52,14 @@ interface Left {
 
 /** Without an index, partitions are cut where the right side's columns would make them far larger. */
 async function leftOf({ inputs: [input] }: Asof, graph: GraphBuilder, added: number): Promise<Left> {
-  const layout = await graph.lower(input);
-  if (indexOf(input) !== null || added <= BLOCKS.limit * Math.max(8, rowBytes(estimate(input))))
-    return { layout, plan: input };
-  const { schema } = input;
-  const { parts, areCut } = await inSlices(graph, layout.parts, schema, {
-    label: 'mergeAsof',
-    times: 1,
-    repeated: schema,
-    added,
-  });
-  return { layout: { parts }, plan: areCut ? schema : input };
+  const [layout, size, { schema }] = [await graph.lower(input), estimate(input), input];
+  // A side as small as a table costs less to hold than to read again.
+  const isSmall = size.rows * rowBytes(size) <= tableRoom(graph.computation.budget.blockSize);
+  if (indexOf(input) !== null || added <= BLOCKS.limit * Math.max(8, rowBytes(size)))
+    return { layout, plan: isSmall ? schema : input };
+  const growth = { label: 'mergeAsof', times: 1, repeated: schema, added };
+  const { parts, areCut } = await inSlices(graph, layout.parts, schema, growth);
+  return { layout: { parts }, plan: areCut || isSmall ? schema : input };
 }
 
 /** For each range, the nearest one on that side which has rows. */
@@ -94,37 +91,30 @@ async function byRanges(node: Asof, graph: GraphBuilder, left: Left, side: Side)
     const isAlike = from.every((name, i) => sameType(typeOf(name), schema[i]!.type));
     return (isAlike ? renamed : withStep(renamed, '', { kind: 'conform', schema })).parts;
   }
-  const look = (hand: Hand, plan: Plan | Schema, layout: Layout) =>
-    preview(graph, plan, layout, [...new Set(keyNames[hand])]);
-
-  const [rightRow, rightPlan] = [side.bytes / side.rows, side.hasRun ? side.schema : node.inputs[1]];
+  const rightSchema = [...keys, ...results];
+  const rightNames = [...keyNames.right, ...taken.map(({ right }) => right!)];
+  const rightRow = side.bytes / side.rows;
+  const { early, layout } = await preview(graph, left.plan, left.layout, [...new Set(keyNames.left)]);
+  // Each side runs once, and waits while its keys are looked at.
   const looks = {
-    left: await look('left', left.plan, left.layout),
-    right: await look('right', rightPlan, side.takeParts()),
+    left: await preview(graph, keys, { parts: narrowed(early, 'left', keyNames.left, keys) }, namesOf(keys)),
+    right: await preview(
+      graph,
+      rightSchema,
+      { parts: narrowed(side.takeParts().parts, 'right', rightNames, rightSchema) },
+      namesOf(keys),
+    ),
   };
   const lower: Hand = node.direction === 'forward' ? 'left' : 'right';
   const firstOf = (hand: Hand): number => (hand === lower ? 0 : looks[lower].early.length);
-  const surveys = (['left', 'right'] as const).map((hand) =>
-    surveyOf(graph, narrowed(looks[hand].early, hand, keyNames[hand], keys), keys, by, { first: firstOf(hand) }),
-  );
+  const surveys = HANDS.map((hand) => surveyOf(graph, looks[hand].early, keys, by, { first: firstOf(hand) }));
   const found = (await Promise.all(surveys)).flat();
   const rows = found.reduce((sum, each) => sum + each.rows, 0);
-  const count = Math.ceil(weightOf(rows, rows * rightRow) / BLOCKS.limit / graph.computation.budget.blockSize);
+  const count = Math.ceil(weightOf(rows, rows * rightRow) / BLOCKS.target / graph.computation.budget.blockSize);
   const starts = quantiles(found, by, Math.max(1, count));
 
-  const { early, layout } = await look('left', left.plan, looks.left.layout);
-  const rightSchema = [...keys, ...results];
-  const sent = {
-    left: narrowed(early, 'left', keyNames.left, keys).map((chain, partition) =>
-      extend(chain, '', { kind: 'number', name: place.name, partition }),
-    ),
-    right: narrowed(
-      looks.right.layout.parts,
-      'right',
-      [...keyNames.right, ...taken.map(({ right }) => right!)],
-      rightSchema,
-    ),
-  };
+  const numbered = withStep(looks.left.layout, '', (partition) => ({ kind: 'number', name: place.name, partition }));
+  const sent = { left: numbered.parts, right: looks.right.layout.parts };
   const shuffles = both((hand) => {
     const schema = hand === 'left' ? [...keys, place] : rightSchema;
     const shuffle = new Shuffle(graph, schema, { kind: 'range', by, starts }, starts[0]!.length + 1);
@@ -160,7 +150,7 @@ async function byRanges(node: Asof, graph: GraphBuilder, left: Left, side: Side)
 }
 
 export async function lowerAsof(node: Asof, graph: GraphBuilder): Promise<Layout> {
-  const [[, right], room] = [node.inputs, tableRoom(graph.computation.budget.blockSize)];
+  const [[, right], room] = [node.inputs, graph.computation.budget.largestTable];
   const { schema } = right;
   const side = new Side(graph, {
     parts: await graph.parts(right),

@@ -10,11 +10,13 @@ const MAX_HELD = 16 * 2 ** 20;
 const isParquet = (plan: Plan): boolean =>
   nodesOf([plan]).every(({ kind, inputs }) => kind === 'parquet' || inputs.length > 0);
 
+const isMerge = ({ kind }: Plan): boolean => kind === 'merge' || kind === 'asof';
+
 /** The nodes that have a merge somewhere above them. */
 function underMerges(nodes: readonly Plan[]): Set<Plan> {
   const under = new Set<Plan>();
   for (const node of nodes.toReversed())
-    if (node.kind === 'merge' || under.has(node)) for (const input of node.inputs) under.add(input);
+    if (isMerge(node) || under.has(node)) for (const input of node.inputs) under.add(input);
   return under;
 }
 
@@ -40,7 +42,7 @@ export function rescan(roots: readonly Plan[]): Plan[] {
   for (const node of nodes) {
     const inputs = node.inputs.map((input) => {
       const made = rewritten.get(input)!;
-      return copied.has(input) && (under.has(node) || node.kind === 'merge') ? secondScan(made)! : made;
+      return copied.has(input) && (under.has(node) || isMerge(node)) ? secondScan(made)! : made;
     });
     const [input, totals] = node.inputs;
     const copy = node.kind === 'attach' && totals!.inputs[0] === input && isLarge(input!) && secondScan(inputs[0]!);
