@@ -51,7 +51,7 @@ test('plans and their lowering say what to compute, with no SQL and no word of w
 });
 
 test('compute knows nothing of files or formats, and the data model nothing of formats', () => {
-  const isFormat = (target) => /^io\/(csv|jsonl|parquet|arrow|text|store|dataset)\//.test(target);
+  const isFormat = (target) => /^io\/(csv|json|parquet|arrow|text|store|dataset)\//.test(target);
   expect(within('src/compute', 'io/table').filter((file) => allImportsOf(file).some(isFormat))).toEqual([]);
 });
 

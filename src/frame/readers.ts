@@ -5,9 +5,9 @@ import { inspectCsv } from '../../io/csv/inspect.js';
 import { type CsvOptions, checkDateFormat, checkEncoding, checkMark } from '../../io/csv/options.js';
 import { type FileKind, type Listed, NUMBERED, warnOfSkipped } from '../../io/dataset/file-kinds.js';
 import { surveyInputs } from '../../io/dataset/inputs.js';
-import { invalid, type Warn, type Warning } from '../../io/errors.js';
+import { invalid } from '../../io/errors.js';
 import type { InputFile } from '../../io/store/types.js';
-import { namesOf, parseType } from '../../io/table/types.js';
+import { namesOf } from '../../io/table/types.js';
 import { schemaOfFiles } from '../../io/table/unify.js';
 import { printable, unknownColumn } from '../../io/wording.js';
 import { checkDistinct } from '../plan/columns.js';
@@ -18,31 +18,30 @@ import {
   checkCount,
   checkFlag,
   checkOptions,
-  checkSize,
   checkText,
   checkTexts,
-  entriesOf,
   optional,
-  type Size,
 } from '../runtime/arguments.js';
-import { engineFor } from '../runtime/engine.js';
 import { DataFrame } from './dataframe.js';
+import { type JsonlReadOptions, jsonlPlan } from './json-plan.js';
 import { PARQUET_FILES, parquetPlan } from './parquet-plan.js';
+import {
+  blockSizeOf,
+  type List,
+  mapByName,
+  READ_OPTIONS,
+  type ReadOptions,
+  TEXT_OPTIONS,
+  type TextReadOptions,
+  textOptions,
+  warnOf,
+} from './read-options.js';
 import type { AnyRow } from './types.js';
 
 /** A file, folder or glob, or a list of them. */
 export type Paths = string | URL | readonly (string | URL)[];
 
-export interface ReadOptions {
-  /** About how many bytes make a partition. */
-  readonly blockSize?: Size;
-  /** Gets the warnings of the first look at the files. Those of a computation, such as `BAD_ROW`, go to its own. */
-  readonly onWarning?: (warning: Warning) => void;
-}
-
-export interface CsvReadOptions extends ReadOptions {
-  /** Types for some columns, in place of inferred ones. */
-  readonly types?: ByName<string>;
+export interface CsvReadOptions extends TextReadOptions {
   readonly delimiter?: string;
   /** `null` makes quotes ordinary characters. */
   readonly quote?: string | null;
@@ -60,17 +59,9 @@ export interface CsvReadOptions extends ReadOptions {
   readonly dateFormat?: string | ByName<string>;
   /** What spells null in every column, in place of NA, N/A, NULL, null and \N outside text. */
   readonly nullValues?: readonly string[];
-  /** `all` infers types from every row, even of a large input. */
-  readonly infer?: 'sample' | 'all';
-  /** `skip` leaves out malformed rows, with a warning for each. */
-  readonly onBadRow?: 'error' | 'skip';
   /** Adds a column of this name with each row's file. */
   readonly pathColumn?: string;
-  /** With `false`, `key=value` folders above the files do not become columns. */
-  readonly hive?: boolean;
 }
-
-export type JsonlReadOptions = Pick<CsvReadOptions, keyof ReadOptions | 'types' | 'infer' | 'onBadRow' | 'hive'>;
 
 export interface ArrowReadOptions extends ReadOptions {
   /** The only columns to read. The others may have types that ddf lacks. */
@@ -85,8 +76,6 @@ export interface ParquetReadOptions extends ArrowReadOptions {
 }
 
 const CSV_OPTIONS = [
-  'types',
-  'blockSize',
   'delimiter',
   'quote',
   'header',
@@ -95,29 +84,21 @@ const CSV_OPTIONS = [
   'decimal',
   'dateFormat',
   'nullValues',
-  'infer',
-  'onBadRow',
   'pathColumn',
-  'hive',
-  'onWarning',
+  ...TEXT_OPTIONS,
 ] as const;
-
-function mapByName<T>(option: string, map: ByName<string>, check: (text: string) => T): Map<string, T> {
-  return new Map(entriesOf(option, map).map(([name, text]) => [name, check(checkText(option, text))]));
-}
 
 function csvOptions(options: CsvReadOptions): CsvOptions {
   checkOptions('readCsv', options, CSV_OPTIONS);
-  const { types = {}, quote = '"', header, hive = true, infer = 'sample', onBadRow = 'error' } = options;
+  const { quote = '"', header } = options;
   const delimiter = optional(options.delimiter, (mark) => checkMark('delimiter', checkText('delimiter', mark)));
   if (delimiter === quote) throw invalid('The delimiter and the quote must differ.');
   return {
-    types: mapByName('types', types, parseType),
+    ...textOptions(options),
     delimiter,
     quote: quote ? checkMark('quote', checkText('quote', quote)) : null,
     quoteGiven: options.quote !== undefined,
     header: header === undefined || header === 'first' ? header : checkFlag('header', header),
-    hive: checkFlag('hive', hive),
     skipRows: optional(options.skipRows, (count) => checkCount('skipRows', count)),
     encoding: optional(options.encoding, (label) => checkEncoding(checkText('encoding', label))),
     decimal: optional(options.decimal, (mark) => checkChoice('decimal', mark, ['.', ','] as const)),
@@ -125,22 +106,12 @@ function csvOptions(options: CsvReadOptions): CsvOptions {
       typeof format === 'string' ? checkDateFormat(format) : mapByName('dateFormat', format, checkDateFormat),
     ),
     nullValues: optional(options.nullValues, (values) => checkTexts('nullValues', values)),
-    infer: checkChoice('infer', infer, ['sample', 'all'] as const),
-    onBadRow: checkChoice('onBadRow', onBadRow, ['error', 'skip'] as const),
     pathColumn: optional(options.pathColumn, (name) => checkText('pathColumn', name)),
   };
 }
 
-const blockSizeOf = (options: ReadOptions): number | undefined =>
-  optional(options.blockSize, (size) => checkSize('blockSize', size));
-
 const columnsOf = (options: ArrowReadOptions): string[] | undefined =>
   optional(options.columns, (names) => [...new Set(checkTexts('columns', names))]);
-
-const warnOf = (options: ReadOptions): Warn => options.onWarning ?? engineFor().warn;
-
-/** Called once the options have been checked. */
-type List = () => Promise<readonly InputFile[]>;
 
 async function csvPlan(list: List, options: CsvReadOptions): Promise<Plan> {
   const [checked, blockSize] = [csvOptions(options), blockSizeOf(options)];
@@ -154,15 +125,8 @@ async function csvPlan(list: List, options: CsvReadOptions): Promise<Plan> {
   };
 }
 
-async function jsonlPlan(list: List, options: JsonlReadOptions): Promise<Plan> {
-  checkOptions('readJsonl', options, ['types', 'blockSize', 'infer', 'onBadRow', 'hive', 'onWarning']);
-  const [checked, blockSize] = [csvOptions(options), blockSizeOf(options)];
-  const table = await (await import('../../io/jsonl/inspect.js')).inspectJsonl(await list(), checked, warnOf(options));
-  return { kind: 'jsonl', inputs: [], table, blockSize, schema: table.format.all };
-}
-
 async function arrowPlan(list: List, options: ArrowReadOptions): Promise<Plan> {
-  checkOptions('readArrow', options, ['columns', 'blockSize', 'onWarning']);
+  checkOptions('readArrow', options, ['columns', ...READ_OPTIONS]);
   const [columns, blockSize] = [columnsOf(options), blockSizeOf(options)];
   const { inspectArrow } = await import('../../io/arrow/ipc.js');
   const files: ArrowFile[] = [];
@@ -178,7 +142,7 @@ async function arrowPlan(list: List, options: ArrowReadOptions): Promise<Plan> {
 }
 
 async function checkedParquetPlan(list: List, options: ParquetReadOptions): Promise<Plan> {
-  checkOptions('readParquet', options, ['columns', 'index', 'blockSize', 'int96', 'onWarning']);
+  checkOptions('readParquet', options, ['columns', 'index', 'int96', ...READ_OPTIONS]);
   const checked = {
     columns: columnsOf(options),
     index: optional(options.index, (name) => checkText('index', name)),

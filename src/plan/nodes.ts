@@ -2,7 +2,7 @@
 
 import type { ArrowFile } from '../../io/arrow/ipc.js';
 import type { CsvTable } from '../../io/csv/inspect.js';
-import type { JsonlTable } from '../../io/jsonl/inspect.js';
+import type { JsonlTable } from '../../io/json/inspect.js';
 import type { StoredIndex } from '../../io/parquet/indexes.js';
 import type { ParquetFile } from '../../io/parquet/inspect.js';
 import type { Column } from '../../io/table/column.js';

@@ -3,7 +3,7 @@
 import type { ArrowPiece } from '../../io/arrow/ipc.js';
 import type { CsvFile, CsvFormat } from '../../io/csv/inspect.js';
 import type { Dialect } from '../../io/csv/kernel.js';
-import type { JsonlFormat } from '../../io/jsonl/decode.js';
+import type { JsonlFormat } from '../../io/json/decode.js';
 import type { Notes } from '../../io/parquet/notes.js';
 import type { EncodeOptions } from '../../io/parquet/options.js';
 import type { ParquetPiece } from '../../io/parquet/piece.js';

@@ -103,7 +103,7 @@ export async function readSource(source: Source, limit: number, context: TaskCon
         ),
       );
     case 'jsonl': {
-      const { decodeJsonl } = await import('../../io/jsonl/decode.js');
+      const { decodeJsonl } = await import('../../io/json/decode.js');
       return readPieces(source.pieces, source.schema, limit, (piece, most) =>
         readText(piece, context, (range) =>
           decodeJsonl(
