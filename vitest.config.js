@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 
 /** The files with tests that do more in a long run. */
 const lengthened = () =>
-  globSync('test/**/*.test.js').filter((file) => readFileSync(file, 'utf8').includes('support/effort.js'));
+  globSync('test/**/*.test.{js,ts}').filter((file) => readFileSync(file, 'utf8').includes('support/effort.js'));
 
 export default defineConfig(({ mode }) => ({
   test: {

@@ -8,6 +8,7 @@ import { inspect } from 'node:util';
 import { describe, test } from 'vitest';
 import { connect } from '../../src/cluster/index.ts';
 import { fromColumns, readCsv, readParquet } from '../../src/index.ts';
+import { longTest } from '../support/effort.js';
 import { ROOT, tree } from '../support/files.js';
 import { failure } from '../support/frames.js';
 import { ddf, node, PACKAGE, script } from '../support/process.js';
@@ -79,7 +80,7 @@ describe.skipIf(!program('Redis')).concurrent('a cluster', () => {
     context.expect(runs().length).toBeOneOf([12, 13]);
   });
 
-  test('writes its rows once when a frozen worker wakes after its task was given to another', async (context) => {
+  longTest('writes its rows once when a frozen worker wakes after its task was given to another', async (context) => {
     const { dir, engine, workers, runs, mapped, midway } = await cluster(context, 2);
     const writing = mapped.toParquet(join(dir, 'out'), { engine });
     await midway(workers[0]);
@@ -93,7 +94,7 @@ describe.skipIf(!program('Redis')).concurrent('a cluster', () => {
     context.expect(new Set(rows.map(({ run }) => run)).size).toBe(12);
   });
 
-  test('finishes a shuffle when every connection to Redis drops and returns', async (context) => {
+  longTest('finishes a shuffle when every connection to Redis drops and returns', async (context) => {
     const { relay, workers, midway, shuffle, runs } = await cluster(context, 2);
     await Promise.all([
       shuffle(),
@@ -105,13 +106,13 @@ describe.skipIf(!program('Redis')).concurrent('a cluster', () => {
     context.expect(runs().length).toBeLessThanOrEqual(14);
   });
 
-  test('finishes a shuffle when Redis restarts with nothing in it', async (context) => {
+  longTest('finishes a shuffle when Redis restarts with nothing in it', async (context) => {
     const { redis, own, workers, midway, shuffle } = await cluster(context, 2);
     const restart = () => redis.stop().then(() => own(startRedis([], redis.port)));
     await Promise.all([shuffle(), midway(workers[0]).then(restart)]);
   });
 
-  test('waits for a worker to join, and loses nothing when that drains and another comes', async (context) => {
+  longTest('waits for a worker to join, and loses nothing when that drains and another comes', async (context) => {
     const { addWorker, midway, shuffle, runs, warnings } = await cluster(context, 0);
     const shuffling = shuffle();
     await context.expect
@@ -125,7 +126,7 @@ describe.skipIf(!program('Redis')).concurrent('a cluster', () => {
     context.expect(runs()).toHaveLength(12);
   });
 
-  test("stops a dead client's task, and then frees its lock", async (context) => {
+  longTest("stops a dead client's task, and then frees its lock", async (context) => {
     const { dir, url, engine } = await cluster(context, 1);
     const holder = script(`
       import { connect } from '${PACKAGE.replace('index.js', 'cluster/index.js')}';
@@ -147,7 +148,7 @@ describe.skipIf(!program('Redis')).concurrent('a cluster', () => {
         .toContain(words);
   });
 
-  test('with no workers, or with Redis gone, says so after its timeout, and works again later', async (context) => {
+  longTest('with no workers, or with Redis gone, says so after its timeout, and works again later', async (context) => {
     const { engine, relay, addWorker, url } = await cluster(context, 0, { timeout: 2000 });
     const fails = async () => (await failure(engine.submit(() => new Promise(() => {})))).message;
     context
@@ -161,7 +162,7 @@ describe.skipIf(!program('Redis')).concurrent('a cluster', () => {
     context.expect(await engine.submit(() => 1)).toBe(1);
   });
 
-  test('names a worker on another version, and a peer that is not installed', async (context) => {
+  longTest('names a worker on another version, and a peer that is not installed', async (context) => {
     const { dir, engine, addWorker, url, warnings } = await cluster(context, 0);
     const cli = join(dir, 'dist/src/cli/main.js');
     cpSync(join(ROOT, 'dist'), join(dir, 'dist'), { recursive: true, filter: (path) => !path.endsWith('.d.ts') });
@@ -184,7 +185,7 @@ describe.skipIf(!program('Redis')).concurrent('a cluster', () => {
     context.expect(warnings).toEqual([context.expect.stringContaining('on ddf version 0.0.1')]);
   });
 
-  test('names a worker that cannot see sharedDir, and sends no signed URL', async (context) => {
+  longTest('names a worker that cannot see sharedDir, and sends no signed URL', async (context) => {
     const { own, addWorker, url, dir, engine } = await cluster(context, 0);
     const [ours, theirs] = await Promise.all([own(startS3()), own(startS3())]);
     await addWorker([], { env: theirs.env });
@@ -204,7 +205,7 @@ describe.skipIf(!program('Redis')).concurrent('a cluster', () => {
     context.expect((await failure(df.toRows({ engine }))).message).toContain('a password or a signature');
   });
 
-  test('works with a password and TLS, and shows the password nowhere', async (context) => {
+  longTest('works with a password and TLS, and shows the password nowhere', async (context) => {
     const { own, dir } = await cluster(context, 0);
     const [{ cert, key }, port] = [certificate(dir), await freePort()];
     const tls = ['--tls-port', port, '--tls-cert-file', cert, '--tls-key-file', key, '--tls-auth-clients', 'no'];

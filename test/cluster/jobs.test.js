@@ -8,7 +8,7 @@ import { range } from '../../src/bag/index.ts';
 import { connect } from '../../src/cluster/index.ts';
 import { compute, delayed, fromColumns, readCsv, readParquet } from '../../src/index.ts';
 import { replayFixture } from '../../src/job/replay.ts';
-import { effort } from '../support/effort.js';
+import { effort, longTest } from '../support/effort.js';
 import { file, folder, lines, ROOT, tree, VEGA } from '../support/files.js';
 import { failure } from '../support/frames.js';
 import { ddf, PACKAGE, script } from '../support/process.js';
@@ -64,7 +64,7 @@ describe.skipIf(!program('Redis'))('on a cluster', () => {
 
   test.each(readdirSync(join(ROOT, 'fixtures')))('the fixtures in %s replay', async (kind) => {
     const names = readdirSync(join(ROOT, 'fixtures', kind)).filter(
-      (name, i) => name.endsWith('.json') && i % effort(3, 1) === 0,
+      (name, i) => name.endsWith('.json') && i % effort(8, 1) === 0,
     );
     const problems = await Promise.all(
       names.map((name) =>
@@ -130,7 +130,7 @@ describe.skipIf(!program('Redis'))('on a cluster', () => {
     expect((await failure(engine.submit(timed, [], { resources: { tpu: 1 } }))).message).toContain('--resources');
   });
 
-  test('a lock holds across clients, for tasks and for withLock', async () => {
+  longTest('a lock holds across clients, for tasks and for withLock', async () => {
     const log = file('', 'log');
     const source = (tag) => `
       const step = async (path, tag) => {
@@ -201,7 +201,7 @@ describe.skipIf(!program('Redis'))('on a cluster', () => {
     );
   });
 
-  test('the CLI converts from standard input, and its report has a lane for each worker', async () => {
+  longTest('the CLI converts from standard input, and its report has a lane for each worker', async () => {
     const dir = folder();
     const args = [
       'convert',
@@ -222,7 +222,7 @@ describe.skipIf(!program('Redis'))('on a cluster', () => {
     for (const { child } of workers) expect(readFileSync(join(dir, 'r.html'), 'utf8')).toContain(`:${child.pid}"`);
   });
 
-  test('with input, sharedDir and output in S3, a sort gives its rows and leaves nothing else', async () => {
+  longTest('with input, sharedDir and output in S3, a sort gives its rows and leaves nothing else', async () => {
     await s3.put('in.csv', `k\n${lines(20_000, (i) => (i * 7919) % 20_000)}`);
     const env = { ...process.env, ...s3.env };
     const on = ['--cluster', redis.url, '--shared-dir', 's3://data/shared'];

@@ -27,7 +27,7 @@ import { generator } from '../support/random.js';
 import { EDGES } from './edge-values.js';
 
 // DDF_CASES=300 tries more choices of arguments, every cast, and more of the rows that fail.
-const CASES = Number(process.env.DDF_CASES ?? effort(4, 100));
+const CASES = Number(process.env.DDF_CASES ?? effort(2, 100));
 const CONSTANTS = [0, 1, 2, 3, -1, -2, 20, -20, 38, 0.3, 0.5, '1d', '15min', '1w', '1mo', '5mo', '1y'].map(literalOf);
 const UNITS = ['ns', 'us', 'ms', 's', 'min', 'h', 'd', 'w', 'mo', 'y'];
 const ZONES = ['America/Sao_Paulo', 'Australia/Lord_Howe', '-03:30'];
@@ -123,7 +123,7 @@ async function expectScalarsAgree(r, { expr, schema }) {
   if (bad.length === 0) return;
   expect(canFail(expr), title).toBe(true);
   expect(await run(true, rows), title).toBeTypeOf('string');
-  for (const row of bad.length <= CASES / 4 ? bad : r.list(CASES / 4, () => r.pick(bad)))
+  for (const row of bad.length <= Math.ceil(CASES / 4) ? bad : r.list(Math.ceil(CASES / 4), () => r.pick(bad)))
     expect(await run(true, [...good, row]), `${title} for ${row}`).toEqual(await run(false, [...good, row]));
 }
 

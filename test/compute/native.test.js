@@ -4,6 +4,7 @@ import { tableFromArrays, tableToIPC } from 'apache-arrow';
 import { Table, writeParquet } from 'parquet-wasm/node';
 import { expect, test } from 'vitest';
 import { fromColumns, readParquet } from '../../src/index.ts';
+import { longTest } from '../support/effort.js';
 import { file, folder, tree } from '../support/files.js';
 import { checkedRows, failure, watchedEngine } from '../support/frames.js';
 import { ON } from '../support/kernels.js';
@@ -63,7 +64,7 @@ test("a user's SQL reaches no file on it either", async () => {
     expect((await failure(df.mapSql(query, ON.native))).message).toContain('disabled');
 });
 
-test('cancelling, closing and exiting in the middle of a query do not crash the process', async () => {
+longTest('cancelling, closing and exiting in the middle of a query do not crash the process', async () => {
   const source = `
     import { setTimeout as sleep } from 'node:timers/promises';
     const engine = ddf.configure({ kernel: 'native', workers: 1 });

@@ -10,7 +10,7 @@ import { literal, sql } from '../support/oracle.js';
 import { generator } from '../support/random.js';
 
 // DDF_SEEDS=5000 runs more of them.
-const SEEDS = Number(process.env.DDF_SEEDS ?? effort(25, 600));
+const SEEDS = Number(process.env.DDF_SEEDS ?? effort(8, 600));
 const HOWS = ['inner', 'inner', 'inner', 'inner', 'left', 'right', 'outer', 'semi', 'anti'];
 const KEY_TYPES = ['bigint', 'bigint', 'integer', 'smallint', 'double', 'decimal(12,2)', 'decimal(25,0)'];
 

@@ -14,7 +14,7 @@ import { randomTable } from './tables.js';
 const FAMILIES = [LAYOUT_STEPS, LAYOUT_STEPS, RESHAPE_STEPS];
 
 // DDF_SEEDS=5000 runs more of them.
-const SEEDS = Number(process.env.DDF_SEEDS ?? effort(45, 1000));
+const SEEDS = Number(process.env.DDF_SEEDS ?? effort(20, 1000));
 
 /** A value in a form that both engines can give exactly. */
 function plain(value, kind) {

@@ -1,6 +1,7 @@
 // The rules that every kernel obeys.
 import { expect, test } from 'vitest';
 import { col, expr, fromColumns, lit, when } from '../../src/index.ts';
+import { longTest } from '../support/effort.js';
 import { checkedRows, expectRows, failure } from '../support/frames.js';
 import { KERNELS, ON } from '../support/kernels.js';
 
@@ -146,7 +147,7 @@ test('values and names stay text on their way through SQL', async () => {
   }
 });
 
-test('long and deep expressions run', async () => {
+longTest('long and deep expressions run', async () => {
   expect(await evaluate(Array(400).fill('one').join(' + '))).toEqual(['int64', 400n]);
   expect(await evaluate(Array.from({ length: 3000 }, (_, i) => `one = ${3000 - i}`).join(' or '))).toEqual([
     'bool',

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { fromColumns, readParquet } from '../../src/index.ts';
-import { effort } from '../support/effort.js';
+import { longTest } from '../support/effort.js';
 import { folder } from '../support/files.js';
 import { arrays, checkedRows, expectRows, failure, partitionRows, watchedEngine } from '../support/frames.js';
 import { literal, sql } from '../support/oracle.js';
@@ -55,8 +55,8 @@ test('a mistake names its remedy', async () => {
     expect((await failure(work)).message).toContain(words);
 });
 
-test('sides that are too large to broadcast give what native DuckDB does, in the left order', async () => {
-  const [rows, dir] = [effort(200_000, 3_000_000), folder()];
+longTest('sides that are too large to broadcast give what native DuckDB does, in the left order', async () => {
+  const [rows, dir] = [3_000_000, folder()];
   const [left, right] = ['left', 'right'].map((name) => join(dir, `${name}.parquet`));
   // Half of the rows have one symbol, and the quotes come in no order.
   const symbol = "if(hash(i) % 2 = 0, 'big', 's' || hash(i, 1) % 500)";

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { fromColumns, readParquet } from '../../src/index.ts';
+import { longTest } from '../support/effort.js';
 import { folder } from '../support/files.js';
 import { expectRows, failure, partitionRows, watchEvents, watchedEngine } from '../support/frames.js';
 import { literal, sql } from '../support/oracle.js';
@@ -74,7 +75,7 @@ test('a group-by on the index needs no shuffle and no second step', async () => 
   ]);
 });
 
-test('a key that holds most of the rows is split among partitions', async () => {
+longTest('a key that holds most of the rows is split among partitions', async () => {
   const { engine } = watchedEngine({ workers: 1, memoryLimit: '170MB' });
   const left = fromColumns({ k: range(2_000_000, (i) => (i % 100 === 0 ? i : -1)) }, { npartitions: 20 });
   const right = fromColumns({ k: range(400_000, (i) => (i === 0 ? -1 : i + 0.5)) }, { npartitions: 4 });
@@ -224,7 +225,7 @@ test('partitions are split where a merge makes their rows much wider', async () 
   }
 });
 
-test('the pairs of one frequent key are shared out, whichever side has the wide row', async () => {
+longTest('the pairs of one frequent key are shared out, whichever side has the wide row', async () => {
   const { engine } = watchedEngine({ workers: 1, memoryLimit: '170MB' });
   const many = fromColumns({ k: range(30_000, (i) => (i % 2 ? 7 : i % 2000)), i: range(30_000) }, { npartitions: 1 });
   const notes = fromColumns({ k: range(2000), note: Array.from(range(2000), (i) => 'x'.repeat(i === 7 ? 2000 : 1)) });

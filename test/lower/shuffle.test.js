@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { fromColumns } from '../../src/index.ts';
 import { engineFor } from '../../src/runtime/engine.ts';
+import { longTest } from '../support/effort.js';
 import { folder, tree } from '../support/files.js';
 import { checkedRows, watchedEngine } from '../support/frames.js';
 
@@ -36,7 +37,7 @@ test.each([undefined, 2000])(
   },
 );
 
-test('a merge of very many partitions goes in two rounds, on disk', async () => {
+longTest('a merge of very many partitions goes in two rounds, on disk', async () => {
   const { engine } = watchedEngine({ workers: 1, memoryLimit: '170MB' });
   const side = (name) => fromColumns({ k: scattered(300_000), [name]: scattered(300_000) }, { npartitions: 270 });
   const text = await side('a').merge(side('b')).filter('a = b').explain({ engine, analyze: true });

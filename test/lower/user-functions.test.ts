@@ -1,6 +1,7 @@
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { fromColumns, fromModule } from '../../src/index.ts';
+import { longTest } from '../support/effort.js';
 import { file, folder, ROOT } from '../support/files.js';
 import { expectRows, failure, watchEvents } from '../support/frames.js';
 import { node, PACKAGE, script } from '../support/process.js';
@@ -144,7 +145,7 @@ test.each([
   ]);
 });
 
-test('as tsc emits it for older JavaScript, a function still runs on a worker', async () => {
+longTest('as tsc emits it for older JavaScript, a function still runs on a worker', async () => {
   const { default: ts } = await import('typescript');
   const source = `export const fn = async (table, { rows }) => rows().map((row) => ({ ...row, n: row.n + 1 }));`;
   const { outputText } = ts.transpileModule(source, { compilerOptions: { target: 'ES5', module: 'ESNext' } });
@@ -154,7 +155,7 @@ test('as tsc emits it for older JavaScript, a function still runs on a worker', 
   expect([stdout, stderr]).toEqual(['[ { n: 2 } ]\n', '']);
 });
 
-test('under tsx, a module in TypeScript loads on a worker', async () => {
+longTest('under tsx, a module in TypeScript loads on a worker', async () => {
   const cwd = folder({
     'fn.mts': 'export default (): { n: number }[] => [{ n: 7 }];',
     'main.mts': `import * as ddf from '${PACKAGE}';

@@ -6,6 +6,7 @@ import { Budget } from '../../src/runtime/budget.ts';
 import { Computation } from '../../src/runtime/computation.ts';
 import { Scheduler } from '../../src/runtime/scheduler.ts';
 import { ThreadExecutor } from '../../src/runtime/threads.ts';
+import { longTest } from '../support/effort.js';
 import { file, folder, lines } from '../support/files.js';
 import { failure, mostAlive, watchedEngine } from '../support/frames.js';
 
@@ -38,7 +39,7 @@ test('head reads only the partitions that it needs', async () => {
   expect(of('start', 'readCsv')).toHaveLength(2);
 });
 
-test('a long chain and a wide fan-in both run, with no recursion', async () => {
+longTest('a long chain and a wide fan-in both run, with no recursion', async () => {
   let last = here('first', [], () => ({ value: 0 }));
   for (let i = 0; i < 100_000; i++) last = here('next', [last], ([{ value }]) => ({ value: value + 1 }));
   const leaves = Array.from({ length: 100_000 }, () => here('leaf', [], () => ({})));

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { DdfError, readCsv } from '../../../src/index.ts';
+import { effort } from '../../support/effort.js';
 import { file } from '../../support/files.js';
 import { arrays, failure, parse } from '../../support/frames.js';
 import { generator } from '../../support/random.js';
@@ -22,21 +23,26 @@ function reference(text, width) {
   return rows;
 }
 
-test.each([1, 2, 3, 4])('mangled text %i reads as a plain parser reads it, or both refuse it', async (seed) => {
-  const r = generator(seed);
-  const outcomes = new Set();
-  for (let round = 0; round < 100; round++) {
-    const cell = () => r.list(r.below(4), () => r.pick(PIECES.slice(7))).join('');
-    const parts = r.list(1 + r.below(12), () => [r.chance(0.3) ? `"${cell()}\n,"` : cell(), ',', cell(), '\n']).flat();
-    for (let i = r.below(3); i > 0; i--) parts.splice(r.below(parts.length), r.below(2), r.pick(PIECES));
-    const body = parts.join('');
-    const options = { delimiter: ',', skipRows: 0, types: { a: 'string', b: 'string' }, blockSize: 1 + r.below(200) };
-    const found = await parse(`a,b\n${body}`, options).catch((error) => void expect(error).toBeInstanceOf(DdfError));
-    expect(found?.rows, JSON.stringify(body)).toEqual(reference(body, 2));
-    outcomes.add(Boolean(found));
-  }
-  expect(outcomes.size).toBe(2);
-});
+test.each(effort([1], [1, 2, 3, 4]))(
+  'mangled text %i reads as a plain parser reads it, or both refuse it',
+  async (seed) => {
+    const r = generator(seed);
+    const outcomes = new Set();
+    for (let round = 0; round < 100; round++) {
+      const cell = () => r.list(r.below(4), () => r.pick(PIECES.slice(7))).join('');
+      const parts = r
+        .list(1 + r.below(12), () => [r.chance(0.3) ? `"${cell()}\n,"` : cell(), ',', cell(), '\n'])
+        .flat();
+      for (let i = r.below(3); i > 0; i--) parts.splice(r.below(parts.length), r.below(2), r.pick(PIECES));
+      const body = parts.join('');
+      const options = { delimiter: ',', skipRows: 0, types: { a: 'string', b: 'string' }, blockSize: 1 + r.below(200) };
+      const found = await parse(`a,b\n${body}`, options).catch((error) => void expect(error).toBeInstanceOf(DdfError));
+      expect(found?.rows, JSON.stringify(body)).toEqual(reference(body, 2));
+      outcomes.add(Boolean(found));
+    }
+    expect(outcomes.size).toBe(2);
+  },
+);
 
 test('whatever is taken for a number has the value that its text has', async () => {
   const r = generator(5);

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readCsv, readParquet } from '../../../src/index.ts';
+import { effort } from '../../support/effort.js';
 import { file, folder, lines } from '../../support/files.js';
 import { arrays, parse } from '../../support/frames.js';
 import { generator } from '../../support/random.js';
@@ -73,7 +74,7 @@ function randomCsv(r) {
   return { types, rows, text, options: types.length === 1 ? { delimiter } : {} };
 }
 
-test.each(Array.from({ length: 70 }, (_, seed) => seed))(
+test.each(Array.from({ length: effort(25, 70) }, (_, seed) => seed))(
   'random table %i comes back at any block size',
   async (seed) => {
     const r = generator(seed);

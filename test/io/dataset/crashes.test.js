@@ -3,7 +3,7 @@ import { syncBuiltinESMExports } from 'node:module';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { fromColumns, readParquet } from '../../../src/index.ts';
-import { effort } from '../../support/effort.js';
+import { effort, longTest } from '../../support/effort.js';
 import { folder, lines, tree } from '../../support/files.js';
 import { CLI, ddf, script, start } from '../../support/process.js';
 
@@ -144,7 +144,7 @@ describe.each(['out', 'out.parquet'])('a real process writing to %s', (name) => 
     expect(tree(dir).filter((entry) => entry.includes('.ddf'))).toEqual([]);
   });
 
-  test('resume starts afresh if the input or the options changed', async () => {
+  longTest('resume starts afresh if the input or the options changed', async () => {
     const [edited, other] = await Promise.all([killed(), killed()]);
     fs.writeFileSync(join(edited, 'in.csv'), `n\n${lines(1000, (i) => i || 9)}`);
     expect(await Promise.all([rerun(edited), rerun(other, { compression: 'zstd' })])).toEqual([
@@ -168,7 +168,7 @@ describe.each(['out', 'out.parquet'])('a real process writing to %s', (name) => 
     expect(await (await readParquet(join(dir, name))).count()).toBe(50_000);
   });
 
-  test('of writers that race to append, each adds all its rows or is turned away', async () => {
+  longTest('of writers that race to append, each adds all its rows or is turned away', async () => {
     const dir = folder(Object.fromEntries(range(0, 4).map((i) => [`${i}.csv`, `n\n${lines(300, () => i)}`])));
     const runs = await Promise.all(
       range(0, 4).map((i) => ddf(['convert', `${i}.csv`, name, '--append', '--block-size', '100'], dir)),

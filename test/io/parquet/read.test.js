@@ -10,6 +10,7 @@ import { heap } from '../../../io/table/heap.ts';
 import { scratch } from '../../../io/table/scratch.ts';
 import { typeName } from '../../../io/table/types.ts';
 import { readParquet } from '../../../src/index.ts';
+import { longTest } from '../../support/effort.js';
 import { file, folder } from '../../support/files.js';
 import { arrays } from '../../support/frames.js';
 import { literal, parquetScan, sql } from '../../support/oracle.js';
@@ -163,7 +164,7 @@ test('a split row group goes on from where the last part stopped, and leaves not
   expect(heap().isEmpty).toBe(true);
 });
 
-test('a very large row group makes several partitions, whatever is read of it', async () => {
+longTest('a very large row group makes several partitions, whatever is read of it', async () => {
   const path = await written(
     "select i, repeat('x', 5000) || i % 2 as wide from range(120000) t(i)",
     'row_group_size 200000',

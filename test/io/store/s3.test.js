@@ -4,7 +4,7 @@ import { createServer, request } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { fromColumns, readCsv, readParquet } from '../../../src/index.ts';
-import { effort, longTest } from '../../support/effort.js';
+import { longTest } from '../../support/effort.js';
 import { file, folder, lines } from '../../support/files.js';
 import { arrays, failure } from '../../support/frames.js';
 import { sql } from '../../support/oracle.js';
@@ -84,7 +84,7 @@ test('a folder is written, appended to and replaced, and keeps nothing but its p
   expect(await numbersAt('s3://data/out/k=AC*/*.parquet')).toEqual([0]);
 });
 
-test('one large file goes up in parts, and can be appended to', async () => {
+longTest('one large file goes up in parts, and can be appended to', async () => {
   const parts = [];
   await proxy(({ url }) => void (url.includes('partNumber') && parts.push(url)));
   const df = fromColumns({ n: range(0, 180), b: range(0, 180).map(() => randomBytes(100_000)) }, { npartitions: 4 });
@@ -98,7 +98,7 @@ test('one large file goes up in parts, and can be appended to', async () => {
   expect(await s3.keys('one/')).toEqual(['big.parquet']);
 });
 
-test.each(['overwrite', 'append'])(
+longTest.each(['overwrite', 'append'])(
   'a reader sees old or new data wherever %s stops, and the next writer finishes',
   async (mode) => {
     let allowed = Infinity;
@@ -107,7 +107,7 @@ test.each(['overwrite', 'append'])(
     );
     const [old, fresh] = [range(0, 3), range(10, 2)];
     const outcomes = new Set();
-    for (let step = 0, failed = true; failed; step += effort(4, 1)) {
+    for (let step = 0, failed = true; failed; step++) {
       const path = `s3://data/${mode}${step}`;
       s3.empty();
       await frame(old, 3).toParquet(path);
@@ -129,7 +129,7 @@ test.each(['overwrite', 'append'])(
       await frame([99], 1).toParquet(path, { mode: 'append' });
       expect(await numbersAt(path)).toEqual([...found, 99]);
     }
-    expect(outcomes.size).toBeGreaterThanOrEqual(effort(2, 3));
+    expect(outcomes.size).toBeGreaterThanOrEqual(3);
   },
 );
 
@@ -185,7 +185,7 @@ test('what is missing, has changed or is locked says so', async () => {
   expect((await failure(frame([1], 1).toParquet('s3://data/busy'))).code).toBe('OUTPUT_LOCKED');
 });
 
-test('the CLI converts within S3, and exits by itself with nothing on stderr', async () => {
+longTest('the CLI converts within S3, and exits by itself with nothing on stderr', async () => {
   await s3.put('cli.csv', 'n\n1\n2\n');
   expect(await ddf(['convert', 's3://data/cli.csv', 's3://data/cli.parquet'], folder())).toMatchObject({
     code: 0,
