@@ -4,33 +4,16 @@ import { codeOf, invalid } from '../../io/errors.js';
 import { stampOf } from '../../io/store/local.js';
 import { printable } from '../../io/wording.js';
 import type { DataFrame } from '../frame/dataframe.js';
-import { type CsvReadOptions, type Format, READERS } from '../frame/readers.js';
+import { type Format, READERS } from '../frame/readers.js';
 import { type Found, findInputs } from '../job/formats.js';
 import { readJsonFile } from '../job/json.js';
 import type { Flags } from './command.js';
+import { csvOptions, TEXT_FLAGS } from './csv-flags.js';
 import { type CommandLine, splitPair } from './line.js';
 import type { Session } from './session.js';
 import { columnsNeeded } from './shaping.js';
 import { spooled } from './stdin.js';
 import { type Read, withWidening } from './widening.js';
-
-const TEXT_FLAGS: Flags = {
-  types: { value: 'a=int64,b=string', help: 'Types for some columns, in place of inferred ones' },
-  schema: { value: 'FILE', help: 'The same from a file, as "ddf schema --json" prints it' },
-  infer: { value: 'sample|all', help: 'Infer the types of inputs over 64 MB from samples (default) or every row' },
-  delimiter: { value: 'CHAR', help: 'The field separator, or "tab" (default: detected)' },
-  quote: { value: 'CHAR', help: 'The quote character, or "none" (default: ")' },
-  header: { help: "Each file's first row is its header, even if it looks like data" },
-  'header-first': { help: 'Only the first file has a header' },
-  'no-header': { help: 'The first row is data; columns are column_1, column_2, …' },
-  'skip-rows': { value: 'N', help: 'Lines to pass over before the header (default: titles are detected)' },
-  encoding: { value: 'NAME', help: 'Such as utf-8 or windows-1250 (default: detected)' },
-  decimal: { value: 'CHAR', help: 'The mark that begins a fraction, . or , (default: detected)' },
-  'date-format': { value: 'FORMAT', help: 'A strftime format such as %d/%m/%Y, or column=FORMAT; repeatable' },
-  null: { value: 'TEXT', help: 'What spells null, in every column; repeatable' },
-  'no-hive': { help: 'Make no columns of the key=value folders above the files' },
-  rejects: { value: 'FILE', help: 'Skip bad rows, and keep each in this file with its place and the reason' },
-};
 
 export const INPUT_FLAGS: Flags = {
   ...TEXT_FLAGS,
@@ -55,30 +38,6 @@ async function typesFrom(line: CommandLine): Promise<Map<string, string>> {
     throw invalid(`${printable(file!)} is not a schema.`, 'It must be a JSON object of column names and types.');
   }
   return new Map([...Object.entries(stored), ...(line.list('types') ?? []).map((item) => splitPair('--types', item))]);
-}
-
-function dateFormatFrom(line: CommandLine): CsvReadOptions['dateFormat'] {
-  const formats = line.all('date-format');
-  if (!formats || (formats.length === 1 && !/^[^%]+=/.test(formats[0]!))) return formats?.[0];
-  return new Map(formats.map((item) => splitPair('A repeated --date-format', item)));
-}
-
-const HEADER_FLAGS = { header: true, 'header-first': 'first', 'no-header': false } as const;
-
-function csvOptions(line: CommandLine): CsvReadOptions {
-  const [delimiter, quote] = [line.text('delimiter'), line.text('quote')];
-  const [header, other] = Object.entries(HEADER_FLAGS).filter(([flag]) => line.has(flag));
-  if (other) throw invalid(`Pass --${header![0]} or --${other[0]}, not both.`);
-  return {
-    delimiter: delimiter === 'tab' || delimiter === '\\t' ? '\t' : delimiter,
-    quote: quote === 'none' ? null : quote,
-    header: header?.[1],
-    skipRows: line.count('skip-rows'),
-    encoding: line.text('encoding'),
-    decimal: line.text('decimal') as CsvReadOptions['decimal'],
-    dateFormat: dateFormatFrom(line),
-    nullValues: line.all('null'),
-  };
 }
 
 /** The flags that each format has a use for, besides --block-size. */

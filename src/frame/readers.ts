@@ -2,7 +2,6 @@
 
 import type { ArrowFile } from '../../io/arrow/ipc.js';
 import { inspectCsv } from '../../io/csv/inspect.js';
-import { type CsvOptions, checkDateFormat, checkEncoding, checkMark } from '../../io/csv/options.js';
 import { type FileKind, type Listed, NUMBERED, warnOfSkipped } from '../../io/dataset/file-kinds.js';
 import { surveyInputs } from '../../io/dataset/inputs.js';
 import { invalid } from '../../io/errors.js';
@@ -12,56 +11,18 @@ import { schemaOfFiles } from '../../io/table/unify.js';
 import { printable, unknownColumn } from '../../io/wording.js';
 import { checkDistinct } from '../plan/columns.js';
 import type { Plan } from '../plan/nodes.js';
-import {
-  type ByName,
-  checkChoice,
-  checkCount,
-  checkFlag,
-  checkOptions,
-  checkText,
-  checkTexts,
-  optional,
-} from '../runtime/arguments.js';
+import { checkChoice, checkOptions, checkText, checkTexts, optional } from '../runtime/arguments.js';
+import { type CsvReadOptions, csvOptions } from './csv-options.js';
 import { DataFrame } from './dataframe.js';
 import { type JsonlReadOptions, jsonlPlan } from './json-plan.js';
 import { PARQUET_FILES, parquetPlan } from './parquet-plan.js';
-import {
-  blockSizeOf,
-  type List,
-  mapByName,
-  READ_OPTIONS,
-  type ReadOptions,
-  TEXT_OPTIONS,
-  type TextReadOptions,
-  textOptions,
-  warnOf,
-} from './read-options.js';
+import { blockSizeOf, type List, READ_OPTIONS, type ReadOptions, warnOf } from './read-options.js';
 import type { AnyRow } from './types.js';
+
+export type { CsvReadOptions };
 
 /** A file, folder or glob, or a list of them. */
 export type Paths = string | URL | readonly (string | URL)[];
-
-export interface CsvReadOptions extends TextReadOptions {
-  readonly delimiter?: string;
-  /** `null` makes quotes ordinary characters. */
-  readonly quote?: string | null;
-  /**
-   * With `false`, the columns are `column_1`, `column_2`, … With `'first'`, only the first file has a header. By
-   * default a first row that looks like data gives a warning.
-   */
-  readonly header?: boolean | 'first';
-  /** Lines to pass over before the header. */
-  readonly skipRows?: number;
-  readonly encoding?: string;
-  /** The mark that begins a fraction. */
-  readonly decimal?: '.' | ',';
-  /** A strftime format, for every column that it fits or by column. */
-  readonly dateFormat?: string | ByName<string>;
-  /** What spells null in every column, in place of NA, N/A, NULL, null and \N outside text. */
-  readonly nullValues?: readonly string[];
-  /** Adds a column of this name with each row's file. */
-  readonly pathColumn?: string;
-}
 
 export interface ArrowReadOptions extends ReadOptions {
   /** The only columns to read. The others may have types that ddf lacks. */
@@ -73,41 +34,6 @@ export interface ParquetReadOptions extends ArrowReadOptions {
   readonly int96?: 'us' | 'ns';
   /** A column to make the index. By default, the one that ddf wrote the data with. */
   readonly index?: string;
-}
-
-const CSV_OPTIONS = [
-  'delimiter',
-  'quote',
-  'header',
-  'skipRows',
-  'encoding',
-  'decimal',
-  'dateFormat',
-  'nullValues',
-  'pathColumn',
-  ...TEXT_OPTIONS,
-] as const;
-
-function csvOptions(options: CsvReadOptions): CsvOptions {
-  checkOptions('readCsv', options, CSV_OPTIONS);
-  const { quote = '"', header } = options;
-  const delimiter = optional(options.delimiter, (mark) => checkMark('delimiter', checkText('delimiter', mark)));
-  if (delimiter === quote) throw invalid('The delimiter and the quote must differ.');
-  return {
-    ...textOptions(options),
-    delimiter,
-    quote: quote ? checkMark('quote', checkText('quote', quote)) : null,
-    quoteGiven: options.quote !== undefined,
-    header: header === undefined || header === 'first' ? header : checkFlag('header', header),
-    skipRows: optional(options.skipRows, (count) => checkCount('skipRows', count)),
-    encoding: optional(options.encoding, (label) => checkEncoding(checkText('encoding', label))),
-    decimal: optional(options.decimal, (mark) => checkChoice('decimal', mark, ['.', ','] as const)),
-    dateFormat: optional(options.dateFormat, (format) =>
-      typeof format === 'string' ? checkDateFormat(format) : mapByName('dateFormat', format, checkDateFormat),
-    ),
-    nullValues: optional(options.nullValues, (values) => checkTexts('nullValues', values)),
-    pathColumn: optional(options.pathColumn, (name) => checkText('pathColumn', name)),
-  };
 }
 
 const columnsOf = (options: ArrowReadOptions): string[] | undefined =>

@@ -15,7 +15,7 @@ const json = JSON.stringify;
 test.each(readdirSync(FIXTURES, { recursive: true }).filter((name) => name.endsWith('.json')))(
   'fixture %s',
   async (name) => {
-    const data = /^(csv|silent)/.test(name) ? undefined : VEGA;
+    const data = /^(csv|forms|silent)/.test(name) ? undefined : VEGA;
     for (const kernel of effort(['vectors'], KERNELS))
       expect(await replayFixture(join(FIXTURES, name), data, ON[kernel]), kernel).toEqual([]);
   },
