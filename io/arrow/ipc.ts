@@ -10,7 +10,9 @@ import { columnFromArrow, schemaFromArrow } from '../table/from-arrow.js';
 import { concatBytes } from '../table/rearrange.js';
 import { namesOf, type Schema } from '../table/types.js';
 import { printable } from '../wording.js';
+import { framed } from './encode.js';
 import { decodeLz4Frame } from './lz4.js';
+import { notedType } from './type-notes.js';
 
 type Span = readonly [start: number, end: number];
 
@@ -75,13 +77,9 @@ async function listFile(open: OpenFile, file: InputFile): Promise<Listing> {
   if (tail.toString('latin1', 4) !== 'ARROW1') throw new Error('it is cut short');
   const { Footer } = await import('apache-arrow/ipc/metadata/file');
   const footer = Footer.decode(await readWithin(open, file, file.size - 10 - tail.readInt32LE(), file.size - 10));
-  const schema = Message.encode(Message.from(footer.schema));
-  const head = Buffer.alloc(8 + Math.ceil(schema.length / 8) * 8);
-  head.writeInt32LE(head.length - 8, head.writeInt32LE(-1));
-  head.set(schema, 8);
   const blocks = [...footer.dictionaryBatches(), ...footer.recordBatches()];
   return {
-    head,
+    head: framed(Message.from(footer.schema)),
     messages: blocks.map(({ offset, metaDataLength, bodyLength }, i) => ({
       span: [offset, offset + metaDataLength + bodyLength],
       dictionary: i < footer.numDictionaries,
@@ -98,7 +96,12 @@ export function inspectArrow(file: InputFile, columns?: readonly string[]): Prom
     const listed = await (signature === 'Arrow' ? listFile : listStream)(open, file);
     const { schema } = tableFromIPC(listed.head);
     const names = schema.fields.map(({ name }) => name);
-    return { file, ...listed, names, schema: schemaFromArrow(columns ? schema.select([...columns]) : schema) };
+    const chosen = columns ? schema.select([...columns]) : schema;
+    const fields = schemaFromArrow(chosen).map(({ name, type }, i) => ({
+      name,
+      type: notedType(type, chosen.fields[i]!.metadata),
+    }));
+    return { file, ...listed, names, schema: fields };
   }).catch((error) => Promise.reject(damaged(file, error)));
 }
 

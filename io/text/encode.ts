@@ -1,7 +1,5 @@
-// Batches as CSV and as JSON Lines, spelled so that they read back to the same values.
-import { gzipSync } from 'node:zlib';
+// Batches as CSV and as JSON, spelled so that they read back to the same values.
 import { type Batch, type Column, isValid } from '../table/column.js';
-import { concatBytes } from '../table/rearrange.js';
 import { valueReader } from '../table/rows.js';
 import { floatText, objectSpeller, type Speller } from '../table/to-json.js';
 import { isFloat } from '../table/types.js';
@@ -9,7 +7,7 @@ import { defused, type Formula, isFormula } from './formulas.js';
 
 export type TextFormat = { readonly gzip: boolean } & (
   | { readonly kind: 'csv'; readonly delimiter: string; readonly header: boolean; readonly spreadsheet?: boolean }
-  | { readonly kind: 'jsonl' }
+  | { readonly kind: 'jsonl' | 'json' }
 );
 
 const ROWS_AT_ONCE = 2048;
@@ -41,20 +39,19 @@ function csvSpeller(
 }
 
 /**
- * `first` says that it begins a file. Gzip members may follow one another, so the results can be joined as they are.
+ * `first` says that it begins a file. The rows of a JSON array have commas between them, and nothing around them.
  * `onFormula` hears of the first text, if any, that is written so that a spreadsheet would run it.
  */
 export function encodeText(
   { names, columns, length }: Batch,
   format: TextFormat,
   first: boolean,
-  allocate: (size: number) => Uint8Array,
   onFormula?: (formula: Formula) => void,
-): Uint8Array {
+): Uint8Array[] {
   const parts: Uint8Array[] = [];
-  const lineEnd = format.kind === 'csv' && format.spreadsheet ? '\r\n' : '\n';
+  const lineEnd = format.kind === 'json' ? ',\n' : format.kind === 'csv' && format.spreadsheet ? '\r\n' : '\n';
   let line: Speller;
-  if (format.kind === 'jsonl') line = objectSpeller(names, columns);
+  if (format.kind !== 'csv') line = objectSpeller(names, columns);
   else {
     const { delimiter, spreadsheet } = format;
     let tell = spreadsheet === false ? undefined : onFormula;
@@ -77,7 +74,8 @@ export function encodeText(
   for (let start = 0; start < length; start += ROWS_AT_ONCE) {
     let text = '';
     for (let row = start; row < Math.min(start + ROWS_AT_ONCE, length); row++) text += line(row) + lineEnd;
-    parts.push(Buffer.from(text));
+    const endsArray = format.kind === 'json' && start + ROWS_AT_ONCE >= length;
+    parts.push(Buffer.from(endsArray ? text.slice(0, -lineEnd.length) : text));
   }
-  return concatBytes(format.gzip ? [gzipSync(concatBytes(parts))] : parts, allocate);
+  return parts;
 }

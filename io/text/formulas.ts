@@ -19,8 +19,9 @@ export interface Formula {
   readonly text: string;
 }
 
-export function formulaWarning(file: string, { column, text }: Formula): Warning {
-  const problem = `${printable(file)}: column ${quoted(column)} has the text ${quoted(text)}, which a spreadsheet would run as a formula.`;
+/** A stream has no `file`. */
+export function formulaWarning(file: string | undefined, { column, text }: Formula): Warning {
+  const problem = `${printable(file ?? 'toStream')}: column ${quoted(column)} has the text ${quoted(text)}, which a spreadsheet would run as a formula.`;
   const remedy = {
     library: 'If the file is for a spreadsheet, pass spreadsheet: true. If it is not, pass spreadsheet: false.',
     cli: 'If the file is for a spreadsheet, add "spreadsheet": true to the "write" of the job. If it is not, add false.',

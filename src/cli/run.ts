@@ -1,9 +1,11 @@
 import { dirname } from 'node:path';
 import { invalid } from '../../io/errors.js';
-import { parquetGoal, TEXT_EXTENSIONS, textGoal } from '../frame/writers.js';
+import { FORMAT_NAMES, type FormatName } from '../frame/write-formats.js';
+import { EXTENSIONS, fileGoal } from '../frame/writers.js';
 import { findInputs } from '../job/formats.js';
 import { buildFrame, fromFolder, loadJob, pathAndOptions } from '../job/job.js';
 import { executeOne } from '../lower/execute.js';
+import { checkChoice } from '../runtime/arguments.js';
 import type { Command, Flags } from './command.js';
 import { printRows } from './table.js';
 import { withWidening } from './widening.js';
@@ -11,6 +13,12 @@ import { withWidening } from './widening.js';
 export const DATA_FLAG: Flags = {
   data: { value: 'DIR', help: 'Where the input paths start from (default: beside the file)' },
 };
+
+/** Only "format" chooses a JSON array or Arrow, since job files are stored that write lines to .json. */
+function formatFor(output: string, format: unknown): FormatName {
+  if (format !== undefined) return checkChoice('write: format', format, FORMAT_NAMES);
+  return (['csv', 'jsonl'] as const).find((text) => EXTENSIONS[text].test(output)) ?? 'parquet';
+}
 
 export const run: Command = {
   name: 'run',
@@ -35,10 +43,8 @@ export const run: Command = {
       });
       if (!write) return printRows(frame, session).then(() => session.summarize());
       const output = fromFolder(dirname(path), write.paths[0]!);
-      const kind = (['csv', 'jsonl'] as const).find((text) => TEXT_EXTENSIONS[text].test(output));
-      const goal = kind
-        ? textGoal(kind, frame.plan, output, write.options, [])
-        : parquetGoal('write', frame.plan, output, write.options, []);
+      const { format, ...options } = write.options;
+      const goal = fileGoal(formatFor(output, format), 'write', frame.plan, output, options, []);
       session.wrote(output, await executeOne(goal, session.run));
     });
   },

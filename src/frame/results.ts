@@ -1,10 +1,12 @@
 // The half of a frame that looks at data.
 
+import type { Readable } from 'node:stream';
 import { inspect } from 'node:util';
 import type { Table } from 'apache-arrow';
 import type { Batch } from '../../io/table/column.js';
 import { copyBatch } from '../../io/table/pack.js';
-import { toObjects, valueReader } from '../../io/table/rows.js';
+import { sliceBatch } from '../../io/table/rearrange.js';
+import { rowReader, toObjects, type ValueStyle, valueReader } from '../../io/table/rows.js';
 import { namesOf, typeName } from '../../io/table/types.js';
 import { Delayed, resultOf } from '../delayed/delayed.js';
 import { TO_WORK } from '../delayed/lazy.js';
@@ -12,7 +14,8 @@ import { type VisualizeTarget, visualize } from '../delayed/visualize.js';
 import { treeOf } from '../expr/builder.js';
 import { ANALYSIS, executeOne } from '../lower/execute.js';
 import { collect, divisionsOf, type Goal, partitionCount, partitionRows } from '../lower/goal.js';
-import { streamBatches } from '../lower/stream.js';
+import { feedBatches } from '../lower/stream.js';
+import { streamBytes } from '../lower/write/bytes.js';
 import type { WriteResult } from '../lower/write/files.js';
 import { aggregate } from '../plan/expressions.js';
 import { indexOf } from '../plan/index-of.js';
@@ -26,13 +29,8 @@ import { engineFor, RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
 import { frameText } from './inspect.js';
 import { sortPlan } from './layout-options.js';
 import type { Formula, Name, ValueOf } from './types.js';
-import {
-  type CsvWriteOptions,
-  type JsonlWriteOptions,
-  type ParquetWriteOptions,
-  parquetGoal,
-  textGoal,
-} from './writers.js';
+import { type CsvWriteOptions, fileGoal, type JsonlWriteOptions, type ParquetWriteOptions, parquetGoal } from './writers.js';
+import { type FormatName, type StreamOptions, streamFormat } from './write-formats.js';
 
 export interface BigintOption {
   /** Give 64-bit integers as bigints. Otherwise they are numbers, and one beyond 2^53 is an error. */
@@ -66,6 +64,17 @@ function rowsOf<Row>(method: string, plan: Plan, options: RowOptions): Promise<R
     ),
     options,
   );
+}
+
+/** A row's text may be a view of its neighbours', so a row that is kept holds on to no more than this many. */
+const ROWS_TOGETHER = 1024;
+
+function* eachRow(batch: Batch, style: ValueStyle): Generator<object> {
+  for (let start = 0; start < batch.length; start += ROWS_TOGETHER) {
+    const slice = sliceBatch(batch, start, start + ROWS_TOGETHER);
+    const read = rowReader(slice, style);
+    for (let row = 0; row < slice.length; row++) yield read(row);
+  }
 }
 
 export abstract class FrameResults<Row extends object> {
@@ -160,7 +169,19 @@ export abstract class FrameResults<Row extends object> {
     checkOptions('stream', options, RUN_OPTIONS);
     const { toArrow } = await loadArrow();
     const own = handOver(this.plan);
-    for await (const batch of streamBatches(this.plan, options)) yield toArrow([own(batch)]);
+    yield* feedBatches(this.plan, options, (batch) => [toArrow([own(batch)])]);
+  }
+
+  /** The rows one by one, as `toRows` gives them. Work keeps only a little ahead of the loop, and stops when that does. */
+  rows(options: RowOptions = {}): AsyncIterableIterator<Row> {
+    checkOptions('rows', options, [...RUN_OPTIONS, 'bigint']);
+    const style = styleOf(options);
+    return feedBatches(this.plan, options, (batch) => eachRow(batch, style) as Iterable<Row>);
+  }
+
+  /** The bytes that one file of this format would have. Work starts at the first read, and destroying the stream stops it. */
+  toStream<F extends FormatName>(format: F, options: StreamOptions[F] & RunOptions = {}): Readable {
+    return streamBytes(this.plan, streamFormat(format, this.plan, options, RUN_OPTIONS), options);
   }
 
   /** Writes one file if `path` ends in .parquet, else a folder of parts. Nothing appears until all is written. */
@@ -170,12 +191,22 @@ export abstract class FrameResults<Row extends object> {
 
   /** Writes one file if `path` ends in .csv, .tsv or .txt, perhaps with .gz, else a folder of parts. */
   async toCsv(path: string | URL, options: CsvWriteOptions & RunOptions = {}): Promise<WriteResult> {
-    return executeOne(textGoal('csv', this.plan, path, options, RUN_OPTIONS), options);
+    return executeOne(fileGoal('csv', 'toCsv', this.plan, path, options, RUN_OPTIONS), options);
   }
 
   /** Writes one file if `path` ends in .jsonl, .ndjson or .json, perhaps with .gz, else a folder of parts. */
   async toJsonl(path: string | URL, options: JsonlWriteOptions & RunOptions = {}): Promise<WriteResult> {
-    return executeOne(textGoal('jsonl', this.plan, path, options, RUN_OPTIONS), options);
+    return executeOne(fileGoal('jsonl', 'toJsonl', this.plan, path, options, RUN_OPTIONS), options);
+  }
+
+  /** Writes one JSON array if `path` ends in .json, perhaps with .gz, else a folder of parts that are each an array. */
+  async toJson(path: string | URL, options: JsonlWriteOptions & RunOptions = {}): Promise<WriteResult> {
+    return executeOne(fileGoal('json', 'toJson', this.plan, path, options, RUN_OPTIONS), options);
+  }
+
+  /** Writes one Arrow IPC file if `path` ends in .arrow, .feather, .ipc or (as a stream) .arrows, else a folder of parts. */
+  async toArrow(path: string | URL, options: JsonlWriteOptions & RunOptions = {}): Promise<WriteResult> {
+    return executeOne(fileGoal('arrow', 'toArrow', this.plan, path, options, RUN_OPTIONS), options);
   }
 
   /** A `toParquet` that has not run, for `compute` to run in one pass with others. */

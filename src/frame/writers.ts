@@ -1,62 +1,37 @@
 // The writers' options, checked.
 import { fileURLToPath } from 'node:url';
-import { checkMark } from '../../io/csv/options.js';
 import { destination, WRITE_MODES, type WriteMode } from '../../io/dataset/destination.js';
 import { DdfError, invalid } from '../../io/errors.js';
-import { COMPRESSIONS, type Compression, ENCODINGS, type Encodings } from '../../io/parquet/options.js';
 import { isS3, isUrl, redacted } from '../../io/store/paths.js';
 import { placeOf } from '../../io/store/s3.js';
-import { isNested, typeName } from '../../io/table/types.js';
 import { quoted } from '../../io/wording.js';
 import type { Goal } from '../lower/goal.js';
 import { type WriteResult, writeGoal } from '../lower/write/files.js';
 import { checkDistinct } from '../plan/columns.js';
 import { orderable } from '../plan/layout.js';
 import type { Plan } from '../plan/nodes.js';
-import {
-  checkChoice,
-  checkCount,
-  checkFlag,
-  checkOptions,
-  checkText,
-  checkTexts,
-  optional,
-} from '../runtime/arguments.js';
+import { checkChoice, checkFlag, checkOptions, checkText, checkTexts } from '../runtime/arguments.js';
+import { type CsvFormatOptions, FORMAT_OPTIONS, type FormatName, formatOf, type ParquetFormatOptions } from './write-formats.js';
 
-export interface ParquetWriteOptions<Name extends string = string> {
+export interface ParquetWriteOptions<Name extends string = string> extends ParquetFormatOptions {
   /**
    * What to do if there is data at the path. By default, `error`. `replace` needs `partitionBy`: it replaces the hive
    * folders that the frame has rows for, and keeps the others.
    */
   readonly mode?: WriteMode;
-  /** By default, `snappy`. */
-  readonly compression?: Compression | 'uncompressed';
-  /** By default `compatible`: plain and dictionary pages. `compact` allows delta packing, which some readers lack. */
-  readonly encodings?: Encodings;
-  /** The most rows in a row group. One never spans two partitions. */
-  readonly rowGroupSize?: number;
   /** Columns whose values name hive folders. */
   readonly partitionBy?: Name | readonly Name[];
   /** Reuse the partitions that an interrupted run of this job finished, and keep this run's if it fails. */
   readonly resume?: boolean;
 }
 
+/** For JSON arrays and Arrow too. */
 export interface JsonlWriteOptions {
+  /** What to do if there is data at the path. By default, `error`. */
   readonly mode?: 'error' | 'overwrite';
 }
 
-export interface CsvWriteOptions extends JsonlWriteOptions {
-  /** By default a comma, or a tab if the path ends in .tsv. */
-  readonly delimiter?: string;
-  readonly header?: boolean;
-  /**
-   * Write a byte-order mark, CRLF, and `'` before text that a spreadsheet would run as a formula. With `false`,
-   * such text is written as it is, with no warning.
-   */
-  readonly spreadsheet?: boolean;
-}
-
-const DEFAULT_ROW_GROUP_SIZE = 2 ** 20;
+export interface CsvWriteOptions extends JsonlWriteOptions, CsvFormatOptions {}
 
 export function checkOutputPath(method: string, path: string | URL): string {
   const name = path instanceof URL ? path.href : checkText(`${method}: the path`, path);
@@ -79,14 +54,12 @@ export function parquetGoal(
 ): Goal<WriteResult> {
   checkOptions(method, options, [
     'mode',
-    'compression',
-    'encodings',
-    'rowGroupSize',
+    ...FORMAT_OPTIONS.parquet,
     'partitionBy',
     'resume',
     ...(otherOptions as never[]),
   ]);
-  const { mode = 'error', compression = 'snappy', rowGroupSize = DEFAULT_ROW_GROUP_SIZE, resume = false } = options;
+  const { mode = 'error', resume = false } = options;
   const to = destination(checkOutputPath(method, path), '.parquet', checkChoice('mode', mode, WRITE_MODES));
   const partitionBy = checkTexts('partitionBy', options.partitionBy ?? []).map(
     (name) => orderable(plan.schema, name, 'partitionBy').name,
@@ -106,66 +79,35 @@ export function parquetGoal(
       library: "Pass partitionBy, or mode: 'overwrite' to replace everything.",
       cli: 'Pass --partition-by, or --overwrite to replace everything.',
     });
-  const format = {
-    kind: 'parquet',
-    compression: checkChoice('compression', compression === 'uncompressed' ? 'none' : compression, COMPRESSIONS),
-    rowGroupSize: checkCount('rowGroupSize', rowGroupSize, 1, 2 ** 31 - 1),
-    encodings: checkChoice('encodings', options.encodings ?? 'compatible', ENCODINGS),
-  } as const;
+  const format = formatOf('parquet', method, plan, options, to.extension);
   return writeGoal({ plan, to: { ...to, resume: checkFlag('resume', resume) }, format, partitionBy, checkpoint });
 }
 
-export const TEXT_EXTENSIONS = { csv: /\.(csv|tsv|txt)(\.gz)?$/i, jsonl: /\.(jsonl|ndjson|json)(\.gz)?$/i };
+/** The endings of a path that is written as one file. */
+export const EXTENSIONS = {
+  parquet: /\.parquet$/i,
+  csv: /\.(csv|tsv|txt)(\.gz)?$/i,
+  jsonl: /\.(jsonl|ndjson|json)(\.gz)?$/i,
+  json: /\.json(\.gz)?$/i,
+  arrow: /\.(arrows?|feather|ipc)$/i,
+} satisfies Record<FormatName, RegExp>;
 
-export function textGoal(
-  kind: 'csv' | 'jsonl',
+export const TEXT_EXTENSIONS = { csv: EXTENSIONS.csv, jsonl: EXTENSIONS.jsonl };
+
+/** A write in any format. `otherOptions` are the caller's to check. */
+export function fileGoal(
+  kind: FormatName,
+  method: string,
   plan: Plan,
   path: string | URL,
-  options: CsvWriteOptions,
+  options: CsvWriteOptions | ParquetWriteOptions,
   otherOptions: readonly string[],
 ): Goal<WriteResult> {
-  const method = kind === 'csv' ? 'toCsv' : 'toJsonl';
-  checkOptions(method, options, [
-    'mode',
-    ...(kind === 'csv' ? (['delimiter', 'header', 'spreadsheet'] as const) : []),
-    ...(otherOptions as never[]),
-  ]);
+  if (kind === 'parquet') return parquetGoal(method, plan, path, options, otherOptions);
+  checkOptions(method, options, ['mode', ...([...FORMAT_OPTIONS[kind], ...otherOptions] as never[])]);
   const name = checkOutputPath(method, path);
-  const extension = TEXT_EXTENSIONS[kind].exec(name)?.[0].toLowerCase() ?? `.${kind}`;
-  const to = destination(
-    name,
-    extension,
-    checkChoice('mode', options.mode ?? 'error', ['error', 'overwrite'] as const),
-  );
-  const gzip = extension.endsWith('.gz');
-  if (plan.schema.length === 0) throw invalid(`${method}: the frame has no columns.`);
-  if (kind === 'jsonl') return writeGoal({ plan, to, format: { kind, gzip }, partitionBy: [] });
-  const odd = plan.schema.find(({ type }) => isNested(type) || type.kind === 'binary');
-  if (odd) {
-    throw new DdfError(
-      'UNSUPPORTED',
-      `toCsv: column ${quoted(odd.name)} is ${typeName(odd.type)}, which would not read back from CSV.`,
-      {
-        column: odd.name,
-        remedy: 'Drop it, or use toJsonl or toParquet.',
-      },
-    );
-  }
-  const delimiter = checkMark(
-    'delimiter',
-    checkText('delimiter', options.delimiter ?? (extension.startsWith('.tsv') ? '\t' : ',')),
-  );
-  if (delimiter === '"') throw invalid('The delimiter and the quote must differ.');
-  return writeGoal({
-    plan,
-    to,
-    format: {
-      kind,
-      gzip,
-      delimiter,
-      header: checkFlag('header', options.header ?? true),
-      spreadsheet: optional(options.spreadsheet, (flag) => checkFlag('spreadsheet', flag)),
-    },
-    partitionBy: [],
-  });
+  const extension = EXTENSIONS[kind].exec(name)?.[0].toLowerCase() ?? `.${kind}`;
+  const mode = checkChoice('mode', options.mode ?? 'error', ['error', 'overwrite'] as const);
+  const format = formatOf(kind, method, plan, options, extension);
+  return writeGoal({ plan, to: destination(name, extension, mode), format, partitionBy: [] });
 }

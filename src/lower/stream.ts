@@ -1,21 +1,34 @@
 // A frame's partitions one at a time, in order. No more are computed than the workers can have ready for the reader.
+import { reclaim } from '../../io/reclaim.js';
 import type { Batch } from '../../io/table/column.js';
-import { local } from '../graph/task.js';
+import { local, type Parcel, type Task } from '../graph/task.js';
 import type { Plan } from '../plan/nodes.js';
+import { bodyOf } from '../runtime/body.js';
 import type { RunOptions } from '../runtime/engine.js';
 import { batchOf } from '../worker/context.js';
 import type { GraphBuilder } from './builder.js';
-import type { Chain } from './chain.js';
 import { executeOne } from './execute.js';
-import type { Goal } from './goal.js';
+import type { Layout } from './layout.js';
 import { restoreStacks } from './user/stacks.js';
 
-interface Deferred<T> {
-  readonly promise: Promise<T>;
-  resolve(value: T): void;
+/** What is made of a frame's partitions. */
+export interface Course<T> {
+  /** One for each partition. */
+  readonly tasks: readonly Task[];
+  /** Called on their results in order. The reader gets the items one by one, and the next waits until it has. */
+  items(parcel: Parcel): Promise<Iterable<T>>;
+  /** What follows, once the whole computation has succeeded. */
+  last?(): Iterable<T>;
 }
 
-function deferred<T>(): Deferred<T> {
+export type Prepare<T> = (layout: Layout, graph: GraphBuilder) => Course<T> | Promise<Course<T>>;
+
+/** How long running tasks get to end by themselves once the reader has left, since a stopped worker is slow to restart. */
+const GRACE_MS = 100;
+
+const DONE = { done: true, value: undefined } as const;
+
+function deferred<T>(): { promise: Promise<T>; resolve(value: T): void } {
   let resolve!: (value: T) => void;
   const promise = new Promise<T>((settle) => {
     resolve = settle;
@@ -23,40 +36,134 @@ function deferred<T>(): Deferred<T> {
   return { promise, resolve };
 }
 
-export async function* streamBatches(plan: Plan, options: RunOptions): AsyncGenerator<Batch> {
-  const lowered = deferred<{ parts: readonly Chain[]; graph: GraphBuilder }>();
-  const read = deferred<undefined>();
-  const goal: Goal<undefined> = {
-    plan,
-    open: () => ({
-      async lower({ parts }, graph) {
-        lowered.resolve({ parts, graph });
-        // If the computation is stopped, it must not wait for a reader that may never come back.
-        await Promise.race([read.promise, graph.computation.ended]);
-        return { tasks: [], finish: () => undefined };
-      },
-    }),
-  };
-  const running = executeOne(goal, options);
-  const { parts, graph } = (await Promise.race([lowered.promise, running]))!;
-  const op = local(async ([input]) => ({ value: await batchOf(input!, plan.schema) }));
-  const tasks = parts.map((chain, partition) =>
-    graph.add({ step: 'stream', partition, op, deps: [graph.seal(chain, partition)] }),
-  );
-  try {
+/** Only the calling thread uses a result that has come through this, so its memory need not be shared. */
+const HAND_OVER = local(async ([parcel]) => {
+  const { value, body, file } = parcel!;
+  return { value: { value, body: body || file ? await bodyOf(parcel!) : undefined } satisfies Parcel };
+});
+
+/**
+ * It starts when it is first asked. It is no generator, since one cannot be stopped while it waits, and costs several
+ * promises for each item.
+ */
+export class Feed<T> implements AsyncIterableIterator<T> {
+  /** Hears of a failure at once, though the reader may not be asking. */
+  onFailure: ((error: Error) => void) | undefined;
+  readonly #stop = new AbortController();
+  readonly #read = deferred<undefined>();
+  readonly #runs = this.#run();
+  #items: Iterator<T> | undefined;
+  #waiting: Promise<unknown> | undefined;
+  #graph: GraphBuilder | undefined;
+  #running: Promise<unknown> | undefined;
+  #left = false;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly options: RunOptions,
+    private readonly prepare: Prepare<T>,
+  ) {}
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  next(): Promise<IteratorResult<T, undefined>> {
+    if (this.#waiting) return this.#waiting.then(() => this.next());
+    try {
+      const result = this.#items?.next();
+      if (result && !result.done) return Promise.resolve(result);
+    } catch (error) {
+      return this.return().then(() => Promise.reject(error));
+    }
+    const asked = this.#advance().finally(() => {
+      this.#waiting = undefined;
+    });
+    this.#waiting = asked.catch(() => {});
+    return asked;
+  }
+
+  /** Resolves once the work has stopped, and its files are gone. */
+  async return(): Promise<typeof DONE> {
+    this.#left = true;
+    this.#items = undefined;
+    if (this.#graph) this.#graph.computation.grace = GRACE_MS;
+    else this.#stop.abort();
+    this.#read.resolve(undefined);
+    await this.#running?.catch(() => {});
+    await this.#runs.return();
+    return DONE;
+  }
+
+  async #advance(): Promise<IteratorResult<T, undefined>> {
+    try {
+      for (;;) {
+        this.#items = undefined;
+        const run = this.#left ? DONE : await this.#runs.next();
+        if (run.done || this.#left) return DONE;
+        this.#items = run.value[Symbol.iterator]();
+        const result = this.#items.next();
+        if (!result.done) return result;
+      }
+    } catch (error) {
+      if (this.#left) return DONE;
+      await this.return();
+      await restoreStacks(error);
+      throw error;
+    }
+  }
+
+  /** Resolves once the frame is lowered. The computation then stays open for the reader. */
+  #start(): Promise<Course<T>> {
+    const { plan, options, prepare } = this;
+    const lowered = deferred<Course<T>>();
+    const lower = async (layout: Layout, graph: GraphBuilder) => {
+      this.#graph = graph;
+      lowered.resolve(await prepare(layout, graph));
+      // If the computation is stopped, it must not wait for a reader that may never come back.
+      await Promise.race([this.#read.promise, graph.computation.ended]);
+      return { tasks: [], finish: () => undefined };
+    };
+    const abort = (): void => {
+      // The items in hand are not given out after that.
+      this.#items = undefined;
+      this.#stop.abort(options.signal!.reason);
+    };
+    if (options.signal?.aborted) abort();
+    options.signal?.addEventListener('abort', abort);
+    this.#running = executeOne({ plan, open: () => ({ lower }) }, { ...options, signal: this.#stop.signal }).finally(() =>
+      options.signal?.removeEventListener('abort', abort),
+    );
+    this.#running.catch((error) => this.#left || this.onFailure?.(error));
+    return Promise.race([lowered.promise, this.#running as Promise<never>]);
+  }
+
+  async *#run(): AsyncGenerator<Iterable<T>, void> {
+    const course = await this.#start();
+    const graph = this.#graph!;
+    const tasks = course.tasks.map((made, partition) =>
+      graph.add({ step: 'stream', partition, op: HAND_OVER, deps: [made] }),
+    );
     for (const [i, task] of tasks.entries()) {
       const next = graph.run([task]);
       // A failure ahead is met again by the task that is awaited.
       graph.run(tasks.slice(i + 1, i + 1 + graph.computation.workers)).catch(() => {});
-      const [parcel] = await next;
+      const parcel = (await next)[0]!.value as Parcel;
       graph.drop(task);
-      yield parcel!.value as Batch;
+      const size = parcel.body?.length ?? 0;
+      yield await course.items(parcel);
+      setImmediate(reclaim, size);
     }
-  } catch (error) {
-    await restoreStacks(error);
-    throw error;
-  } finally {
-    read.resolve(undefined);
-    await running.catch(() => {});
+    this.#read.resolve(undefined);
+    await this.#running;
+    if (course.last) yield course.last();
   }
+}
+
+/** The items that `itemsOf` makes of each partition. */
+export function feedBatches<T>(plan: Plan, options: RunOptions, itemsOf: (batch: Batch) => Iterable<T>): Feed<T> {
+  return new Feed(plan, options, ({ parts }, graph) => ({
+    tasks: parts.map((chain, partition) => graph.seal(chain, partition)),
+    items: async (parcel) => itemsOf(await batchOf(parcel, plan.schema)),
+  }));
 }

@@ -2,17 +2,16 @@
 import { randomBytes } from 'node:crypto';
 import { hiveFolder, unportableKey } from '../../io/dataset/hive.js';
 import type { StagedFile } from '../../io/dataset/journal.js';
-import { encodeParquet } from '../../io/parquet/encode.js';
-import { fileOf } from '../../io/parquet/join.js';
+import { Joiner } from '../../io/dataset/joiner.js';
+import { encodePiece } from '../../io/dataset/pieces.js';
 import type { Notes } from '../../io/parquet/notes.js';
 import { join } from '../../io/store/paths.js';
 import { writeParts } from '../../io/store/store.js';
-import { type Batch, columnNamed, isValid, selectColumns } from '../../io/table/column.js';
+import { type Batch, columnNamed, isValid, schemaOf, selectColumns } from '../../io/table/column.js';
 import { keyTexts } from '../../io/table/divisions.js';
 import { scratch, scratchBytes } from '../../io/table/scratch.js';
 import { takeBatch } from '../../io/table/take.js';
 import { typeName } from '../../io/table/types.js';
-import { encodeText } from '../../io/text/encode.js';
 import type { Formula } from '../../io/text/formulas.js';
 import { rowsByKey } from '../compute/hash/distinct.js';
 import type { TaskContext } from './context.js';
@@ -27,13 +26,12 @@ export async function writeFiles(batch: Batch, sink: FilesSink, context: TaskCon
   const { format, partitionBy, partition } = sink;
   // Only the files of the run that answers are committed, however often the task is delivered.
   const run = randomBytes(6).toString('hex');
-  const formulas: Formula[] = [];
+  let formula: Formula | undefined;
   async function write(rows: Batch, name: string, folder: string, notes: Notes): Promise<StagedFile> {
     const id = `${name}-${run}`;
-    const parts =
-      format.kind === 'parquet'
-        ? fileOf(await encodeParquet(rows, format, scratchBytes), notes)
-        : [encodeText(rows, format, true, scratchBytes, (formula) => formulas.push(formula))];
+    const joiner = await Joiner.open(format, schemaOf(rows));
+    const parts = [...joiner.add(await encodePiece(rows, format, true, scratchBytes)), joiner.end(notes)];
+    formula ??= joiner.formula;
     const size = parts.reduce((sum, part) => sum + part.length, 0);
     await writeParts(join(sink.staging, id), sink.name, parts);
     context.used(size);
@@ -42,9 +40,8 @@ export async function writeFiles(batch: Batch, sink: FilesSink, context: TaskCon
 
   if (batch.length === 0 && !sink.evenEmpty) return { files: [] };
   if (batch.length === 0 || partitionBy.length === 0) {
-    const notes = sink.notes.index === undefined ? sink.notes : { ...sink.notes, partitionRows: [batch.length] };
-    const file = await write(batch, String(partition), '', notes);
-    return { files: [file], formula: formulas[0] };
+    const file = await write(batch, String(partition), '', sink.notes);
+    return { files: [file], formula };
   }
   const { rows, starts, firstRows } = rowsByKey(batch, partitionBy);
   const keys = takeBatch(selectColumns(batch, partitionBy), firstRows).columns.map((column) => ({

@@ -7,46 +7,19 @@ import type { Finished, StagedFile } from '../../../io/dataset/journal.js';
 import { Output } from '../../../io/dataset/output.js';
 import { codeOf } from '../../../io/errors.js';
 import type { Appended } from '../../../io/parquet/append.js';
-import type { Notes } from '../../../io/parquet/notes.js';
 import { ioError } from '../../../io/store/store.js';
-import { keyTexts } from '../../../io/table/divisions.js';
-import { sliceColumn } from '../../../io/table/rearrange.js';
-import { isBlank, namesOf } from '../../../io/table/types.js';
 import { type Formula, formulaWarning } from '../../../io/text/formulas.js';
 import { local } from '../../graph/task.js';
-import { indexOf } from '../../plan/index-of.js';
 import type { WrittenFiles } from '../../worker/files.js';
-import type { FileFormat } from '../../worker/ops.js';
 import type { GraphBuilder } from '../builder.js';
-import { type Goal, knownDivisions, type Pending } from '../goal.js';
+import { type Goal, type Pending } from '../goal.js';
 import type { Layout } from '../layout.js';
 import { committedBy, interruptedCommit, jobOf, type Write, type WriteResult } from './job.js';
 import type { Replacement } from './replace.js';
+import { blankNotes, notesFor, stepOf } from './pieces.js';
 import { SingleFile } from './single.js';
 
 export type { WriteResult };
-
-function blankNotes({ plan, format }: Write): Notes {
-  const schema = (format.kind === 'parquet' && format.schema) || plan.schema;
-  const blank = namesOf(schema.filter(({ type }) => isBlank(type)));
-  return blank.length > 0 ? { blank } : {};
-}
-
-/** For a file of the partitions [first, end), which is one of `files`. */
-function notesFor(write: Write, layout: Layout, first: number, end: number, files: number): Notes {
-  const { plan, partitionBy, checkpoint } = write;
-  if (partitionBy.length > 0) return blankNotes(write);
-  const divisions = knownDivisions(plan, layout);
-  return {
-    ...blankNotes(write),
-    index: indexOf(plan) ?? undefined,
-    divisions: divisions && keyTexts(sliceColumn(divisions, first, end + 1)),
-    openEnd: (divisions && end < layout.parts.length) || undefined,
-    checkpoint: checkpoint === undefined ? undefined : { plan: checkpoint, files },
-  };
-}
-
-const stepOf = ({ kind }: FileFormat): string => `to${kind[0]!.toUpperCase()}${kind.slice(1)}`;
 
 /** The same files, in the hive folders that suit them all and what is there already. */
 async function placed(files: readonly StagedFile[], { to }: Write, output: Output): Promise<StagedFile[]> {
@@ -140,7 +113,7 @@ export function writeGoal(given: Write): Goal<WriteResult> {
         ? await storedAt(given).catch((error) => output.close().then(() => Promise.reject(error)))
         : undefined;
       const write = existing ? { ...given, format: { ...format, schema: existing.schema } } : given;
-      const single = to.single ? new SingleFile(output, to, write.format, existing?.files[0]) : undefined;
+      const single = to.single ? new SingleFile(output, write, existing?.files[0]) : undefined;
       return {
         async lower(layout, graph) {
           const { parts } = layout;
@@ -155,7 +128,7 @@ export function writeGoal(given: Write): Goal<WriteResult> {
           const done = await output.start(job.name);
           if (!single) return writeFolder(write, output, layout, done, existing, graph);
           const notes = existing ? blankNotes(write) : notesFor(write, layout, 0, parts.length, 1);
-          return single.lower(parts, done, notes, stepOf(format), graph);
+          return single.lower(parts, done, notes, graph);
         },
         async close() {
           await single?.close();

@@ -2,13 +2,14 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { CONTROL, type CommitRecord, readRecord } from '../../../io/dataset/commit.js';
 import type { Destination } from '../../../io/dataset/destination.js';
+import type { FileFormat } from '../../../io/dataset/joiner.js';
 import { readJournal } from '../../../io/dataset/journal.js';
 import type { ParquetTable } from '../../../io/parquet/inspect.js';
 import { rowsIn } from '../../../io/parquet/piece.js';
 import { join } from '../../../io/store/paths.js';
 import type { Plan } from '../../plan/nodes.js';
 import { nodesOf } from '../../plan/walk.js';
-import type { FileFormat, PipelineOp } from '../../worker/ops.js';
+import type { PipelineOp } from '../../worker/ops.js';
 import type { Chain } from '../chain.js';
 import { fingerprint, REVISION } from '../fingerprint.js';
 

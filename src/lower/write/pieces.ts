@@ -1,0 +1,48 @@
+// What files and streams share: the tasks that encode partitions, and the notes that a footer gets.
+import type { FileFormat, Piece } from '../../../io/dataset/joiner.js';
+import type { Notes } from '../../../io/parquet/notes.js';
+import { keyTexts } from '../../../io/table/divisions.js';
+import { sliceColumn } from '../../../io/table/rearrange.js';
+import { isBlank, namesOf } from '../../../io/table/types.js';
+import type { Parcel, Task } from '../../graph/task.js';
+import { indexOf } from '../../plan/index-of.js';
+import { bodyOf } from '../../runtime/body.js';
+import type { GraphBuilder } from '../builder.js';
+import type { Chain } from '../chain.js';
+import { knownDivisions } from '../goal.js';
+import type { Layout } from '../layout.js';
+import type { Write } from './job.js';
+
+type Content = Omit<Write, 'to'>;
+
+export function blankNotes({ plan, format }: Content): Notes {
+  const schema = (format.kind === 'parquet' && format.schema) || plan.schema;
+  const blank = namesOf(schema.filter(({ type }) => isBlank(type)));
+  return blank.length > 0 ? { blank } : {};
+}
+
+/** For a file of the partitions [first, end), which is one of `files`. */
+export function notesFor(write: Content, layout: Layout, first: number, end: number, files: number): Notes {
+  const { plan, partitionBy, checkpoint } = write;
+  if (partitionBy.length > 0) return blankNotes(write);
+  const divisions = knownDivisions(plan, layout);
+  return {
+    ...blankNotes(write),
+    index: indexOf(plan) ?? undefined,
+    divisions: divisions && keyTexts(sliceColumn(divisions, first, end + 1)),
+    openEnd: (divisions && end < layout.parts.length) || undefined,
+    checkpoint: checkpoint === undefined ? undefined : { plan: checkpoint, files },
+  };
+}
+
+export const stepOf = ({ kind }: FileFormat): string => `to${kind[0]!.toUpperCase()}${kind.slice(1)}`;
+
+/** The task that encodes a partition as a piece of one file. */
+export const pieceTask = (chain: Chain, partition: number, format: FileFormat, graph: GraphBuilder): Task =>
+  graph.seal(chain, partition, { kind: 'pages', format, first: partition === 0 }, stepOf(format));
+
+/** What that task made. */
+export const pieceOf = async (parcel: Parcel): Promise<Piece> => ({
+  ...(parcel.value as Omit<Piece, 'bytes'>),
+  bytes: await bodyOf(parcel),
+});
