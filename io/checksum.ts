@@ -7,6 +7,7 @@ function crcOfGzip(bytes: Uint8Array): number {
   return member.readInt32LE(member.length - 8);
 }
 
+/** Signed, as Thrift has it. zlib's uses the processor's carry-less multiply, which WebAssembly lacks. */
 export const checksumOf = (bytes: Uint8Array): number => (zlib.crc32 ?? crcOfGzip)(bytes) | 0;
 
 /** A checksum is a polynomial whose highest bit is its constant term. */

@@ -1,15 +1,15 @@
 // A frame's partitions one at a time, in order. No more are computed than the workers can have ready for the reader.
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { reclaim } from '../../io/reclaim.js';
 import type { Batch } from '../../io/table/column.js';
 import { local, type Parcel, type Task } from '../graph/task.js';
 import type { Plan } from '../plan/nodes.js';
 import { bodyOf } from '../runtime/body.js';
-import type { RunOptions } from '../runtime/engine.js';
+import { aborted, RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
 import { batchOf } from '../worker/context.js';
 import type { GraphBuilder } from './builder.js';
 import { executeOne } from './execute.js';
 import type { Layout } from './layout.js';
-import { restoreStacks } from './user/stacks.js';
 
 /** What is made of a frame's partitions. */
 export interface Course<T> {
@@ -25,6 +25,9 @@ export type Prepare<T> = (layout: Layout, graph: GraphBuilder) => Course<T> | Pr
 
 /** How long running tasks get to end by themselves once the reader has left, since a stopped worker is slow to restart. */
 const GRACE_MS = 100;
+
+/** A loop that awaits nothing else would keep timers, sockets and the workers' replies waiting for a whole partition. */
+const ITEMS_IN_TURN = 4096;
 
 const DONE = { done: true, value: undefined } as const;
 
@@ -57,6 +60,7 @@ export class Feed<T> implements AsyncIterableIterator<T> {
   #graph: GraphBuilder | undefined;
   #running: Promise<unknown> | undefined;
   #left = false;
+  #given = 0;
 
   constructor(
     private readonly plan: Plan,
@@ -71,7 +75,7 @@ export class Feed<T> implements AsyncIterableIterator<T> {
   next(): Promise<IteratorResult<T, undefined>> {
     if (this.#waiting) return this.#waiting.then(() => this.next());
     try {
-      const result = this.#items?.next();
+      const result = ++this.#given % ITEMS_IN_TURN === 0 ? undefined : this.#items?.next();
       if (result && !result.done) return Promise.resolve(result);
     } catch (error) {
       return this.return().then(() => Promise.reject(error));
@@ -97,18 +101,20 @@ export class Feed<T> implements AsyncIterableIterator<T> {
 
   async #advance(): Promise<IteratorResult<T, undefined>> {
     try {
-      for (;;) {
+      if (this.#items) await nextTurn();
+      while (!this.#left) {
+        if (this.#stop.signal.aborted) throw aborted(this.#stop.signal);
+        const result = this.#items?.next();
+        if (result && !result.done) return result;
         this.#items = undefined;
-        const run = this.#left ? DONE : await this.#runs.next();
-        if (run.done || this.#left) return DONE;
-        this.#items = run.value[Symbol.iterator]();
-        const result = this.#items.next();
-        if (!result.done) return result;
+        const run = await this.#runs.next();
+        if (run.done) break;
+        if (!this.#left) this.#items = run.value[Symbol.iterator]();
       }
+      return DONE;
     } catch (error) {
       if (this.#left) return DONE;
       await this.return();
-      await restoreStacks(error);
       throw error;
     }
   }
@@ -131,9 +137,9 @@ export class Feed<T> implements AsyncIterableIterator<T> {
     };
     if (options.signal?.aborted) abort();
     options.signal?.addEventListener('abort', abort);
-    this.#running = executeOne({ plan, open: () => ({ lower }) }, { ...options, signal: this.#stop.signal }).finally(() =>
-      options.signal?.removeEventListener('abort', abort),
-    );
+    const given = Object.fromEntries(RUN_OPTIONS.map((name) => [name, options[name]]));
+    const running = executeOne({ plan, open: () => ({ lower }) }, { ...given, signal: this.#stop.signal });
+    this.#running = running.finally(() => options.signal?.removeEventListener('abort', abort));
     this.#running.catch((error) => this.#left || this.onFailure?.(error));
     return Promise.race([lowered.promise, this.#running as Promise<never>]);
   }
