@@ -23,6 +23,7 @@ export type { ArrowReadOptions, CsvReadOptions, ParquetReadOptions, Paths } from
 export type { ExplainOptions, RowOptions } from './frame/results.js';
 export type { MemoryOptions } from './frame/sources.js';
 export type { PartitionContext } from './frame/user-functions.js';
+export type { StreamOptions } from './frame/write-formats.js';
 export type { CsvWriteOptions, JsonlWriteOptions, ParquetWriteOptions } from './frame/writers.js';
 export type { WriteResult } from './lower/write/files.js';
 export type { Dashboard } from './observe/dashboard.js';

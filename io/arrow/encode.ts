@@ -79,7 +79,9 @@ export class ArrowFraming {
     columns: Columns,
     private readonly isStream: boolean,
   ) {
-    this.#schema = new Schema(columns.map(({ name, type }) => new Field(name, typeToArrow(type), true, typeNote(type))));
+    this.#schema = new Schema(
+      columns.map(({ name, type }) => new Field(name, typeToArrow(type), true, typeNote(type))),
+    );
     const magic = isStream ? [] : [MAGIC, paddingAfter(MAGIC.length)];
     this.head = concatBytes([...magic, framed(Message.from(this.#schema))]);
   }

@@ -10,9 +10,7 @@ import type { Formula } from '../text/formulas.js';
 import { GzipMember, type Plain } from '../text/gzip.js';
 
 export type FileFormat =
-  | ({ readonly kind: 'parquet' } & EncodeOptions)
-  | { readonly kind: 'arrow'; readonly isStream: boolean }
-  | TextFormat;
+  ({ readonly kind: 'parquet' } & EncodeOptions) | { readonly kind: 'arrow'; readonly isStream: boolean } | TextFormat;
 
 export interface Piece {
   readonly bytes: Uint8Array;

@@ -8,7 +8,12 @@ import { deflateRun } from '../text/gzip.js';
 import type { FileFormat, Piece } from './joiner.js';
 
 /** `first` says that it begins a file. */
-export async function encodePiece(batch: Batch, format: FileFormat, first: boolean, allocate: Allocate): Promise<Piece> {
+export async function encodePiece(
+  batch: Batch,
+  format: FileFormat,
+  first: boolean,
+  allocate: Allocate,
+): Promise<Piece> {
   const rows = batch.length;
   if (format.kind === 'parquet') return { rows, ...(await encodeParquet(batch, format, allocate)) };
   if (format.kind === 'arrow')

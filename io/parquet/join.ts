@@ -1,18 +1,13 @@
 // One Parquet file from several that were encoded apart: their pages one after another, and a footer for them all.
 import { DdfError } from '../errors.js';
 import { carriedColumn, carriedMetadata, carriedRowGroups, withBlanksTyped } from './carry-over.js';
-import { type Footer, MAGIC, moveChunks, type RowGroup, type Thrift, writeFooter } from './footer.js';
+import { type Footer, moveChunks, type RowGroup, type Thrift, writeFooter } from './footer.js';
 import { type Notes, readNotes, withNotes, withoutNotes } from './notes.js';
 
 /** An encoded file without its magic and footer bytes. */
 export interface Pages {
   readonly bytes: Uint8Array;
   readonly footer: Footer;
-}
-
-/** The parts of a file that holds just these pages. */
-export function fileOf({ bytes, footer }: Pages, notes: Notes): Uint8Array[] {
-  return [MAGIC, bytes, writeFooter(withNotes(footer, notes))];
 }
 
 /** What must agree for the pages of two files to mean the same under one schema. */

@@ -1,7 +1,7 @@
 // The pages of a column chunk: their headers, and the checksums that ddf writes and checks.
-import zlib from 'node:zlib';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { serializeTCompactProtocol } from 'hyparquet-writer/src/thrift.js';
+import { checksumOf } from '../checksum.js';
 import { DdfError } from '../errors.js';
 import type { InputFile } from '../store/types.js';
 import { bufferOf } from '../table/column.js';
@@ -31,15 +31,6 @@ export interface StoredPage {
   readonly header: Thrift;
   readonly body: Uint8Array;
 }
-
-/** Node before 20.15 gives its CRC-32 only at the end of a gzip member. */
-function crcOfGzip(bytes: Uint8Array): number {
-  const member = zlib.gzipSync(bytes, { level: 0 });
-  return member.readUInt32LE(member.length - 8);
-}
-
-/** Signed, as Thrift has it. zlib's uses the processor's carry-less multiply, which WebAssembly lacks. */
-export const checksumOf = (bytes: Uint8Array): number => (zlib.crc32 ?? crcOfGzip)(bytes) | 0;
 
 /** The header's bytes, with the stored size and the checksum of `body`. */
 export function headerFor({ header, body }: StoredPage): Uint8Array {

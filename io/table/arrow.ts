@@ -34,7 +34,7 @@ const PLAIN = {
 /** For a type whose columns are laid out as fixed-size binary, their width. Otherwise 0. */
 type FixedWidth = (type: DataType) => number;
 
-function typeToArrow(type: DataType, fixedWidth?: FixedWidth): arrow.DataType {
+export function typeToArrow(type: DataType, fixedWidth?: FixedWidth): arrow.DataType {
   const field = (name: string, inner: DataType, nullable = true): arrow.Field =>
     new arrow.Field(name, typeToArrow(inner, fixedWidth), nullable);
   if (fixedWidth?.(type)) return new arrow.FixedSizeBinary(fixedWidth(type));

@@ -29,8 +29,14 @@ import { engineFor, RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
 import { frameText } from './inspect.js';
 import { sortPlan } from './layout-options.js';
 import type { Formula, Name, ValueOf } from './types.js';
-import { type CsvWriteOptions, fileGoal, type JsonlWriteOptions, type ParquetWriteOptions, parquetGoal } from './writers.js';
 import { type FormatName, type StreamOptions, streamFormat } from './write-formats.js';
+import {
+  type CsvWriteOptions,
+  fileGoal,
+  type JsonlWriteOptions,
+  type ParquetWriteOptions,
+  parquetGoal,
+} from './writers.js';
 
 export interface BigintOption {
   /** Give 64-bit integers as bigints. Otherwise they are numbers, and one beyond 2^53 is an error. */

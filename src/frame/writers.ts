@@ -11,7 +11,13 @@ import { checkDistinct } from '../plan/columns.js';
 import { orderable } from '../plan/layout.js';
 import type { Plan } from '../plan/nodes.js';
 import { checkChoice, checkFlag, checkOptions, checkText, checkTexts } from '../runtime/arguments.js';
-import { type CsvFormatOptions, FORMAT_OPTIONS, type FormatName, formatOf, type ParquetFormatOptions } from './write-formats.js';
+import {
+  type CsvFormatOptions,
+  FORMAT_OPTIONS,
+  type FormatName,
+  formatOf,
+  type ParquetFormatOptions,
+} from './write-formats.js';
 
 export interface ParquetWriteOptions<Name extends string = string> extends ParquetFormatOptions {
   /**

@@ -92,6 +92,8 @@ export class Computation implements Client {
   readonly ended: Promise<void>;
   /** With this, workers count and time each step. */
   onMeasured: ((task: Task, parcel: Parcel) => void) | undefined;
+  /** How long running tasks get to end by themselves when it ends. */
+  grace = GRACE_MS;
   #markEnded!: () => void;
   readonly #id = ++created;
   readonly #store: ResultStore;
@@ -215,7 +217,7 @@ export class Computation implements Client {
 
   /** Resolves when no task is running any more and every result is freed. */
   end(): Promise<void> {
-    this.#ending ??= this.#settle(GRACE_MS);
+    this.#ending ??= this.#settle(this.grace);
     return this.#ending;
   }
 

@@ -55,7 +55,7 @@ function emitWarning({ message, code }: Warning): void {
   process.emitWarning(message, { type: 'DdfWarning', code });
 }
 
-function aborted(signal: AbortSignal): DdfError {
+export function aborted(signal: AbortSignal): DdfError {
   return new DdfError('ABORTED', 'The computation was aborted.', { cause: signal.reason });
 }
 

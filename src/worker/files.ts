@@ -1,8 +1,8 @@
 // A partition as staged files: one, or one for each value of the hive keys.
 import { randomBytes } from 'node:crypto';
 import { hiveFolder, unportableKey } from '../../io/dataset/hive.js';
-import type { StagedFile } from '../../io/dataset/journal.js';
 import { Joiner } from '../../io/dataset/joiner.js';
+import type { StagedFile } from '../../io/dataset/journal.js';
 import { encodePiece } from '../../io/dataset/pieces.js';
 import type { Notes } from '../../io/parquet/notes.js';
 import { join } from '../../io/store/paths.js';

@@ -3,15 +3,14 @@
 import type { ArrowPiece } from '../../io/arrow/ipc.js';
 import type { CsvFile, CsvFormat } from '../../io/csv/inspect.js';
 import type { Dialect } from '../../io/csv/kernel.js';
+import type { FileFormat } from '../../io/dataset/joiner.js';
 import type { JsonlFormat } from '../../io/json/decode.js';
 import type { Notes } from '../../io/parquet/notes.js';
-import type { EncodeOptions } from '../../io/parquet/options.js';
 import type { ParquetPiece } from '../../io/parquet/piece.js';
 import type { InputFile } from '../../io/store/types.js';
 import type { Column } from '../../io/table/column.js';
 import type { SortKey } from '../../io/table/order.js';
 import type { DataType, Schema } from '../../io/table/types.js';
-import type { TextFormat } from '../../io/text/encode.js';
 import type { Cut, TextFile } from '../../io/text/split.js';
 import type { GroupBy } from '../compute/aggregate/grouping.js';
 import type { Join } from '../compute/join/probe.js';
@@ -369,8 +368,6 @@ export interface ShuffleWrite {
   /** A batch up to this size is returned as the body instead. */
   readonly keepUpTo?: number;
 }
-
-export type FileFormat = ({ readonly kind: 'parquet' } & EncodeOptions) | TextFormat;
 
 export interface FilesSink {
   readonly kind: 'files';

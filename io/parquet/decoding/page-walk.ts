@@ -1,8 +1,9 @@
 // Finds the pages of a column chunk by their headers, and reads no body until it is asked to.
 import zlib from 'node:zlib';
+import { checksumOf } from '../../checksum.js';
 import { heap } from '../../table/heap.js';
 import { PHYSICAL } from '../flat-types.js';
-import { BAD_CHECKSUM, BAD_HEADER, checksumOf, ENCODING, PAGE } from '../pages.js';
+import { BAD_CHECKSUM, BAD_HEADER, ENCODING, PAGE } from '../pages.js';
 import type { Chunk } from '../row-groups.js';
 import { ThriftReader } from '../thrift.js';
 import { type Body, CODEC } from './codecs.js';

@@ -12,11 +12,11 @@ import { type Formula, formulaWarning } from '../../../io/text/formulas.js';
 import { local } from '../../graph/task.js';
 import type { WrittenFiles } from '../../worker/files.js';
 import type { GraphBuilder } from '../builder.js';
-import { type Goal, type Pending } from '../goal.js';
+import type { Goal, Pending } from '../goal.js';
 import type { Layout } from '../layout.js';
 import { committedBy, interruptedCommit, jobOf, type Write, type WriteResult } from './job.js';
-import type { Replacement } from './replace.js';
 import { blankNotes, notesFor, stepOf } from './pieces.js';
+import type { Replacement } from './replace.js';
 import { SingleFile } from './single.js';
 
 export type { WriteResult };
