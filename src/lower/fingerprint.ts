@@ -10,7 +10,7 @@ import { nodesOf } from '../plan/walk.js';
 import { worksOf } from '../plan/work.js';
 
 /** Raise this when a plan comes to give other rows or files, so that nothing stored from before passes for its result. */
-export const REVISION = 2;
+export const REVISION = 3;
 
 export interface Fingerprint {
   readonly hash: string;

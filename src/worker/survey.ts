@@ -1,9 +1,8 @@
 // A first look at a partition's keys, from which divisions are chosen.
-import { type Batch, batchBytes, columnNamed, nullCount } from '../../io/table/column.js';
+import { type Batch, batchBytes, bytesOf, columnNamed, makeColumn, nullCount } from '../../io/table/column.js';
 import { packBatch } from '../../io/table/pack.js';
 import { takeColumn } from '../../io/table/take.js';
-import { columnOf } from '../../io/table/vector-columns.js';
-import { placesOf } from '../compute/evaluate/operators.js';
+import { INT64 } from '../../io/table/types.js';
 import { SortKeys } from '../compute/sort/keys.js';
 import type { Sink, Survey } from './ops.js';
 import { draw } from './rows.js';
@@ -20,7 +19,11 @@ export function survey(batch: Batch, { by, sample, partition }: Sink & { kind: '
   if (length > 0) rows.set([least, greatest]);
   for (let i = 0; i < size; i++)
     rows[2 + i] = Math.floor(((i + (size < length ? draw(partition, i) : 0)) * length) / size);
-  const keys = [...columns, columnOf(placesOf(partition, 0, length))].map((column) => takeColumn(column, rows));
+  const places = Int32Array.from({ length: 2 * rows.length }, (_, half) => (half % 2 ? partition : rows[half >> 1]!));
+  const keys = [
+    ...columns.map((column) => takeColumn(column, rows)),
+    makeColumn(INT64, rows.length, { values: bytesOf(places) }),
+  ];
   return {
     bytes: batchBytes(batch),
     nulls: columns[0] ? nullCount(columns[0]) : 0,

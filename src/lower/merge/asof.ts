@@ -107,7 +107,9 @@ async function byRanges(node: Asof, graph: GraphBuilder, left: Left, side: Side)
   };
   const lower: Hand = node.direction === 'forward' ? 'left' : 'right';
   const firstOf = (hand: Hand): number => (hand === lower ? 0 : looks[lower].early.length);
-  const surveys = HANDS.map((hand) => surveyOf(graph, looks[hand].early, keys, by, { first: firstOf(hand) }));
+  const surveys = HANDS.map((hand) =>
+    surveyOf(graph, looks[hand].early, keys, by, { first: firstOf(hand), rough: true }),
+  );
   const found = (await Promise.all(surveys)).flat();
   const rows = found.reduce((sum, each) => sum + each.rows, 0);
   const count = Math.ceil(weightOf(rows, rows * rightRow) / BLOCKS.target / graph.computation.budget.blockSize);

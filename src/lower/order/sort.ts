@@ -62,7 +62,7 @@ export async function lowerSort(node: Sort, graph: GraphBuilder): Promise<Layout
   if (given.parts.length === 1) return sorted(given);
   if (limit !== undefined)
     return { parts: [await topOf(graph, (await bounded(node, given, graph)).parts, { schema, by, limit })] };
-  const { found, layout } = await survey(graph, input, given, by);
+  const { found, layout } = await survey(graph, input, given, by, { rough: true });
   if (firstDisorder(found, by) < 0) return layout;
   // Each start has a row's place beside its keys, so a key that holds most of the rows is spread like any other.
   const starts = quantiles(found, by, found.length);

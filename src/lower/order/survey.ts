@@ -51,7 +51,7 @@ export async function survey(
   plan: Plan,
   given: Layout,
   by: readonly SortKey[],
-  /** A `rough` sample is enough for partitions that no user sees. */
+  /** A `rough` sample is enough for partitions whose sizes are not promised. */
   options: { results?: number; rough?: boolean; sizes?: boolean } = {},
 ): Promise<{ found: Surveyed[]; layout: Layout }> {
   const { early, layout } = await preview(
