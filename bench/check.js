@@ -9,9 +9,10 @@ export const filesOf = (path) =>
     ? [path]
     : readdirSync(path)
         .sort()
-        .map((name) => join(path, name));
+        .flatMap((name) => filesOf(join(path, name)));
 
-const tableOf = (path) => (path.endsWith('.csv') ? literal(path) : `read_parquet([${filesOf(path).map(literal)}])`);
+const tableOf = (path) =>
+  /\.(csv|jsonl)$/.test(path) ? literal(path) : `read_parquet([${filesOf(path).map(literal)}])`;
 
 /** The engines choose different widths for the same result, so a type counts only by its family. */
 const familyOf = (type) =>

@@ -6,6 +6,7 @@
 import { cpus } from 'node:os';
 import { commandLine } from './options.js';
 import { cluster } from './suites/cluster.js';
+import { conversions, growth } from './suites/conversions.js';
 import { convert, scale, small } from './suites/convert.js';
 import { everyday, kernels } from './suites/everyday.js';
 import { groupby } from './suites/groupby.js';
@@ -22,6 +23,8 @@ import { tpch } from './suites/tpch.js';
 
 const SUITES = {
   convert,
+  conversions,
+  growth,
   small,
   scale,
   groupby,
@@ -42,7 +45,7 @@ const SUITES = {
   cluster,
 };
 const DEFAULT_SUITES = ['convert', 'small', 'groupby', 'parquet', 'rows', 'index'];
-const WITH_NAMES = ['convert', 'parquet', 'tpch', 'everyday', 'kernels', 'limits', 'limited'];
+const WITH_NAMES = ['convert', 'conversions', 'growth', 'parquet', 'tpch', 'everyday', 'kernels', 'limits', 'limited'];
 
 const { options, positionals } = commandLine();
 const unknown = positionals.find((name) => !Object.hasOwn(SUITES, name));

@@ -6,12 +6,13 @@ import { DATA, input } from '../generate.js';
 import { SHAPES } from './shapes.js';
 import { tpchTables } from './tpch.js';
 
-async function stored(name, { sql, options = [] }) {
-  const path = join(DATA, `${name}.parquet`);
+/** The path of a file that holds the result of some SQL, which is written if it is not there yet. */
+export async function stored(name, { sql, options = [], format = 'parquet', extension = format }) {
+  const path = join(DATA, `${name}.${extension}`);
   if (existsSync(path)) return path;
   console.error(`Generating ${path}`);
   mkdirSync(dirname(path), { recursive: true });
-  const copy = `copy (${sql}) to ${literal(`${path}.part`)} (${['format parquet', ...options]})`;
+  const copy = `copy (${sql}) to ${literal(`${path}.part`)} (${[`format ${format}`, ...options]})`;
   // With more threads, where a row group ends would depend on how they share the rows.
   await withDuckDb((query) => query(copy), 1);
   renameSync(`${path}.part`, path);

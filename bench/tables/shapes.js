@@ -61,4 +61,13 @@ const baskets = (scale) => {
   };
 };
 
-export const SHAPES = { baskets, wide, sparse, skewed, posts };
+/** What an application logs: a struct and a list, with a few nulls. */
+const events = (scale) => ({
+  sql: `select i as id, timestamp '2024-01-01' + to_seconds(i * 20 + ${int('at', 0, 19)}) as "at",
+    ${pick('kind', ['view', 'click', 'buy', 'leave'])} as kind,
+    {id: ${zipf('user', 1e6)}, name: ${words('name', WORLD_WORDS, 2)}, country: ${sometimes('abroad', 0.9, pick('country', NATIONS))}} as "user",
+    ${someOf('tags', 4, (label) => pick(label, COLOURS))} as tags, ${sometimes('paid', 0.3, `${int('amount', 0, 99_999)} / 100`)} as amount
+    from ${numbers(scaled(1.5e6, scale))}`,
+});
+
+export const SHAPES = { baskets, events, wide, sparse, skewed, posts };

@@ -1,0 +1,112 @@
+// Conversions of other shapes than plain CSV to Snappy Parquet, each a whole process beside native DuckDB.
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { checkSame, filesOf, IDENTICAL } from '../check.js';
+import { literal } from '../duckdb.js';
+import { DATA } from '../generate.js';
+import { CLI, here, mebibytes, printTable, race, remove } from '../measure.js';
+import { chosen } from '../options.js';
+import { stored } from '../tables/index.js';
+import { SHAPES } from '../tables/shapes.js';
+import { tpchTables } from '../tables/tpch.js';
+
+const FORMATS = {
+  csv: { format: 'csv' },
+  gzip: { format: 'csv', extension: 'csv.gz', options: ['compression gzip'] },
+  jsonl: { format: 'json', extension: 'jsonl' },
+  snappy: { extension: 'snappy.parquet' },
+  zstd: { extension: 'zstd.parquet', options: ['compression zstd'] },
+};
+
+/** About so many millions of rows, at scale 1. */
+const lineitem = (millions, format) => (scale) =>
+  stored(`lineitem-${millions * scale}m`, {
+    ...FORMATS[format],
+    sql: tpchTables((millions * scale) / 6, 'double').lineitem,
+  });
+const events = (format) => (scale) => stored(`events-${scale}`, { ...FORMATS[format], sql: SHAPES.events(scale).sql });
+
+const MONEY = ['l_extendedprice', 'l_discount', 'l_tax'];
+
+/** `flags` are ddf's. `read` and `write` are DuckDB's options. */
+const CASES = {
+  csv: { input: lineitem(3, 'csv') },
+  jsonl: { input: lineitem(1, 'jsonl') },
+  'jsonl-nested': { input: events('jsonl') },
+  parquet: { input: lineitem(3, 'zstd') },
+  'parquet-nested': { input: events('zstd') },
+  zstd: { input: lineitem(3, 'csv'), flags: ['--compression', 'zstd'], write: ['compression zstd'] },
+  decimals: {
+    input: lineitem(3, 'csv'),
+    flags: MONEY.flatMap((name) => ['--type', `${name}=decimal(15,2)`]),
+    read: `types = {${MONEY.map((name) => `${name}: 'decimal(15,2)'`)}}`,
+  },
+  gzip: { input: lineitem(3, 'gzip') },
+  hive: {
+    input: lineitem(3, 'csv'),
+    to: 'hive',
+    flags: ['--partition-by', 'l_shipdate'],
+    write: ['format parquet', 'partition_by l_shipdate'],
+    same: { exact: true },
+  },
+  'to-csv': { input: lineitem(3, 'snappy'), to: 'csv', write: ['format csv'] },
+  'to-jsonl': { input: lineitem(3, 'snappy'), to: 'jsonl', write: ['format json'] },
+};
+
+function contenders(path, { to = 'parquet', flags = [], read, write = ['format parquet'] }, workers) {
+  const source = read ? `read_csv(${literal(path)}, ${read})` : literal(path);
+  const copy = (output) => `copy (from ${source}) to ${literal(output)} (${write})`;
+  return [
+    ['duckdb', (output) => [here('peers/duckdb-sql.js'), workers, copy(output)]],
+    ['ddf', (output) => [CLI, 'convert', path, output, '--workers', workers, ...flags]],
+  ].map(([name, args]) => {
+    const output = join(DATA, `out-${process.pid}-${name}${to === 'hive' ? '' : `.${to}`}`);
+    return { output, args: args(output), before: () => remove(output) };
+  });
+}
+
+const sizeOf = (path) => filesOf(path).reduce((sum, file) => sum + statSync(file).size, 0);
+
+export async function conversions(options) {
+  const rows = [];
+  for (const [name, work] of chosen(CASES, options)) {
+    const [theirs, ours] = race(contenders(await work.input(options.scale), work, options.workers), options.runs);
+    try {
+      await checkSame(ours.output, theirs.output, work.same ?? IDENTICAL);
+      rows.push({
+        conversion: name,
+        'native DuckDB': `${theirs.seconds.toFixed(2)} s`,
+        ddf: `${ours.seconds.toFixed(2)} s`,
+        '÷ DuckDB': ours.ratio.toFixed(2),
+        "ddf's memory": mebibytes(ours.peak),
+        files: filesOf(ours.output).length.toLocaleString('en'),
+        'size ÷ DuckDB': (sizeOf(ours.output) / sizeOf(theirs.output)).toFixed(2),
+      });
+    } finally {
+      for (const { output } of [theirs, ours]) remove(output);
+    }
+  }
+  printTable(`Conversions, scale ${options.scale}`, rows);
+}
+
+/** ddf alone, once at the usual size and once at ten times that. */
+export async function growth(options) {
+  const rows = [];
+  for (const [name, work] of chosen(CASES, options)) {
+    const paths = [await work.input(options.scale), await work.input(10 * options.scale)];
+    const [usual, large] = race(
+      paths.map((path) => contenders(path, work, options.workers)[1]),
+      1,
+    );
+    remove(large.output);
+    rows.push({
+      conversion: name,
+      time: `${usual.seconds.toFixed(2)} s`,
+      'at 10×': `${large.seconds.toFixed(2)} s`,
+      growth: `${large.ratio.toFixed(1)}×`,
+      memory: mebibytes(usual.peak),
+      'memory at 10×': mebibytes(large.peak),
+    });
+  }
+  printTable(`Conversions at ten times the rows, from scale ${options.scale}`, rows);
+}
