@@ -87,6 +87,7 @@ type Names =
   | 'rowsAround'
   | 'rowsOfBest'
   | 'rowsOfExtremes'
+  | 'runningIntegerProducts'
   | 'runningProducts'
   | 'selectRows'
   | 'shiftedRows'

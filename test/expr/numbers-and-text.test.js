@@ -37,6 +37,7 @@ test('functions of numbers are exact, and treat nulls and NaN as documented', ()
     [`greatest(${MOST - 1n}, null, ${MOST})`, MOST],
     ['least(null, 2, 0.5, 0 / 0)', 0.5],
     ['greatest(1, 0 / 0)', NAN],
+    ['1 / greatest(-1, 0 / -1, 0)', -Infinity],
     ['greatest(null, null)', null],
     ["least('é', 'z')", 'z'],
     ['clip(5, null, 3)', 3n],

@@ -39,6 +39,8 @@ test.each([
   ['ewmMean(x, 0.5)', [_, 1, _, 3, 5], near([_, 1, 1, 3.25 / 1.25, 6.625 / 1.625])],
   ['ewmMean(x, 1)', [Infinity, _, 3], [Infinity, Infinity, 3]],
   ['cumprod(x)', [2, _, -3, 0.5], [2, _, -6, -3]],
+  ['cumprod(x)', [_, -2, _, 3, 0, 2 ** 40, 2 ** 40], [_, -2, _, -6, 0, 0, 0]],
+  ['rank(-rank(x))', ['b', _, 'a', 'b'], [1, _, 3, 1]],
   ['cumprod(x)', [2 ** 1000, 2 ** 1000, 2 ** -1000, 0], [2 ** 1000, Infinity, 2 ** 1000, 0]],
   ['rollingMedian(x, 3)', [1, 9, 2, 4, _], [_, _, 2, 4, _]],
   ['rollingMedian(x, 3, 2)', [1, 9, 2, _, _], [_, 5, 2, 5.5, _]],
@@ -55,6 +57,22 @@ test.each([
 test('a product whose part overflows is still 0 after a zero', async () => {
   const df = fromColumns({ x: [0, 1, 1e300, 1e300, 2, 2] }, { npartitions: 3 });
   expect((await arrays(df.assign({ x: 'cumprod(x)' }))).flat()).toEqual([0, 0, 0, 0, 0, 0]);
+});
+
+test('a running product of integers is exact, or an error', async () => {
+  const products = async (x) => {
+    const df = fromColumns({ x }, { npartitions: 2 }).assign({ x: 'cast(cumprod(x) as string)' });
+    return (await arrays(df)).flat();
+  };
+  expect((await products([94_906_267, 94_906_267, 3])).at(-1)).toBe(String(94_906_267n ** 2n * 3n));
+  expect((await products([-1, 1, 2 ** 32, 2 ** 31])).at(-1)).toBe(String(-(2n ** 63n)));
+  await expect(products([1, 1, 2 ** 32, 2 ** 31])).rejects.toThrow('out of range for int64');
+});
+
+test('the ways to order rows that would mislead say what to write', () => {
+  const df = fromColumns({ x: [1], s: ['a'] });
+  expect(() => df.assign({ y: 'rank(-s)' })).toThrow('rank(-rank(x))');
+  expect(() => df.agg({ y: col('x').argMax('s') })).toThrow('col(name)');
 });
 
 test('an average is kept through so many nulls that its weight vanishes', async () => {

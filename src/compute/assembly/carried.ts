@@ -1,5 +1,6 @@
 // Windows in which one row may stand for many. The rows are arranged as in window.ts. A state is a double for each
 // row, or address 0 if it is 0 in all: `before` and `after` count the other rows that a row stands for, on each side.
+import { high, low, magnitudeAt } from './int128';
 import { compareAt, idAt, isPresent, widthOf } from './lanes';
 import { firstOutOfOrder, sortRows } from './sort';
 
@@ -170,6 +171,39 @@ export function runningProducts(
     store<f64>(parts + group * 8, part);
     store<f64>(powers + group * 8, power);
   }
+}
+
+/**
+ * Running products of 128-bit integers, and in `wholes` that of each group. A magnitude stops growing at 2^64 - 1, which no
+ * int64 has, and which a zero still clears.
+ */
+export function runningIntegerProducts(
+  starts: usize,
+  groups: usize,
+  values: usize,
+  valid: usize,
+  to: usize,
+  wholes: usize,
+): void {
+  for (let group: usize = 0; group < groups; group++) {
+    let size: u64 = 1;
+    let isNegative = false;
+    for (let row = idAt(starts, group), end = idAt(starts, group + 1); row < end; row++) {
+      if (isPresent(valid, row)) {
+        if (magnitudeAt(values + row * 16)) isNegative = !isNegative;
+        const factor = high ? u64.MAX_VALUE : low;
+        const overflows = (size | factor) >> 32 !== 0 && factor !== 0 && size > u64.MAX_VALUE / factor;
+        size = overflows ? u64.MAX_VALUE : size * factor;
+      }
+      storeSigned(to + row * 16, size, isNegative);
+    }
+    storeSigned(wholes + group * 16, size, isNegative);
+  }
+}
+
+function storeSigned(at: usize, size: u64, isNegative: bool): void {
+  store<u64>(at, isNegative ? 0 - size : size);
+  store<i64>(at, isNegative && size !== 0 ? -1 : 0, 8);
 }
 
 const KEY = memory.data(16, 16);

@@ -4,7 +4,6 @@ import { INT64, isFloat } from '../../../io/table/types.js';
 import { bothValid, flat, narrowed, Vector } from '../../../io/table/vector.js';
 import { joinFlags, loops, validInAll } from '../loops.js';
 import { compared, type Relation } from './exact.js';
-import { onDoubles } from './floats.js';
 import type { Form } from './form.js';
 import { blended } from './logic.js';
 import { constantOf } from './values.js';
@@ -15,14 +14,13 @@ const beyond = (side: Relation, best: Vector, other: Vector): number =>
 
 const extreme: Form = {
   prepare:
-    ({ fn, type }) =>
+    ({ fn }) =>
     (args) => {
       const better = (best: Vector, other: Vector): Vector => {
         const wins = beyond(fn === 'greatest' ? 'gt' : 'lt', best, other);
         return blended(best.valid ? joinFlags('orNot', wins, best.valid, best.count) : wins, other, best);
       };
-      const best = flat(args.reduce(better));
-      return isFloat(type) ? onDoubles('add', best, 0).as(type) : narrowed(best);
+      return narrowed(flat(args.reduce(better)));
     },
 };
 

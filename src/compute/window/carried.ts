@@ -1,11 +1,14 @@
 // The vector forms of the windows in which one row may stand for many. expr/functions/carried.ts says what they carry.
 import { heap } from '../../../io/table/heap.js';
 import { scratch } from '../../../io/table/scratch.js';
-import { FLOAT64 } from '../../../io/table/types.js';
+import { FLOAT64, isFloat } from '../../../io/table/types.js';
 import { gatherOrNull, newVector, slice, type Vector, widened } from '../../../io/table/vector.js';
 import { alphaOf } from '../../expr/functions/carried.js';
 import type { Side } from '../../expr/functions/definition.js';
+import { productMisfit } from '../../expr/functions/product.js';
 import type { TypedCall } from '../../expr/tree.js';
+import { fitting } from '../evaluate/exact.js';
+import { overflow } from '../evaluate/form.js';
 import { LANE_CODES, loops } from '../loops.js';
 import type { Arranged, Condensed, WindowForm } from './form.js';
 
@@ -101,9 +104,21 @@ function multiplied(rows: Arranged): { products: Vector; value: Vector; exponent
   return { products, value, exponent };
 }
 
+function multipliedExactly({ argument, count, starts, groups }: Arranged): { products: Vector; value: Vector } {
+  const x = widened(argument(0));
+  const [products, value] = [newVector(x.type, count, x.valid, 'wide'), newVector(x.type, groups, 0, 'wide')];
+  loops().runningIntegerProducts(starts, groups, x.at, x.valid, products.at, value.at);
+  return { products, value };
+}
+
 const cumprod: WindowForm = {
-  compute: (_, rows) => multiplied(rows).products,
-  condense: (_, rows) => multiplied(rows),
+  compute({ type }, rows) {
+    if (isFloat(type)) return multiplied(rows).products;
+    const made = fitting(type)(multipliedExactly(rows).products);
+    if (!made) throw overflow(productMisfit(type));
+    return made;
+  },
+  condense: ({ type }, rows) => (isFloat(type) ? multiplied(rows) : multipliedExactly(rows)),
 };
 
 /** See `rankRows` for `ends` and `totals`. */

@@ -1,7 +1,7 @@
 import { BOOL, type DataType, FLOAT64, INT64, isFloat, isNumeric } from '../../../io/table/types.js';
 import { digitsOf } from '../../../io/table/unify.js';
 import { castSql } from '../casts.js';
-import { asFloat, constantNumber, convert, expect, expectNumber } from '../coerce.js';
+import { asFloat, constantNumber, convert, expect, expectNumber, fault } from '../coerce.js';
 import { as } from '../sql-text.js';
 import type { Typed } from '../tree.js';
 import { type Aggregate, aggregate } from './definition.js';
@@ -83,7 +83,15 @@ function atExtreme(order: 'asc' | 'desc', doc: string): Aggregate<'same'> {
     params: 'x, by',
     doc,
     returns: 'same',
-    check: sameAsInput,
+    check(args) {
+      const by = args[1]!;
+      // In the builder, text is a value, by which every row would tie.
+      if (by.kind === 'literal' && typeof by.value === 'string')
+        throw fault(
+          'fixed text cannot order rows. To name a column, use col(name), or in expression text no single quotes',
+        );
+      return sameAsInput(args);
+    },
     ordered: true,
     skipsBy: 1,
     vector: 'atExtreme',

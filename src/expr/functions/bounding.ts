@@ -2,7 +2,6 @@
 import { INT64, isFloat, isNested, STRING } from '../../../io/table/types.js';
 import { expect, unify } from '../coerce.js';
 import { literal } from '../literals.js';
-import { as } from '../sql-text.js';
 import type { Typed } from '../tree.js';
 import { compared } from './comparisons.js';
 import { type Scalar, scalar } from './definition.js';
@@ -10,7 +9,7 @@ import { CASE, inHalves } from './operators.js';
 
 const plain = (arg: Typed): Typed => expect(arg, 'plain values', (type) => !isNested(type), STRING);
 
-function extreme(name: string): Scalar<'same'> {
+function extreme(name: string, side: '>' | '<'): Scalar<'same'> {
   return scalar({
     params: 'x, …',
     doc: `The ${name} of those that are not null`,
@@ -19,8 +18,11 @@ function extreme(name: string): Scalar<'same'> {
     seesNulls: true,
     vector: 'extreme',
     check: (args) => unify(args.map(plain)),
-    // DuckDB keeps the sign of a zero only at times, so adding 0 always drops it.
-    sql: (args, { type }) => `(${name}(${args.join(', ')})${isFloat(type) ? ` + ${as('0', type)}` : ''})`,
+    // Of 0 and -0 the first wins, where DuckDB's own function may give either.
+    sql: (args, { type }) =>
+      isFloat(type)
+        ? `list_reduce([${args.join(', ')}], lambda a, b: case when a is null or b ${side} a then b else a end)`
+        : `${name}(${args.join(', ')})`,
   });
 }
 
@@ -44,8 +46,8 @@ function checkBucket(given: readonly Typed[]): ReturnType<Scalar['check']> {
 }
 
 export const BOUNDING = {
-  greatest: extreme('greatest'),
-  least: extreme('least'),
+  greatest: extreme('greatest', '>'),
+  least: extreme('least', '<'),
   clip: scalar({
     params: 'x, low, high',
     doc: '`x`, or the bound that it is beyond. A bound that is null or NaN is none, and NaN stays NaN',

@@ -1,8 +1,10 @@
 // Windows that may look any distance away. One row stands for all of a group's rows in the other partitions.
-import { INT64, isNested, typeName } from '../../../io/table/types.js';
+import { INT64, isFloat, isNested, typeName } from '../../../io/table/types.js';
+import { digitsOf } from '../../../io/table/unify.js';
 import { constantNumber, fault } from '../coerce.js';
+import { as } from '../sql-text.js';
 import type { Typed } from '../tree.js';
-import { runningSum } from './aggregates.js';
+import { runningSum, summand } from './aggregates.js';
 import type { Carry, Side, Window, WindowContext } from './definition.js';
 import { real, summed, type Typing, unchanged } from './rolling.js';
 
@@ -28,13 +30,25 @@ function cumulative(name: string, typing: Typing, doc: string): Window<'same'> {
   };
 }
 
-/** Its state is a power of two, so that no part of a product overflows where the whole does not. */
+/** Whole numbers stay exact. Fractions would outgrow any decimal within a few rows. */
+function factors(given: Typed): ReturnType<Typing> {
+  const x = summand(given);
+  return isFloat(x.type) || digitsOf(x.type).scale > 0 ? real(x) : { x, type: INT64 };
+}
+
+/** No part of a product overflows where the whole does not: floats carry a power of two, and integers a wider type. */
 const cumprod: Window<'number'> = {
-  ...cumulative('product', real, 'The product, as a float64,'),
+  ...cumulative('product', factors, 'The product'),
+  doc: 'The product so far: of integers an exact int64 or an error, and else a float64. Null at a null, and it carries on after',
   returns: 'number',
   vector: 'cumprod',
-  reach: () => carry(['before'], 'exponent'),
-  sql([x], { over, state }) {
+  reach: ({ type }) =>
+    isFloat(type) ? carry(['before'], 'exponent') : { ...carry(['before']), type: runningSum(type) },
+  sql([x], { call, over, state, inner }) {
+    if (!isFloat(call.type)) {
+      const values = inner(`list(${x}::hugeint) filter (where ${x} is not null) ${over(SO_FAR)}`);
+      return `case when ${x} is not null then ${as(`list_reduce(${values}, lambda a, b: a * b)`, INT64)} end`;
+    }
     const isPlain = `isfinite(${x}) and ${x} <> 0`;
     const sign = `product(case when ${isPlain} then sign(${x}) else ${x} end) ${over(SO_FAR)}`;
     const power = `sum(log2(case when ${isPlain} then abs(${x}) else 1 end) + ${state('exponent')}) ${over(SO_FAR)}`;

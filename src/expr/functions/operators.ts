@@ -193,7 +193,11 @@ export const OPERATORS = {
     returns: 'same',
     total: cannotOverflow,
     vector: 'sign',
-    check: (args) => checkArithmetic(args, false),
+    check(args) {
+      const { type } = args[0]!;
+      if (!isMoment(type) && type.kind !== 'string') return checkArithmetic(args, false);
+      throw fault(`it needs a number, not ${typeName(type)}. To rank from the greatest, write rank(-rank(x))`);
+    },
     sql: ([x], { args, type }) =>
       args[0]!.type.kind === 'uint64' ? as(`-cast(${x} as hugeint)`, type) : `(-${as(x!, type)})`,
   }),
