@@ -66,7 +66,8 @@ function windowRules(r, kind) {
     ],
     ['fuzzy', `pctChange($int, ${n})`, `($int / lag($int, ${n}) over (@ order by o) - 1)`],
     ['fuzzy', 'ewmMean($int, 0.25)', `(${decayed('v')} / ${decayed('(v - v + 1)')})`],
-    ['fuzzy', 'cumprod($small)', cumulative('product', '$small')],
+    ['fuzzy', 'cumprod($small / 2)', cumulative('product', '($small / 2)')],
+    ['int', 'cumprod(sign($small))', `(${cumulative('product', 'sign($small)')})::bigint`],
   ];
 }
 
