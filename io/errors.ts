@@ -16,6 +16,8 @@ export type DdfErrorCode =
   | 'INPUT_NOT_FOUND'
   | 'INPUT_CHANGED'
   | 'INPUT_INVALID'
+  | 'INPUT_FAILED'
+  | 'INPUT_FREED'
   | 'CSV_ENCODING'
   | 'CSV_RAGGED_ROW'
   | 'CSV_QUOTE'

@@ -18,6 +18,8 @@ export type { Engine } from './delayed/engine.js';
 export type { Future } from './delayed/future.js';
 export { type Expr, expr } from './expr/builder.js';
 export { DataFrame, type GroupBy, type Resampled } from './frame/dataframe.js';
+export type { IterableOptions } from './frame/from-iterable.js';
+export type { Input, Inputs } from './frame/inputs.js';
 export type { JsonlReadOptions } from './frame/json-plan.js';
 export type { ArrowReadOptions, CsvReadOptions, ParquetReadOptions, Paths } from './frame/readers.js';
 export type { ExplainOptions, RowOptions } from './frame/results.js';
@@ -39,6 +41,7 @@ export const concat = checked('concat', sources.concat, '...frames');
 export const fromArrow = checked('fromArrow', sources.fromArrow, 'table, options');
 export const fromColumns = checked('fromColumns', sources.fromColumns, 'columns, options');
 export const fromDelayed = checked('fromDelayed', sources.fromDelayed, 'list, options');
+export const fromIterable = checked('fromIterable', sources.fromIterable, 'rows, options');
 export const fromRows = checked('fromRows', sources.fromRows, 'rows, options');
 
 export const col = checked('col', builder.col, ['name', 'It names one column. For several, write names.map(col).']);

@@ -10,7 +10,7 @@ import { ifPresent, stampOf } from './local.js';
 import { isS3, isUrl, SECRET } from './paths.js';
 import { readingAhead } from './read-ahead.js';
 import { readObjectRange } from './s3.js';
-import type { InputFile } from './types.js';
+import { type InputFile, READER } from './types.js';
 import { mayBeInUse } from './windows.js';
 
 export interface OpenFile {
@@ -82,7 +82,23 @@ async function fetchRange(file: InputFile, into: Uint8Array, position: number): 
 
 export const isRemote = ({ path }: InputFile): boolean => isUrl(path) || path.startsWith(SECRET);
 
-export function openFile(file: InputFile): OpenFile & { close(): void } {
+type Closable = OpenFile & { close(): void };
+
+export function openFile(file: InputFile): Closable {
+  const signal = file[READER]?.signal;
+  signal?.throwIfAborted();
+  const open = file.bytes ? openBytes(file.bytes) : openStored(file);
+  if (!signal) return open;
+  return { ...open, read: (into, position) => open.read(into, position).then(() => signal.throwIfAborted()) };
+}
+
+function openBytes(bytes: Uint8Array): Closable {
+  const readNow = (into: Uint8Array, position: number): void =>
+    into.set(bytes.subarray(position, position + into.length));
+  return { read: async (into, position) => readNow(into, position), readNow, close() {} };
+}
+
+function openStored(file: InputFile): Closable {
   if (isRemote(file))
     return { read: readingAhead(file.size, (into, position) => fetchRange(file, into, position)), close() {} };
   const fd = openUnchanged(file);
@@ -148,8 +164,7 @@ export function rangeSource(open: OpenFile, start: number, end: number): ByteSou
 }
 
 export function memorySource(bytes: Uint8Array): ByteSource {
-  const open: OpenFile = { read: async (into, position) => into.set(bytes.subarray(position, position + into.length)) };
-  return rangeSource(open, 0, bytes.length);
+  return rangeSource(openBytes(bytes), 0, bytes.length);
 }
 
 type Fill = (write: (bytes: Uint8Array, position: number) => number) => void;

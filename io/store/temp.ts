@@ -77,7 +77,7 @@ export class TempFolder {
   /** One that is not `shared` is for this user alone. */
   constructor(
     private readonly parent: string,
-    private readonly shared = false,
+    readonly shared = false,
   ) {}
 
   #next(): string {

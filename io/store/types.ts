@@ -1,5 +1,8 @@
 // Files, and what staging, committing and temporary files need of a place that holds them.
 
+/** A symbol, so that it is neither sent to a worker nor stored. */
+export const READER = Symbol('reader');
+
 /** A file as it was when the plan was made. */
 export interface InputFile {
   /** Absolute, or a URL. */
@@ -13,6 +16,12 @@ export interface InputFile {
   readonly stagedPath?: string;
   /** How many of the folders above it belong to its dataset, and so may be hive folders. */
   readonly depth?: number;
+  /** For the copy of a stream, whose path says nothing: a hash of its content. */
+  readonly digest?: string;
+  /** The content of a small copy, which has no file. */
+  readonly bytes?: Uint8Array;
+  /** While a reader looks at the file, the signal that stops that. */
+  readonly [READER]?: { readonly signal?: AbortSignal };
 }
 
 export interface Found {

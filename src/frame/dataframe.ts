@@ -376,8 +376,16 @@ export class DataFrame<Row extends object = AnyRow> extends FrameResults<Row> {
     return new DataFrame(await persist(this.plan, options));
   }
 
-  /** Frees what `persist` kept. The frame, and those made from it, are computed again if they are used. */
+  /**
+   * Frees what `persist` kept: the frame, and those made from it, are computed again if they are used. On a frame that a
+   * reader or `fromIterable` gave, it frees the copy of the data, and those frames can no longer be used.
+   */
   async unpersist(): Promise<void> {
+    return unpersist(this.plan);
+  }
+
+  /** The same as `unpersist`, for `await using`. */
+  [Symbol.asyncDispose](): Promise<void> {
     return unpersist(this.plan);
   }
 

@@ -12,9 +12,13 @@ import {
   optional,
   type Size,
 } from '../runtime/arguments.js';
-import { engineFor } from '../runtime/engine.js';
+import { engineFor, type Runtime } from '../runtime/engine.js';
 
 export interface ReadOptions {
+  /** The engine in whose `tempDir` the copy of a stream is kept, and whose `onWarning` is the default. */
+  readonly engine?: Runtime;
+  /** Stops the reading. If it aborts later, it frees the copy of a stream. */
+  readonly signal?: AbortSignal;
   /** About how many bytes make a partition. */
   readonly blockSize?: Size;
   /** Gets the warnings of the first look at the files. Those of a computation, such as `BAD_ROW`, go to its own. */
@@ -32,7 +36,7 @@ export interface TextReadOptions extends ReadOptions {
   readonly hive?: boolean;
 }
 
-export const READ_OPTIONS = ['blockSize', 'onWarning'] as const;
+export const READ_OPTIONS = ['blockSize', 'engine', 'signal', 'onWarning'] as const;
 export const TEXT_OPTIONS = ['types', 'infer', 'onBadRow', 'hive', ...READ_OPTIONS] as const;
 
 /** Called once the options have been checked. */
@@ -52,4 +56,4 @@ export const textOptions = ({ types = {}, hive = true, infer = 'sample', onBadRo
 export const blockSizeOf = (options: ReadOptions): number | undefined =>
   optional(options.blockSize, (size) => checkSize('blockSize', size));
 
-export const warnOf = (options: ReadOptions): Warn => options.onWarning ?? engineFor().warn;
+export const warnOf = (options: ReadOptions): Warn => options.onWarning ?? engineFor(options).warn;

@@ -5,15 +5,18 @@ import { inspectCsv } from '../../io/csv/inspect.js';
 import { type FileKind, type Listed, NUMBERED, warnOfSkipped } from '../../io/dataset/file-kinds.js';
 import { surveyInputs } from '../../io/dataset/inputs.js';
 import { invalid } from '../../io/errors.js';
-import type { InputFile } from '../../io/store/types.js';
+import { type InputFile, READER } from '../../io/store/types.js';
 import { namesOf } from '../../io/table/types.js';
 import { schemaOfFiles } from '../../io/table/unify.js';
 import { printable, unknownColumn } from '../../io/wording.js';
 import { checkDistinct } from '../plan/columns.js';
 import type { Plan } from '../plan/nodes.js';
+import { rewrite } from '../plan/walk.js';
+import { unlessAborted } from '../runtime/aborting.js';
 import { checkChoice, checkOptions, checkText, checkTexts, optional } from '../runtime/arguments.js';
 import { type CsvReadOptions, csvOptions } from './csv-options.js';
 import { DataFrame } from './dataframe.js';
+import { Given, type Inputs } from './inputs.js';
 import { type JsonlReadOptions, jsonlPlan } from './json-plan.js';
 import { PARQUET_FILES, parquetPlan } from './parquet-plan.js';
 import { blockSizeOf, type List, READ_OPTIONS, type ReadOptions, warnOf } from './read-options.js';
@@ -99,51 +102,72 @@ export function checkPaths(paths: Paths): (string | URL)[] {
 }
 
 /** `list` is called once the options have been checked. */
+async function planListed(format: Format, list: () => Promise<Listed>, options: ReadOptions): Promise<Plan> {
+  const { kind, plan } = READERS[format];
+  const reader: { signal?: AbortSignal } = {};
+  const files = async (): Promise<InputFile[]> => {
+    const listed = await list();
+    if (listed.others.length > 0) warnOfSkipped(listed.others, kind, warnOf(options));
+    reader.signal = options.signal;
+    return reader.signal ? listed.files.map((file) => ({ ...file, [READER]: reader })) : listed.files;
+  };
+  const planned = await plan(files, options);
+  reader.signal = undefined;
+  return planned;
+}
+
 export async function readListed<Row extends object>(
   format: Format,
   list: () => Promise<Listed>,
   options: object,
 ): Promise<DataFrame<Row>> {
-  const { kind, plan } = READERS[format];
-  const files = async (): Promise<InputFile[]> => {
-    const listed = await list();
-    if (listed.others.length > 0) warnOfSkipped(listed.others, kind, warnOf(options));
-    return listed.files;
-  };
-  return new DataFrame(await plan(files, options));
+  return new DataFrame(await planListed(format, list, options));
 }
 
-async function read<Row extends object>(format: Format, paths: Paths, options: object): Promise<DataFrame<Row>> {
-  const list = checkPaths(paths);
-  return readListed(format, () => surveyInputs(list, READERS[format].kind), options);
+async function read<Row extends object>(format: Format, inputs: Inputs, options: ReadOptions): Promise<DataFrame<Row>> {
+  const given = new Given(inputs);
+  const list = async (): Promise<Listed> => surveyInputs(await given.paths(options), READERS[format].kind);
+  try {
+    const signal = typeof options.signal?.addEventListener === 'function' ? options.signal : undefined;
+    const plan = await unlessAborted(planListed(format, list, options), signal);
+    const { spool } = given;
+    if (!spool) return new DataFrame(plan);
+    // The scan needs it, and `unpersist` looks for it in the root, which may be a sort by the index.
+    const [root] = rewrite([plan], (node) => (node.inputs.length === 0 ? { ...node, spool } : node));
+    return new DataFrame({ ...root!, spool });
+  } catch (error) {
+    await given.abandon();
+    given.spool?.engine.checkOpen();
+    throw error;
+  }
 }
 
 export function readCsv<Row extends object = AnyRow>(
-  paths: Paths,
+  inputs: Inputs,
   options: CsvReadOptions = {},
 ): Promise<DataFrame<Row>> {
-  return read('csv', paths, options);
+  return read('csv', inputs, options);
 }
 
 /** One JSON object on each line. */
 export function readJsonl<Row extends object = AnyRow>(
-  paths: Paths,
+  inputs: Inputs,
   options: JsonlReadOptions = {},
 ): Promise<DataFrame<Row>> {
-  return read('jsonl', paths, options);
+  return read('jsonl', inputs, options);
 }
 
 /** Arrow IPC files (Feather) and streams. */
 export function readArrow<Row extends object = AnyRow>(
-  paths: Paths,
+  inputs: Inputs,
   options: ArrowReadOptions = {},
 ): Promise<DataFrame<Row>> {
-  return read('arrow', paths, options);
+  return read('arrow', inputs, options);
 }
 
 export function readParquet<Row extends object = AnyRow>(
-  paths: Paths,
+  inputs: Inputs,
   options: ParquetReadOptions = {},
 ): Promise<DataFrame<Row>> {
-  return read('parquet', paths, options);
+  return read('parquet', inputs, options);
 }

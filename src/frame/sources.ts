@@ -3,6 +3,7 @@
 import type { Table, Vector } from 'apache-arrow';
 import { invalid } from '../../io/errors.js';
 import { isPlainObject } from '../../io/plain-object.js';
+import { Intake, isProducer } from '../../io/store/intake.js';
 import { fromArrowTable, fromColumnList, fromRowList, isArrowTable, type Tabular } from '../../io/table/tabular.js';
 import { quoted, shown } from '../../io/wording.js';
 import { Delayed } from '../delayed/delayed.js';
@@ -11,7 +12,11 @@ import { concat as concatPlans } from '../plan/columns.js';
 import { indexedMemory, MAX_PARTITIONS, memory, typedBatch } from '../plan/memory.js';
 import { work } from '../plan/work.js';
 import { type ByName, checkCount, checkOptions, checkText, entriesOf } from '../runtime/arguments.js';
+import { engineFor } from '../runtime/engine.js';
+import { Spool } from '../runtime/spool.js';
 import { DataFrame, planOf } from './dataframe.js';
+import type { IterableOptions } from './from-iterable.js';
+import { blockSizeOf, READ_OPTIONS, warnOf } from './read-options.js';
 import type { AnyRow, Flat, RowOf } from './types.js';
 import { schemaFrom } from './user-functions.js';
 
@@ -24,25 +29,60 @@ export interface MemoryOptions {
   readonly types?: ByName<string>;
 }
 
+/** A column of text holds 2 GiB at most. */
+const MAX_BLOCK = 2 ** 30;
+
+const typesOf = ({ types }: Pick<MemoryOptions, 'types'>) =>
+  new Map(schemaFrom('types', types ?? {}).map(({ name, type }) => [name, type]));
+
 function fromData<Row extends object>(method: string, data: Tabular, options: MemoryOptions): DataFrame<Row> {
   checkOptions(method, options, ['npartitions', 'index', 'types']);
-  const types = new Map(schemaFrom('types', options.types ?? {}).map(({ name, type }) => [name, type]));
+  const types = typesOf(options);
   const npartitions = checkCount('npartitions', options.npartitions ?? 1, 1, MAX_PARTITIONS);
   if (options.index === undefined) return new DataFrame(memory(data, types, npartitions, method));
   return new DataFrame(indexedMemory(typedBatch(data, types, method), checkText('index', options.index), npartitions));
 }
 
 type InRow<T> = T extends bigint ? number : T extends undefined ? null : T;
+type FrameRow<Row> = [Row] extends [ReadonlyMap<string, unknown>]
+  ? AnyRow
+  : { -readonly [Key in keyof Row]-?: InRow<Row[Key]> };
 
 export function fromRows<Row extends object>(
   rows: Iterable<Row>,
   options: MemoryOptions = {},
-): DataFrame<
-  [Row] extends [ReadonlyMap<string, unknown>] ? AnyRow : { -readonly [Key in keyof Row]-?: InRow<Row[Key]> }
-> {
+): DataFrame<FrameRow<Row>> {
   if (typeof rows?.[Symbol.iterator] !== 'function')
     throw invalid(`fromRows takes an array of objects, not ${shown(rows)}.`);
   return fromData('fromRows', fromRowList([...rows]), options);
+}
+
+type RowIn<Item> = Item extends readonly (infer Row)[] ? Row : Item;
+
+/** Takes rows, or arrays of rows, from any iterable or stream, and keeps them in `tempDir`. Types widen as they must. */
+export async function fromIterable<Item extends object>(
+  rows: Iterable<Item> | AsyncIterable<Item> | ReadableStream<Item>,
+  options: IterableOptions = {},
+): Promise<DataFrame<FrameRow<RowIn<Item>>>> {
+  if (!isProducer(rows))
+    throw invalid(
+      `fromIterable takes an iterable or a stream of rows, not ${shown(rows)}.`,
+      typeof rows === 'function' ? 'Call the function, and pass what it gives.' : undefined,
+    );
+  const intake = new Intake(rows, '<iterable>');
+  try {
+    checkOptions('fromIterable', options, ['types', ...READ_OPTIONS]);
+    const engine = engineFor(options);
+    const settings = {
+      types: typesOf(options),
+      blockSize: Math.min(blockSizeOf(options) ?? engine.budget.blockSize, MAX_BLOCK),
+      warn: warnOf(options),
+    };
+    const { spoolRows } = await import('./from-iterable.js');
+    return new DataFrame(await spoolRows(intake, new Spool('<iterable>', engine, options.signal), settings));
+  } finally {
+    await intake.close();
+  }
 }
 
 export function fromColumns<Columns extends ByName<ArrayLike<unknown> | Vector>>(

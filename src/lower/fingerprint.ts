@@ -20,9 +20,14 @@ export interface Fingerprint {
 
 const digest = (data: Uint8Array | string): string => createHash('sha256').update(data).digest('hex');
 
+const PLACE = ['path', 'stamp', 'bytes', 'file', 'body'];
+
 function plain(key: string, value: unknown): unknown {
   // A file's stamp stands for its footer, and the rest is where the plan has been rather than what it is.
-  if (['memo', 'footer', 'template', 'user', 'works', 'stagedPath'].includes(key)) return undefined;
+  if (['memo', 'footer', 'template', 'user', 'works', 'stagedPath', 'spool'].includes(key)) return undefined;
+  // The copy of a stream is known by its content, wherever that is kept this time.
+  if (typeof (value as { digest?: unknown } | null)?.digest === 'string')
+    return Object.fromEntries(Object.entries(value!).filter(([name]) => !PLACE.includes(name)));
   if (typeof value === 'bigint' || typeof value === 'number')
     return `${typeof value} ${Object.is(value, -0) ? '-0' : value}`;
   return ArrayBuffer.isView(value) ? digest(bytesOf(value)) : value;

@@ -1,67 +1,36 @@
 // Keeps a frame's partitions between computations.
 
-import { reclaim } from '../../io/reclaim.js';
-import type { TempFolder } from '../../io/store/temp.js';
-import { sharedBytes } from '../../io/table/column.js';
-import { concatBytes } from '../../io/table/rearrange.js';
 import { local, type Parcel } from '../graph/task.js';
 import { indexOf } from '../plan/index-of.js';
 import type { Memory, Plan } from '../plan/nodes.js';
-import { bodyOf, writeBody } from '../runtime/body.js';
-import { engineFor, type RunOptions, type Runtime } from '../runtime/engine.js';
+import { bodyOf } from '../runtime/body.js';
+import { engineFor, type RunOptions } from '../runtime/engine.js';
+import { Holding } from '../runtime/holding.js';
 import { executeOne } from './execute.js';
 import { goal } from './goal.js';
 
-class Holding {
-  readonly #temp: TempFolder;
-  #bytes = 0;
-  /** Weak, so that a frame which nobody has any more can be freed. */
-  parts: WeakRef<Parcel[]> | undefined;
+const holdings = new WeakMap<readonly Parcel[], Holding>();
 
-  constructor(private readonly engine: Runtime) {
-    this.#temp = engine.newTempFolder();
-    engine.onClose.add(this.release);
-  }
-
-  async keep(parcel: Parcel): Promise<Parcel> {
-    const body = await bodyOf(parcel);
-    const kept = { rows: parcel.rows, size: body.length };
-    if (!this.engine.budget.canPersist(body.length)) {
-      const file = this.#temp.newPath();
-      await writeBody(file, body);
-      return { ...kept, file };
-    }
-    this.#bytes += body.length;
-    this.engine.budget.persisted += body.length;
-    return { ...kept, body: body.buffer instanceof SharedArrayBuffer ? body : concatBytes([body], sharedBytes) };
-  }
-
-  readonly release = async (): Promise<void> => {
-    this.parts?.deref()?.splice(0);
-    this.engine.onClose.delete(this.release);
-    this.engine.budget.persisted -= this.#bytes;
-    if (this.#bytes > 0) setImmediate(reclaim, this.#bytes);
-    this.#bytes = 0;
-    await this.#temp.remove();
-  };
+/** Releasing it empties the list. It refers to that weakly, so that a frame which nobody has any more can be freed. */
+function holdingOf(parts: Parcel[], options: RunOptions): Holding {
+  const weak = new WeakRef(parts);
+  const holding = new Holding(engineFor(options), () => void weak.deref()?.splice(0));
+  holdings.set(parts, holding);
+  holding.belongTo(parts);
+  return holding;
 }
 
-const holdings = new WeakMap<readonly Parcel[], Holding>();
-const abandoned = new FinalizationRegistry((holding: Holding) => holding.release().catch(() => {}));
-
 export async function persist(plan: Plan, options: RunOptions): Promise<Memory> {
-  const holding = new Holding(engineFor(options));
-  const op = local(async ([input]) => ({ value: await holding.keep(input!) }));
+  const kept: Parcel[] = [];
+  const holding = holdingOf(kept, options);
+  const op = local(async ([input]) => ({ value: await holding.keep(await bodyOf(input!), input!.rows) }));
   const name = indexOf(plan);
   const keepAll = goal<Memory>(plan, ({ parts, divisions }, graph) => ({
     tasks: parts.map((chain, partition) =>
       graph.add({ step: 'persist', partition, op, deps: [graph.seal(chain, partition)] }),
     ),
     finish(parcels) {
-      const kept = parcels.map(({ value }) => value as Parcel);
-      holding.parts = new WeakRef(kept);
-      holdings.set(kept, holding);
-      abandoned.register(kept, holding);
+      for (const { value } of parcels) kept.push(value as Parcel);
       return {
         kind: 'memory',
         inputs: [],
@@ -77,4 +46,5 @@ export async function persist(plan: Plan, options: RunOptions): Promise<Memory> 
 
 export async function unpersist(plan: Plan): Promise<void> {
   if (plan.kind === 'memory') await holdings.get(plan.parts)?.release();
+  await plan.spool?.release();
 }

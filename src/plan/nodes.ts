@@ -14,11 +14,14 @@ import type { Melt } from '../compute/melt.js';
 import type { GapColumns, Periods } from '../expr/periods.js';
 import type { Named, Typed, TypedCall } from '../expr/tree.js';
 import type { Parcel } from '../graph/task.js';
+import type { Spool } from '../runtime/spool.js';
 import type { UserFunction, WorkOn } from './work-nodes.js';
 
 interface Node<Inputs extends readonly Plan[] = readonly [Plan]> {
   readonly inputs: Inputs;
   readonly schema: Schema;
+  /** The copy of a stream or an iterable that it reads, which lives as long as some node has it. */
+  readonly spool?: Spool;
 }
 
 /** A scan decodes only the columns, and their fields, of its `schema`. With no `blockSize`, the engine chooses one. */

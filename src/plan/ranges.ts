@@ -18,7 +18,7 @@ const spanning = (keys: Column | undefined): Range =>
   keys?.length ? { from: firstOf(keys), to: lastOf(keys) } : { empty: keys !== undefined };
 
 function keysInMemory({ inputs: [input], name }: SetIndex): Column | undefined {
-  if (input.kind !== 'memory' || input.origin) return undefined;
+  if (input.kind !== 'memory' || input.origin || input.spool) return undefined;
   return sortedDistinct(
     concatColumns(input.parts.map(({ body }) => columnNamed(unpackBatch(body!, input.schema), name))),
   );

@@ -54,6 +54,7 @@ export class Scope {
     const { nodes, gates } = withGates(inOrder(roots, isNew), isNew);
     const inner = new Map(nodes.filter((node) => 'plan' in node).map((node) => [useOf(node), node.plan]));
     const whole = withoutFreed([...given, ...inner.values()]);
+    for (const { spool } of nodesOf(whole)) spool?.lendTo(this.computation);
     const plans = this.optimized && whole.length > 0 ? optimize(whole) : whole;
     const planOf = new Map([...inner.keys()].map((use, i) => [use, plans[given.length + i]!]));
     const graph = new GraphBuilder(this.computation, usesOf(plans), lowerNode, this.#calls);
