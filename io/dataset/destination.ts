@@ -29,10 +29,10 @@ export function destination(name: string, extension: string, mode: WriteMode): D
   return { name, path: resolve(name), extension, single: name.toLowerCase().endsWith(extension), mode };
 }
 
-const OVERWRITE: Remedy = {
+const overwrite = ({ extension }: Destination): Remedy => ({
   library: "Pass mode: 'overwrite' to replace it, or choose another path.",
-  cli: 'Pass --overwrite to replace it or --append to add to it, or choose another path.',
-};
+  cli: `Pass --overwrite to replace it${extension === '.parquet' ? ' or --append to add to it' : ''}, or choose another path.`,
+});
 
 /** Hidden files, and what Windows' Explorer leaves in a folder that it has shown. */
 const CLUTTER = /^(\.|(desktop\.ini|thumbs\.db)$)/i;
@@ -70,6 +70,6 @@ export async function existingFiles(to: Destination): Promise<{ data: string[]; 
     }
   }
   if (to.mode === 'error' && found.data.length > 0)
-    throw refuse(to, to.single ? 'already exists' : 'already exists and holds data', OVERWRITE);
+    throw refuse(to, to.single ? 'already exists' : 'already exists and holds data', overwrite(to));
   return found;
 }

@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
 import { invalid } from '../../io/errors.js';
 import { treeOf } from '../expr/builder.js';
-import { columnsIn } from '../expr/tree.js';
+import { column } from '../expr/tree.js';
 import { checkDistinct } from '../plan/columns.js';
 import type { Command } from './command.js';
 import { INPUT_DETAILS, INPUT_FLAGS, withInput } from './inputs.js';
 import { splitPair } from './line.js';
-import { columnsNeeded, ROW_FLAGS, shaped } from './shaping.js';
-import { printRows } from './table.js';
+import { PRINT_FLAGS, rowPrinter } from './printing.js';
+import { CHOOSING_FLAGS, chosen, ORDER_FLAGS, ordered, SHAPING } from './shaping.js';
 
 /** A hive folder such as year=2024 has no brackets, and an aggregate always does. */
 const isAggregate = (operand: string): boolean => /^("[^"]*"|[^=/\\]+)=.*\(.*\)/s.test(operand) && !existsSync(operand);
@@ -18,10 +18,15 @@ export const agg: Command = {
   operands: '<inputs…> name=EXPR…',
   minOperands: 2,
   details: INPUT_DETAILS,
-  flags: { Grouping: { by: { value: 'a,b', help: 'The columns to group by' }, ...ROW_FLAGS }, Reading: INPUT_FLAGS },
+  flags: {
+    [SHAPING]: { ...CHOOSING_FLAGS, by: { value: 'a,b', help: 'The columns to group by' }, ...ORDER_FLAGS },
+    Printing: PRINT_FLAGS,
+    Reading: INPUT_FLAGS,
+  },
   examples: [
     "ddf agg trips.csv --by city 'trips=count()' 'fare=mean(fare)'",
     "ddf agg trips.parquet --where 'fare > 0' 'rate=sum(tip) / sum(fare)'",
+    "ddf agg trips.csv --by city 'trips=count()' --sort trips:desc --limit 5 --to csv",
   ],
   async run(line, session) {
     const formulas = line.operands.filter(isAggregate).map((text) => splitPair('agg', text));
@@ -32,14 +37,15 @@ export const agg: Command = {
       formulas.map(([name]) => name),
       'agg',
     );
+    const print = rowPrinter(line, session);
     session.willReadAll();
     const keys = line.list('by') ?? [];
     await withInput(
       paths,
       line,
       session,
-      ({ frame }) => printRows(shaped(frame, line).groupBy(keys).agg(new Map(formulas)), session),
-      () => columnsNeeded(line, [...keys, ...columnsIn(formulas.map(([, formula]) => treeOf(formula)))]),
+      (input) => print(ordered(chosen(input, line).groupBy(keys).agg(new Map(formulas)), line)),
+      [...keys.map(column), ...formulas.map(([, formula]) => treeOf(formula))],
     );
     session.summarize();
   },

@@ -8,6 +8,8 @@ import type { Session } from './session.js';
 export interface Flag {
   /** What it takes, for the help. A switch has none. */
   readonly value?: string;
+  /** The values to complete, if `value` does not list them. */
+  readonly choices?: readonly string[];
   readonly short?: string;
   readonly help: string;
 }
@@ -19,6 +21,10 @@ export interface Command {
   readonly summary: string;
   readonly operands: string;
   readonly minOperands: number;
+  /** The operands to complete, if they are not paths. */
+  readonly choices?: readonly string[];
+  /** It runs no job, and so takes none of the general flags. */
+  readonly readsNothing?: boolean;
   readonly details?: string;
   /** By heading. */
   readonly flags: Readonly<Record<string, Flags>>;
@@ -43,11 +49,17 @@ const GENERAL_FLAGS: Flags = {
   'dashboard-port': { value: 'N', help: 'Its port (default: 8787, or any that is free)' },
   json: { help: 'Print the result as JSON' },
   quiet: { short: 'q', help: 'Print no warnings, progress or summary' },
-  help: { short: 'h', help: 'Show this help' },
 };
 
+function groupsOf({ flags, readsNothing }: Command): Record<string, Flags> {
+  return { ...flags, General: { ...(!readsNothing && GENERAL_FLAGS), help: { short: 'h', help: 'Show this help' } } };
+}
+
+export const flagsOf = (command: Command): Map<string, Flag> =>
+  new Map(Object.values(groupsOf(command)).flatMap((group) => Object.entries(group)));
+
 export function parseCommandLine(command: Command, args: string[]): CommandLine {
-  const flags = new Map([...Object.values(command.flags), GENERAL_FLAGS].flatMap((group) => Object.entries(group)));
+  const flags = flagsOf(command);
   const options = Object.fromEntries(
     [...flags].map(([name, { value, short }]) => [
       name,
@@ -86,8 +98,9 @@ export function parseCommandLine(command: Command, args: string[]): CommandLine 
   return new CommandLine(positionals, values);
 }
 
-export function commandHelp({ name, summary, operands, details, flags, examples }: Command): string {
-  const groups = Object.entries({ ...flags, General: GENERAL_FLAGS }).map(([heading, group]) => {
+export function commandHelp(command: Command): string {
+  const { name, summary, operands, details, examples } = command;
+  const groups = Object.entries(groupsOf(command)).map(([heading, group]) => {
     const lines = Object.entries(group).map(([flag, { value, short, help }]) => {
       const spelled = `${short ? `-${short}, ` : ''}--${flag} ${value ?? ''}`;
       return `  ${spelled.padEnd(26)} ${help}`;

@@ -1,12 +1,17 @@
 import { invalid } from '../../io/errors.js';
-import { COMPRESSIONS, type Compression, type Encodings } from '../../io/parquet/options.js';
+import { resolve } from '../../io/store/paths.js';
 import { quoted } from '../../io/wording.js';
 import type { DataFrame } from '../frame/dataframe.js';
+import { executeOne } from '../lower/execute.js';
 import type { Command } from './command.js';
 import { printFacts } from './info.js';
 import { INPUT_DETAILS, INPUT_FLAGS, withInput } from './inputs.js';
 import type { CommandLine } from './line.js';
-import { SHAPING_FLAGS, shaped } from './shaping.js';
+import { printAs } from './printing.js';
+import type { Session } from './session.js';
+import { SHAPING, SHAPING_FLAGS, shaped } from './shaping.js';
+import { OUTPUT_FORMATS, pathTarget, stdoutTarget, type Target, toFlag } from './target.js';
+import { CSV_FLAGS, checkWriting, fileFormat, PARQUET_FLAGS, pathGoal, WRITE_FLAGS } from './writing.js';
 
 function laidOut(frame: DataFrame, line: CommandLine): DataFrame {
   const [index, npartitions] = [line.text('index'), line.count('npartitions', 1)];
@@ -14,68 +19,70 @@ function laidOut(frame: DataFrame, line: CommandLine): DataFrame {
   return npartitions ? frame.repartition({ npartitions }) : frame;
 }
 
+function checkedTarget(output: string, line: CommandLine, session: Session): Target {
+  const [isStdout, isDry] = [output === '-' || output === '/dev/stdout', line.has('dry-run')];
+  const target = isStdout ? stdoutTarget(line, session.stdout.isTerminal && !isDry) : pathTarget(output, line);
+  checkWriting(target, line);
+  if (isStdout && session.json && !isDry)
+    throw invalid('--json prints a summary, and standard output has the rows.', 'For rows as JSON, pass --to json.');
+  if (line.has('resume') && line.has('rejects'))
+    throw invalid('--resume cannot go with --rejects: the bad rows of the partitions that it reuses would be missing.');
+  if (line.has('index') && line.has('sort') && !line.has('limit'))
+    throw invalid('Pass --sort or --index, not both: --index sorts too.');
+  for (const flag of ['rejects', 'report']) {
+    const path = line.text(flag);
+    if (path !== undefined && resolve(path) === resolve(isStdout ? '/dev/stdout' : output))
+      throw invalid(`--${flag} names the output.`, 'Give it a file of its own.');
+  }
+  if (/\.txt$/i.test(output) && !line.has('to'))
+    session.warn(`${quoted(output)} will be a folder of Parquet files. For text, pass --to csv.`);
+  return target;
+}
+
 export const convert: Command = {
   name: 'convert',
-  summary: 'Convert CSV, JSON Lines, Arrow or Parquet to Parquet',
+  summary: 'Convert between Parquet, CSV, TSV, JSON Lines, JSON and Arrow',
   operands: '<inputs…> <output>',
   minOperands: 2,
   details: [
     INPUT_DETAILS,
-    'An output that ends in .parquet is one file; any other is a folder of parts.',
-    'Nothing appears at the output until all of it is written.',
+    "The output's extension or --to gives its format. Text that ends in .gz is gzipped, and - is standard output.",
+    'A name with no extension is a folder of parts, by default Parquet. Nothing appears there until all is written.',
   ].join('\n'),
   flags: {
     Reading: INPUT_FLAGS,
-    Shaping: SHAPING_FLAGS,
+    [SHAPING]: SHAPING_FLAGS,
     Writing: {
-      index: { value: 'COLUMN', help: 'Sort by this column, and record which keys each partition holds' },
-      npartitions: { value: 'N', help: 'How many partitions, and so how many files in a folder' },
-      'partition-by': { value: 'a,b', help: 'Write hive folders for the values of these columns' },
-      append: { help: 'Add to the output, which must have the same columns' },
-      replace: { help: 'Replace the hive folders that there are rows for, and keep the others' },
-      resume: { help: 'Reuse what an interrupted run finished, and keep what this one does' },
+      ...toFlag(OUTPUT_FORMATS.join(', ')),
+      ...WRITE_FLAGS,
       'dry-run': { help: 'Print what was detected, and write nothing' },
-      overwrite: { help: 'Replace the output if it exists' },
-      compression: { value: 'CODEC', help: `${COMPRESSIONS.join(', ')} (default: snappy)` },
-      encodings: { value: 'KIND', help: 'compatible (default), or compact: smaller, but not for every reader' },
-      'row-group-size': { value: 'ROWS', help: 'The most rows in a row group' },
     },
+    'Writing CSV': CSV_FLAGS,
+    'Writing Parquet': PARQUET_FLAGS,
   },
   examples: [
     'ddf convert trips.csv trips.parquet',
-    "ddf convert trips.csv paid --where 'fare > 0' --assign 'rate=tip / fare' --select id,rate",
-    "ddf convert 'logs/*.tsv' logs_parquet --types user=string --compression zstd --overwrite",
+    'ddf convert trips.parquet - --to csv | head',
+    "ddf convert trips.csv paid.jsonl.gz --where 'fare > 0' --assign 'rate=tip / fare' --select id,rate",
+    'ddf convert trips.csv top.csv --join cities.json --on city --sort fare:desc --limit 100',
     'ddf convert today.csv trips --partition-by day --replace',
   ],
   async run(line, session) {
-    const output = line.operands.at(-1)!;
-    if (output === '-' || /\.(csv|tsv|jsonl?|gz|zst)$/i.test(output)) {
-      throw invalid(
-        `The last argument is the output, and ${quoted(output)} cannot be Parquet.`,
-        'End with a .parquet file or a folder.',
-      );
-    }
-    const [mode = 'error', other] = (['overwrite', 'append', 'replace'] as const).filter((flag) => line.has(flag));
-    if (other) throw invalid(`Pass --${mode} or --${other}, not both.`);
-    if (line.has('resume') && line.has('rejects'))
-      throw invalid(
-        '--resume cannot go with --rejects: the bad rows of the partitions that it reuses would be missing.',
-      );
-    const options = {
-      mode,
-      partitionBy: line.list('partition-by'),
-      resume: line.has('resume'),
-      compression: line.text('compression') as Compression | undefined,
-      encodings: line.text('encodings') as Encodings | undefined,
-      rowGroupSize: line.count('row-group-size', 1),
-    } as const;
-    if (!line.has('dry-run')) session.willReadAll();
+    const target = checkedTarget(line.operands.at(-1)!, line, session);
+    const [{ path }, isDry] = [target, line.has('dry-run')];
+    if (!isDry) session.willReadAll();
+    // A sort reads every row before it gives one, and a limit wants only the first.
+    session.printsAsItReads = path === undefined && !isDry && !line.has('sort') && !line.has('limit');
     await withInput(line.operands.slice(0, -1), line, session, async (input) => {
-      const frame = laidOut(shaped(input.frame, line), line);
-      const write = frame.sinkParquet(output, options);
-      if (line.has('dry-run')) await printFacts(input, session, { result: frame });
-      else session.wrote(output, await write.compute(session.run));
-      if (line.has('dry-run') && line.has('explain')) console.error(await frame.explain());
+      const frame = laidOut(shaped(input, line), line);
+      if (isDry) {
+        // It fails as the write would for a column that the format cannot hold.
+        if (path === undefined) fileFormat(target, frame.plan, line);
+        else pathGoal(target, path, frame.plan, line);
+        await printFacts(input, session, { result: frame });
+        if (line.has('explain')) console.error(await frame.explain());
+      } else if (path === undefined) await printAs(target, frame, line, session);
+      else await session.wrote(path, await executeOne(pathGoal(target, path, frame.plan, line), session.run));
     });
   },
 };

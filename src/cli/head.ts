@@ -1,7 +1,7 @@
 import type { Command } from './command.js';
 import { INPUT_DETAILS, INPUT_FLAGS, withInput } from './inputs.js';
-import { SHAPING_FLAGS, shaped } from './shaping.js';
-import { printRows } from './table.js';
+import { PRINT_FLAGS, rowPrinter } from './printing.js';
+import { SHAPING, SHAPING_FLAGS, shaped } from './shaping.js';
 
 export const head: Command = {
   name: 'head',
@@ -10,14 +10,19 @@ export const head: Command = {
   minOperands: 1,
   details: INPUT_DETAILS,
   flags: {
-    Printing: { rows: { short: 'n', value: 'N', help: 'How many rows (default: 10)' } },
-    Shaping: SHAPING_FLAGS,
+    Printing: { rows: { short: 'n', value: 'N', help: 'How many rows (default: 10)' }, ...PRINT_FLAGS },
+    [SHAPING]: SHAPING_FLAGS,
     Reading: INPUT_FLAGS,
   },
-  examples: ['ddf head trips.parquet', 'ddf head trips.csv -n 3 --json'],
+  examples: [
+    'ddf head trips.parquet',
+    'ddf head trips.csv -n 3 --json',
+    'ddf head trips.csv --sort fare:desc --to csv',
+  ],
   run(line, session) {
-    const count = line.count('rows') ?? 10;
+    const count = line.count(line.oneOf('rows', 'limit') ?? 'rows') ?? 10;
+    const print = rowPrinter(line, session);
     session.engine.warm(1);
-    return withInput(line.operands, line, session, ({ frame }) => printRows(shaped(frame, line).limit(count), session));
+    return withInput(line.operands, line, session, (input) => print(shaped(input, line).limit(count)));
   },
 };

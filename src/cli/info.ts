@@ -73,7 +73,9 @@ export async function printFacts(
     ...formatFacts(frame.plan),
   };
   if (session.json) {
-    console.log(jsonText({ ...facts, columns: result.columns, schema: typesOf(result), readAs: readings(frame.plan) }));
+    await session.print(
+      jsonText({ ...facts, columns: result.columns, schema: typesOf(result), readAs: readings(frame.plan) }),
+    );
     return;
   }
   const spaced = (name: string): string => name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
@@ -81,7 +83,7 @@ export async function printFacts(
     spaced(name),
     factText(name, value),
   ]);
-  console.log(
+  await session.print(
     [...alignedLines(lines), ...schemaLines(result, readings(frame.plan)).map((line) => `  ${line}`)].join('\n'),
   );
 }

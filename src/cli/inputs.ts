@@ -1,19 +1,19 @@
 // A command's inputs as a frame, whatever their format.
 import { stat } from 'node:fs/promises';
-import { codeOf, invalid } from '../../io/errors.js';
+import { invalid } from '../../io/errors.js';
 import { stampOf } from '../../io/store/local.js';
 import { printable } from '../../io/wording.js';
-import type { DataFrame } from '../frame/dataframe.js';
 import { type Format, READERS } from '../frame/readers.js';
 import { type Found, findInputs } from '../job/formats.js';
 import { readJsonFile } from '../job/json.js';
 import type { Flags } from './command.js';
 import { csvOptions, TEXT_FLAGS } from './csv-flags.js';
 import { type CommandLine, splitPair } from './line.js';
+import { readingNeeded, selected, type Uses } from './needed.js';
 import type { Session } from './session.js';
-import { columnsNeeded } from './shaping.js';
+import { checkShaping, type Sides } from './shaping.js';
 import { spooled } from './stdin.js';
-import { type Read, withWidening } from './widening.js';
+import { withWidening } from './widening.js';
 
 export const INPUT_FLAGS: Flags = {
   ...TEXT_FLAGS,
@@ -24,12 +24,7 @@ export const INPUT_FLAGS: Flags = {
 export const INPUT_DETAILS =
   'An input is a CSV, TSV, JSON Lines, Arrow or Parquet file, a folder, a glob or an s3:// or https:// URL; - is standard input.\nText may be compressed with gzip or zstd.';
 
-export interface Input extends Found {
-  readonly frame: DataFrame;
-}
-
-/** The columns that a command uses, or undefined for all. */
-type Needed = () => string[] | undefined;
+export interface Input extends Found, Sides {}
 
 async function typesFrom(line: CommandLine): Promise<Map<string, string>> {
   const file = line.text('schema');
@@ -70,35 +65,31 @@ async function optionsFor({ format, files }: Found, line: CommandLine): Promise<
   return format === 'csv' ? { ...text, ...csvOptions(line) } : text;
 }
 
-/** A column of a type that ddf lacks does not stop a command that has no use for it. */
-async function readNeeded(read: Read, found: Found, options: object, needed: Needed): Promise<DataFrame> {
-  try {
-    return await read(found, options);
-  } catch (error) {
-    const isRefusal = codeOf(error) === 'UNSUPPORTED' && (found.format === 'parquet' || found.format === 'arrow');
-    const columns = isRefusal ? needed() : undefined;
-    if (!columns) throw error;
-    return read(found, { ...options, columns });
-  }
-}
-
 export async function withInput<T>(
   paths: readonly string[],
   line: CommandLine,
   session: Session,
   job: (input: Input) => Promise<T>,
-  needed: Needed = () => columnsNeeded(line),
+  uses: Uses = selected(line),
 ): Promise<T> {
-  const found = await findInputs(
-    await session.unlessInterrupted(Promise.all(paths.map((path) => spooled(path, session.temp)))),
-  );
-  session.warmFor(found.files);
+  checkShaping(line);
+  const join = line.text('join');
+  if (join === '-' && paths.includes('-')) throw invalid('Standard input cannot be both an input and --join.');
+  const find = async (names: readonly string[]): Promise<Found> =>
+    findInputs(await session.unlessInterrupted(Promise.all(names.map((path) => spooled(path, session.temp)))));
+  const [found, other] = [await find(paths), join === undefined ? undefined : await find([join])];
+  const files = [...found.files, ...(other?.files ?? [])];
+  session.warmFor(files);
   const options = await optionsFor(found, line);
   const rejects = line.text('rejects');
   const stamp = rejects === undefined ? undefined : await stat(rejects).then(stampOf, () => undefined);
-  if (found.files.some((file) => file.stamp === stamp))
+  if (files.some((file) => file.stamp === stamp))
     throw invalid('--rejects names one of the inputs.', 'Give it a file of its own.');
   return session.keepingRejects(line.has('dry-run') ? undefined : rejects, () =>
-    withWidening(session, async (read) => job({ ...found, frame: await readNeeded(read, found, options, needed) })),
+    withWidening(session, async (read) => {
+      const frame = await readingNeeded(read, line, uses, 0)(found, options);
+      const joined = other && (await readingNeeded(read, line, uses, 1)(other, { blockSize: line.text('block-size') }));
+      return job({ ...found, frame, joined });
+    }),
   );
 }

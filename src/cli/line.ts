@@ -29,6 +29,11 @@ export class CommandLine {
 
   /** The items of a comma-separated list. Commas inside brackets or double quotes do not separate. */
   list(flag: string): string[] | undefined {
+    return this.items(flag)?.map(unquoted);
+  }
+
+  /** The same, still in their quotes. */
+  items(flag: string): string[] | undefined {
     return this.all(flag)?.flatMap((text) => {
       const items = [''];
       let [depth, inQuotes] = [0, false];
@@ -39,12 +44,19 @@ export class CommandLine {
         if (char === ',' && depth === 0 && !inQuotes) items.push('');
         else items[items.length - 1] += char;
       }
-      return items.map(unquoted);
+      return items;
     });
+  }
+
+  /** Which of some flags that exclude each other was given. */
+  oneOf<Name extends string>(...flags: Name[]): Name | undefined {
+    const [flag, other] = flags.filter((name) => this.has(name));
+    if (other) throw invalid(`Pass --${flag} or --${other}, not both.`);
+    return flag;
   }
 }
 
-function unquoted(item: string): string {
+export function unquoted(item: string): string {
   const text = item.trim();
   return /^"([^"]|"")*"$/.test(text) ? text.slice(1, -1).replaceAll('""', '"') : text;
 }

@@ -20,7 +20,7 @@ export const replay: Command = {
       const problems = await replayFixture(name, line.text('data'), session.run);
       if (problems.length > 0) failures.push({ file: name, problems });
       if (session.json || (line.has('quiet') && problems.length === 0)) continue;
-      console.log(
+      await session.print(
         [
           `${problems.length > 0 ? 'FAIL' : 'ok  '} ${printable(name)}`,
           ...problems.map((problem) => `     ${problem}`),
@@ -28,7 +28,7 @@ export const replay: Command = {
       );
     }
     const [passed, failed] = [files.length - failures.length, failures.length];
-    console.log(
+    await session.print(
       session.json
         ? JSON.stringify({ passed, failed, failures })
         : `${grouped(passed)} passed, ${grouped(failed)} failed`,

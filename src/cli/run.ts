@@ -7,7 +7,7 @@ import { buildFrame, fromFolder, loadJob, pathAndOptions } from '../job/job.js';
 import { executeOne } from '../lower/execute.js';
 import { checkChoice } from '../runtime/arguments.js';
 import type { Command, Flags } from './command.js';
-import { printRows } from './table.js';
+import { PRINT_FLAGS, rowPrinter } from './printing.js';
 import { withWidening } from './widening.js';
 
 export const DATA_FLAG: Flags = {
@@ -26,26 +26,29 @@ export const run: Command = {
   operands: '<job.json>',
   minOperands: 1,
   details: 'A job has "read", "steps" and perhaps "write". Without "write" it prints its result.',
-  flags: { Paths: DATA_FLAG },
-  examples: ['ddf run examples/tips.json'],
+  flags: { Paths: DATA_FLAG, Printing: PRINT_FLAGS },
+  examples: ['ddf run examples/tips.json', 'ddf run examples/tips.json --to csv'],
   async run(line, session) {
     const [path, ...others] = line.operands as [string, ...string[]];
     if (others.length > 0) throw invalid('ddf run takes one job file.');
+    const print = rowPrinter(line, session);
     session.willReadAll();
     const job = await loadJob(path);
     const write = job.write === undefined ? undefined : pathAndOptions('write', job.write);
     if (write && write.paths.length !== 1) throw invalid('A job writes to one path.');
+    if (write && line.has('to')) throw invalid('--to is for a job that prints its result, and this one has "write".');
+    session.printsAsItReads = line.has('to');
     await withWidening(session, async (read) => {
       const frame = await buildFrame(job, line.text('data') ?? dirname(path), async (paths, options) => {
         const found = await findInputs(paths);
         session.warmFor(found.files);
         return read(found, options);
       });
-      if (!write) return printRows(frame, session).then(() => session.summarize());
+      if (!write) return print(frame).then(() => session.summarize());
       const output = fromFolder(dirname(path), write.paths[0]!);
       const { format, ...options } = write.options;
       const goal = fileGoal(formatFor(output, format), 'write', frame.plan, output, options, []);
-      session.wrote(output, await executeOne(goal, session.run));
+      await session.wrote(output, await executeOne(goal, session.run));
     });
   },
 };

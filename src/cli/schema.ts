@@ -5,6 +5,7 @@ import type { DataFrame } from '../frame/dataframe.js';
 import { jsonText } from '../job/json.js';
 import type { Command } from './command.js';
 import { INPUT_DETAILS, INPUT_FLAGS, withInput } from './inputs.js';
+import { rowType } from './row-type.js';
 
 export function typesOf({ plan }: DataFrame): Map<string, string> {
   return new Map(plan.schema.map(({ name, type }) => [name, typeName(type)]));
@@ -20,11 +21,21 @@ export const schema: Command = {
   operands: '<inputs…>',
   minOperands: 1,
   details: `${INPUT_DETAILS}\nWith --json it prints what --schema reads.`,
-  flags: { Reading: INPUT_FLAGS },
-  examples: ['ddf schema trips.csv', 'ddf schema trips.csv --json > schema.json'],
-  run: (line, session) =>
-    withInput(line.operands, line, session, async ({ frame }) => {
+  flags: {
+    Printing: { typescript: { help: 'Print the TypeScript type of the rows that toRows gives' } },
+    Reading: INPUT_FLAGS,
+  },
+  examples: [
+    'ddf schema trips.csv',
+    'ddf schema trips.csv --json > schema.json',
+    'ddf schema trips.parquet --typescript > row.ts',
+  ],
+  run(line, session) {
+    const form = line.oneOf('json', 'typescript');
+    return withInput(line.operands, line, session, ({ frame }) => {
+      if (form === 'typescript') return session.print(rowType(frame.plan.schema));
       const entries = [...typesOf(frame)].map((pair) => `  ${pair.map(jsonText).join(': ')}`);
-      console.log(session.json ? `{\n${entries.join(',\n')}\n}` : schemaLines(frame).join('\n'));
-    }),
+      return session.print(form === 'json' ? `{\n${entries.join(',\n')}\n}` : schemaLines(frame).join('\n'));
+    });
+  },
 };

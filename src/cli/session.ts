@@ -2,7 +2,7 @@
 import { DdfError, type Warning } from '../../io/errors.js';
 import type { TempFolder } from '../../io/store/temp.js';
 import { placeText, plural, printable } from '../../io/wording.js';
-import { configure, type Engine } from '../delayed/engine.js';
+import type { Engine } from '../delayed/engine.js';
 import type { DataFrame } from '../frame/dataframe.js';
 import { ANALYSIS, type Analyzed } from '../lower/execute.js';
 import type { WriteResult } from '../lower/write/files.js';
@@ -11,7 +11,16 @@ import { Tally } from '../observe/tally.js';
 import type { EngineOptions } from '../runtime/engine.js';
 import type { CommandLine } from './line.js';
 import { Rejects } from './rejects.js';
+import type { Stdout } from './stdout.js';
 import { summaryLine, summaryOf } from './summary.js';
+
+/** What a command takes from its process. */
+export interface Surroundings {
+  readonly stdout: Stdout;
+  readonly signal: AbortSignal;
+  /** Sets the default engine. */
+  configure(options: EngineOptions): Engine;
+}
 
 export class Session {
   readonly json: boolean;
@@ -19,6 +28,10 @@ export class Session {
   readonly temp: TempFolder;
   run: Analyzed;
   rejects: Rejects | undefined;
+  /** Something has gone to stdout, and cannot be taken back. */
+  hasPrinted = false;
+  /** Rows will go to stdout before the last has been read. */
+  printsAsItReads = false;
   readonly #quiet: boolean;
   readonly #said = new Set<string>();
   #readsAll = false;
@@ -29,6 +42,7 @@ export class Session {
     readonly engine: Engine,
     private readonly line: CommandLine,
     private readonly signal: AbortSignal,
+    readonly stdout: Stdout,
   ) {
     this.json = line.has('json');
     this.#quiet = line.has('quiet');
@@ -39,7 +53,7 @@ export class Session {
     if (this.json || process.stderr.isTTY) this.engine.listen((event) => this.#tally.listener(event));
   }
 
-  static async open(line: CommandLine, signal: AbortSignal): Promise<Session> {
+  static async open(line: CommandLine, { stdout, signal, configure }: Surroundings): Promise<Session> {
     const options: EngineOptions = {
       memoryLimit: line.text('memory-limit'),
       tempDir: line.text('temp-dir'),
@@ -56,7 +70,7 @@ export class Session {
             sharedDir: line.text('shared-dir'),
             timeout: seconds && seconds * 1000,
           });
-    const session: Session = new Session(engine, line, signal);
+    const session: Session = new Session(engine, line, signal, stdout);
     return session;
   }
 
@@ -143,9 +157,20 @@ export class Session {
     this.#said.add(message);
   }
 
-  wrote(output: string, result: WriteResult): void {
+  /** A reader that takes nothing does not keep the user from interrupting. */
+  async write(bytes: Uint8Array | string): Promise<void> {
+    this.hasPrinted = true;
+    if (this.stdout.isTerminal) this.#bar?.clear();
+    await this.unlessInterrupted(this.stdout.write(bytes));
+  }
+
+  print(text: string): Promise<void> {
+    return this.write(`${text}\n`);
+  }
+
+  async wrote(output: string, result: WriteResult): Promise<void> {
     const summary = summaryOf(this.#tally.totals());
-    if (this.json) console.log(JSON.stringify({ ...result, rejected: this.rejects?.count, ...summary }));
+    if (this.json) await this.print(JSON.stringify({ ...result, rejected: this.rejects?.count, ...summary }));
     else
       this.summarize(
         `Wrote ${plural(result.rows, 'row')} to ${printable(output)} (${plural(result.files.length, 'file')})`,

@@ -22,10 +22,10 @@ export async function printRows({ plan, columns }: DataFrame, session: Session):
   const rows = await executeOne(goal, session.run);
   if (session.json) {
     const objects = rows.map((row) => `\n  ${jsonText(new Map(columns.map((name, i) => [name, row[i]])))}`);
-    console.log(`[${objects.join(',')}\n]`);
+    await session.print(`[${objects.join(',')}\n]`);
     return;
   }
   const heading = [columns.map(printable), plan.schema.map(({ type }) => printable(typeName(type)))];
   const toRight = plan.schema.map(({ type }) => isNumeric(type));
-  console.log(alignedLines([...heading, ...rows.map((row) => row.map(cellText))], toRight).join('\n'));
+  await session.print(alignedLines([...heading, ...rows.map((row) => row.map(cellText))], toRight).join('\n'));
 }

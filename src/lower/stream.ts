@@ -8,7 +8,7 @@ import { bodyOf } from '../runtime/body.js';
 import { aborted, RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
 import { batchOf } from '../worker/context.js';
 import type { GraphBuilder } from './builder.js';
-import { executeOne } from './execute.js';
+import { ANALYSIS, executeOne } from './execute.js';
 import type { Layout } from './layout.js';
 
 /** What is made of a frame's partitions. */
@@ -137,7 +137,7 @@ export class Feed<T> implements AsyncIterableIterator<T> {
     };
     if (options.signal?.aborted) abort();
     options.signal?.addEventListener('abort', abort);
-    const given = Object.fromEntries(RUN_OPTIONS.map((name) => [name, options[name]]));
+    const given = Object.fromEntries([...RUN_OPTIONS, ANALYSIS].map((name) => [name, Reflect.get(options, name)]));
     const running = executeOne({ plan, open: () => ({ lower }) }, { ...given, signal: this.#stop.signal });
     this.#running = running.finally(() => options.signal?.removeEventListener('abort', abort));
     this.#running.catch((error) => this.#left || this.onFailure?.(error));

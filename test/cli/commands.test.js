@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { readCsv, readParquet } from '../../src/index.ts';
+import { cli } from '../support/cli.js';
 import { folder, lines, tree } from '../support/files.js';
 import { ddf, script } from '../support/process.js';
 
@@ -43,7 +44,6 @@ test.each([
   [['convert', 'photo.csv', 'out'], 1, 'photo.csv is binary'],
   [['convert', 'a.csv', 'old.parquet'], 1, '--overwrite'],
   [['convert', 'a.csv'], 2, 'Usage'],
-  [['convert', 'a.csv', 'ragged.csv', '--overwrite'], 2, 'The last argument is the output'],
   [['convert', 'a.csv', 'out', '--overwite'], 2, 'Did you mean "--overwrite"?'],
   [['convert', 'a.csv', 'out', '--workers', 'many'], 2, '--workers'],
   [['convert', 'a.csv', 'out', '--compression', 'rar'], 2, 'snappy'],
@@ -57,7 +57,7 @@ test.each([
     'old.parquet': 'x',
   });
   const before = tree(dir);
-  const result = await ddf(args, dir);
+  const result = await cli(args, dir);
   expect(result).toMatchObject({ code, stdout: '', stderr: expect.stringContaining(words) });
   expect(result.stderr.trim().split('\n').length).toBeLessThanOrEqual(2);
   expect(tree(dir)).toEqual(before);
