@@ -38,7 +38,7 @@ const CASES = {
   zstd: { input: lineitem(3, 'csv'), flags: ['--compression', 'zstd'], write: ['compression zstd'] },
   decimals: {
     input: lineitem(3, 'csv'),
-    flags: MONEY.flatMap((name) => ['--type', `${name}=decimal(15,2)`]),
+    flags: ['--types', MONEY.map((name) => `${name}=decimal(15,2)`).join()],
     read: `types = {${MONEY.map((name) => `${name}: 'decimal(15,2)'`)}}`,
   },
   gzip: { input: lineitem(3, 'gzip') },
