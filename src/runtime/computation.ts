@@ -5,14 +5,15 @@ import { allowGarbage, reclaim } from '../../io/reclaim.js';
 import { TempFolder } from '../../io/store/temp.js';
 import { grouped } from '../../io/wording.js';
 import type { KernelName } from '../compute/means.js';
-import { type Holds, isLocal, type LocalOp, NONE, type Parcel, type Task } from '../graph/task.js';
+import { type Holds, isLocal, type LocalOp, type Parcel, type Task } from '../graph/task.js';
 import { type Budget, tableRoom } from './budget.js';
 import type { EngineEvent, EventDetail, Listener } from './events.js';
 import type { Executor } from './executor.js';
 import { needsIn, type OutsideLocks, type Pool } from './holds.js';
 import { type Entry, Ledger } from './ledger.js';
 import { Parking } from './parking.js';
-import { BATCH_MS, type Reply, type Request, type Settings, unpackError } from './protocol.js';
+import { type Reply, type Settings, unpackError } from './protocol.js';
+import { followersFor, inputsOf, requestFor, requestsAfter } from './requests.js';
 import { heldBytes, ResultStore } from './results.js';
 import type { Client, Scheduler } from './scheduler.js';
 
@@ -39,38 +40,12 @@ const MAX_DEATHS = 3;
 const GRACE_MS = 1000;
 /** The longest that tasks on the calling thread keep its event loop from turning. */
 const TURN_MS = 10;
-/** A message to a worker and back costs about as much as a task this short, so such tasks travel together. */
-const QUICK_MS = 0.2;
-const MAX_BATCH = 256;
 /** The objects that a partition's task leaves on this thread. V8 would let those of very many pile up. */
 const TASK_GARBAGE = 2 ** 14;
-
-/** How many more tasks that take this long go with one. A worker is idle for about a millisecond between messages. */
-function followersFor({ op }: Task, took = Infinity): number {
-  if (op.kind === 'pipeline') return Math.min(MAX_BATCH, Math.floor(BATCH_MS.pipeline / took));
-  return took < QUICK_MS ? MAX_BATCH : 0;
-}
 
 let created = 0;
 
 type Unplaced<Detail> = Detail extends unknown ? Omit<Detail, 'key' | 'step' | 'partition'> : never;
-
-const inputsOf = ({ deps }: Entry): readonly Parcel[] => (deps.length > 0 ? deps.map((dep) => dep.parcel!) : NONE);
-
-const isShared = ({ refs, localRefs }: Entry): boolean => refs > localRefs;
-
-function requestFor(entry: Entry): Request {
-  return { op: entry.task.op, inputs: inputsOf(entry), share: isShared(entry) };
-}
-
-/** Copying a whole request to a worker costs more than a quick task does. */
-function requestsAfter(leader: Entry, followers: readonly Entry[]): Pick<Request, 'more' | 'variants'> {
-  const { variant } = leader.task;
-  return variant &&
-    followers.every((entry) => entry.task.variant?.of === variant.of && isShared(entry) === isShared(leader))
-    ? { variants: followers.map(({ task }) => task.variant!.args) }
-    : { more: followers.map(requestFor) };
-}
 
 function placeOf({ step, partition }: Task): string {
   return partition === undefined ? step : `${step}, partition ${grouped(partition)}`;

@@ -1,20 +1,12 @@
+import { runsOf } from '../shuffle/sizes.js';
+
 /** Up to this many files each get partitions of their own, as users expect. More are packed together. */
 const FEW_FILES = 32;
 const MAX_PACKED_FILES = 512;
 
 /** Groups neighbours while their sizes add up to no more than `most`. */
 export function pack<T>(items: readonly T[], sizeOf: (item: T) => number, most: number): T[][] {
-  const groups: T[][] = [];
-  let size = Infinity;
-  for (const item of items) {
-    size += sizeOf(item);
-    if (size <= most) groups.at(-1)!.push(item);
-    else {
-      groups.push([item]);
-      size = sizeOf(item);
-    }
-  }
-  return groups;
+  return runsOf(items.map(sizeOf), most).map((run) => items.slice(...run));
 }
 
 export function packFiles<T>(
