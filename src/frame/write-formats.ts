@@ -7,7 +7,6 @@ import { isNested, typeName } from '../../io/table/types.js';
 import { quoted } from '../../io/wording.js';
 import type { Plan } from '../plan/nodes.js';
 import { checkChoice, checkCount, checkFlag, checkOptions, checkText, optional } from '../runtime/arguments.js';
-import { engineFor, type RunOptions } from '../runtime/engine.js';
 
 export interface ParquetFormatOptions {
   /** By default, `snappy`. */
@@ -111,7 +110,7 @@ export function formatOf(
 export function streamFormat(
   format: unknown,
   plan: Plan,
-  options: ParquetFormatOptions & CsvFormatOptions & GzipOption & RunOptions,
+  options: ParquetFormatOptions & CsvFormatOptions & GzipOption,
   otherOptions: readonly string[],
 ): FileFormat {
   const kind = checkChoice('toStream: the format', format, FORMAT_NAMES);
@@ -123,6 +122,5 @@ export function streamFormat(
     ...(isText ? (['gzip'] as const) : []),
     ...(otherOptions as never[]),
   ]);
-  if (options.engine !== undefined) engineFor(options);
   return formatOf(kind, 'toStream', plan, options, checkFlag('gzip', options.gzip ?? false) ? '.gz' : '');
 }

@@ -111,7 +111,19 @@ export function fileGoal(
 ): Goal<WriteResult> {
   if (kind === 'parquet') return parquetGoal(method, plan, path, options, otherOptions);
   checkOptions(method, options, ['mode', ...([...FORMAT_OPTIONS[kind], ...otherOptions] as never[])]);
+  if (path === undefined) {
+    const inMemory = kind === 'arrow' ? 'For a Table, use compute().' : 'For objects, use toRows().';
+    throw invalid(`${method} writes a file, and needs its path.`, `${inMemory} For bytes, use toStream('${kind}').`);
+  }
   const name = checkOutputPath(method, path);
+  if (kind === 'json' && !EXTENSIONS.json.test(name) && EXTENSIONS.jsonl.test(name))
+    throw invalid(
+      `${method}: a JSON array does not belong in ${quoted(redacted(name))}, which is a name for JSON Lines.`,
+      {
+        library: 'Use toJsonl, or a path that ends in .json.',
+        cli: 'Choose the format jsonl, or a path that ends in .json.',
+      },
+    );
   const extension = EXTENSIONS[kind].exec(name)?.[0].toLowerCase() ?? `.${kind}`;
   const mode = checkChoice('mode', options.mode ?? 'error', ['error', 'overwrite'] as const);
   const format = formatOf(kind, method, plan, options, extension);

@@ -5,7 +5,7 @@ import type { Batch } from '../../io/table/column.js';
 import { local, type Parcel, type Task } from '../graph/task.js';
 import type { Plan } from '../plan/nodes.js';
 import { bodyOf } from '../runtime/body.js';
-import { aborted, RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
+import { aborted, engineFor, RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
 import { batchOf } from '../worker/context.js';
 import type { GraphBuilder } from './builder.js';
 import { ANALYSIS, executeOne } from './execute.js';
@@ -66,7 +66,10 @@ export class Feed<T> implements AsyncIterableIterator<T> {
     private readonly plan: Plan,
     private readonly options: RunOptions,
     private readonly prepare: Prepare<T>,
-  ) {}
+  ) {
+    // What is no engine is refused now, rather than at the first read.
+    if (options.engine !== undefined) engineFor(options);
+  }
 
   [Symbol.asyncIterator](): this {
     return this;
