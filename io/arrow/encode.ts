@@ -9,12 +9,14 @@ import {
   bufferOf,
   bytesOf,
   type Column,
+  isValid,
   layoutOf,
   NO_BYTES,
   nullCount,
   widthOf,
 } from '../table/column.js';
 import { concatBytes, sliceBatch } from '../table/rearrange.js';
+import { takeColumn } from '../table/take.js';
 import type { Schema as Columns } from '../table/types.js';
 import { typeNote } from './type-notes.js';
 
@@ -38,6 +40,13 @@ function bitsOf(bits: Uint8Array, length: number): Uint8Array[] {
   return length % 8 === 0 ? [whole] : [whole, Uint8Array.of(bits[length >> 3]! & ((1 << (length % 8)) - 1))];
 }
 
+/** The place of a null may hold a value that the job has hidden, or one that an earlier task left in that memory. */
+function withNullsCleared(column: Column): Column {
+  const rows = new Int32Array(column.length);
+  for (let row = 0; row < rows.length; row++) rows[row] = isValid(column, row) ? row : -1;
+  return takeColumn(column, rows);
+}
+
 function messageOf({ columns, length }: Batch): Uint8Array[] {
   const [nodes, regions, body]: [FieldNode[], BufferRegion[], Uint8Array[]] = [[], [], []];
   let at = 0;
@@ -48,15 +57,16 @@ function messageOf({ columns, length }: Batch): Uint8Array[] {
     at += size + paddingAfter(size).length;
   }
   function visit(column: Column): void {
-    const { type, length, validity, offsets, values } = column;
-    const [nulls, layout] = [nullCount(column), layoutOf(type)];
+    const nulls = nullCount(column);
+    const { type, length, validity, offsets, values, children } = nulls > 0 ? withNullsCleared(column) : column;
+    const layout = layoutOf(type);
     nodes.push(new FieldNode(length, nulls));
     put(...(nulls > 0 ? bitsOf(validity!, length) : []));
     if (offsets) put(bytesOf(offsets.subarray(0, length + 1)));
     if (layout === 'bits') put(...bitsOf(values, length));
     if (layout === 'bytes') put(values.subarray(0, offsets![length]));
     if (layout === 'fixed') put(values.subarray(0, length * widthOf(type)));
-    column.children.forEach(visit);
+    children.forEach(visit);
   }
   columns.forEach(visit);
   return [framed(Message.from(new RecordBatch(length, nodes, regions, null), at)), ...body];

@@ -1,7 +1,8 @@
 // toArrow and toJson, which are staged and committed as the other writers are.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { tableFromIPC } from 'apache-arrow';
+import { buffer } from 'node:stream/consumers';
+import { tableFromArrays, tableFromIPC } from 'apache-arrow';
 import * as rust from 'parquet-wasm/node';
 import { expect, test } from 'vitest';
 import { fromArrow, fromColumns, readArrow, readParquet } from '../../../src/index.ts';
@@ -70,6 +71,15 @@ test('arrow-rs, which validates every buffer, reads the same values', async () =
   await df.toArrow(path);
   const parquet = rust.writeParquet(rust.Table.fromIPCStream(readFileSync(path)));
   expect(await rowsOf(await readParquet(file(parquet, 'a.parquet')))).toEqual(await rowsOf(df));
+});
+
+test('a value that was made null is not in the file', async () => {
+  const bytes = (hidden) => {
+    const table = tableFromArrays({ n: Int32Array.of(1, hidden) });
+    table.getChild('n').set(1, null);
+    return buffer(fromArrow(table).toStream('arrow'));
+  };
+  expect(await bytes(7)).toEqual(await bytes(8));
 });
 
 test('a long partition is several record batches, so that it can be read in pieces', async () => {
