@@ -18,6 +18,7 @@ import { limited, orders, shuffle } from './suites/merges.js';
 import { parquet } from './suites/parquet.js';
 import { report } from './suites/report.js';
 import { rows } from './suites/rows.js';
+import { streamsOut } from './suites/streams-out.js';
 import { tasks } from './suites/tasks.js';
 import { tpch } from './suites/tpch.js';
 
@@ -38,6 +39,7 @@ const SUITES = {
   rows,
   index,
   memory,
+  'streams-out': streamsOut,
   limits,
   large,
   tasks,
@@ -45,7 +47,18 @@ const SUITES = {
   cluster,
 };
 const DEFAULT_SUITES = ['convert', 'small', 'groupby', 'parquet', 'rows', 'index'];
-const WITH_NAMES = ['convert', 'conversions', 'growth', 'parquet', 'tpch', 'everyday', 'kernels', 'limits', 'limited'];
+const WITH_NAMES = [
+  'streams-out',
+  'convert',
+  'conversions',
+  'growth',
+  'parquet',
+  'tpch',
+  'everyday',
+  'kernels',
+  'limits',
+  'limited',
+];
 
 const { options, positionals } = commandLine();
 const unknown = positionals.find((name) => !Object.hasOwn(SUITES, name));
