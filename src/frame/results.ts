@@ -187,7 +187,7 @@ export abstract class FrameResults<Row extends object> {
 
   /** The bytes that one file of this format would have. Work starts at the first read, and destroying the stream stops it. */
   toStream<F extends FormatName>(format: F, options: StreamOptions[F] & RunOptions = {}): Readable {
-    return streamBytes(this.plan, streamFormat(format, this.plan, options, RUN_OPTIONS), options);
+    return streamBytes(this.plan, streamFormat(format, this.plan, options as object, RUN_OPTIONS), options);
   }
 
   /** Writes one file if `path` ends in .parquet, else a folder of parts. Nothing appears until all is written. */
