@@ -1,6 +1,7 @@
 // Which of a folder's files are read, and which of the rest might have been meant.
 import { basename } from 'node:path';
 import { type Warn, withRemedy } from '../errors.js';
+import { COMPRESSED } from '../store/format.js';
 import type { InputFile } from '../store/types.js';
 import { plural, printable } from '../wording.js';
 
@@ -17,11 +18,19 @@ export interface Listed {
 }
 
 /** Hive, Impala and Hadoop write files with no extension, such as 000000_0 and part-00000.gz. */
-export const NUMBERED: RegExp = /[\\/](?=[^.\\/]*\d)[^.\\/]+(\.(gz|zstd?))?$/i;
+export const NUMBERED: RegExp = new RegExp(String.raw`[\\/](?=[^.\\/]*\d)[^.\\/]+${COMPRESSED}$`, 'i');
 
 const DOCUMENT = /^((readme|licen[sc]e|copying|changelog)(\.(txt|rst))?|thumbs\.db|desktop\.ini)$|_\$folder\$$/i;
 const NO_TABLE = /\.(md|pdf|html?|docx?|png|jpe?g|gif|svg|crc|md5|sha\d*|ya?ml|toml|[cm]?js|ts|py|r|sh|sql|ipynb)$/i;
-const SOME_FORMAT = /\.(csv|tsv|tab|psv|txt|jsonl?|ndjson|parquet|parq|pq|arrows?|feather|ipc)(\.(gz|zstd?))?$/i;
+const SOME_FORMAT = new RegExp(
+  String.raw`\.(csv|tsv|tab|psv|txt|jsonl?|ndjson|parquet|parq|pq|arrows?|feather|ipc)${COMPRESSED}$`,
+  'i',
+);
+
+export const namesFormat = (name: string): boolean => SOME_FORMAT.test(name);
+
+/** Whether its name leaves open that it is a table. */
+export const mayBeData = ({ name }: InputFile): boolean => !DOCUMENT.test(basename(name)) && !NO_TABLE.test(name);
 
 export function chooseFiles(all: readonly InputFile[], { patterns }: FileKind): Listed {
   const takes = (tier: number, { name }: InputFile): boolean =>
@@ -35,12 +44,11 @@ export function chooseFiles(all: readonly InputFile[], { patterns }: FileKind): 
 export function warnOfSkipped(others: readonly InputFile[], { label, patterns }: FileKind, warn: Warn): void {
   const isForeign = (name: string): boolean => SOME_FORMAT.test(name) && !patterns.some((own) => own.test(name));
   const names = others
-    .filter(({ name, size }) => size > 0 && !DOCUMENT.test(basename(name)) && !NO_TABLE.test(name) && !isForeign(name))
+    .filter((file) => file.size > 0 && mayBeData(file) && !isForeign(file.name))
     .map(({ name }) => name);
   if (names.length === 0) return;
   const shown = names.slice(0, 3).map(printable).join(', ') + (names.length > 3 ? ' and others' : '');
   const problem = `Passed over ${plural(names.length, 'file')} not named like the folder's ${label} files: ${shown}.`;
-  const remedy =
-    'To choose the files yourself, name them or give a pattern in place of the folder. Unpack any that are not gzip or zstd.';
+  const remedy = 'To choose the files yourself, name them or give a pattern in place of the folder.';
   warn({ code: 'FILES_SKIPPED', file: names[0], ...withRemedy(problem, remedy) });
 }

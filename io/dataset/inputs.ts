@@ -4,19 +4,22 @@ import { readdir, stat } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { codeOf, DdfError, messageOf } from '../errors.js';
-import { storeOf } from '../store/folders.js';
+import { severalAtOnce, storeOf } from '../store/folders.js';
+import { signatureOf } from '../store/format.js';
 import { identityOf, ifPresent, stampOf } from '../store/local.js';
-import { isS3, isUrl, redacted } from '../store/paths.js';
-import { ioError } from '../store/store.js';
+import { isS3, isUrl, redacted, slashed } from '../store/paths.js';
+import { ioError, isRemote, readSoon, withFile } from '../store/store.js';
 import type { InputFile } from '../store/types.js';
 import { listed, printable } from '../wording.js';
 import { MARKERS, readRecord } from './commit.js';
-import { chooseFiles, type FileKind, type Listed } from './file-kinds.js';
+import { chooseFiles, type FileKind, type Listed, namesFormat } from './file-kinds.js';
 import { matchGlob, splitGlob } from './globs.js';
 import { keyDepth } from './hive.js';
 import { isHidden, stableListing } from './listing.js';
 
 export type { FileKind };
+
+const COLUMNAR = /\.(parquet|parq|pq|arrows?|feather|ipc)$/i;
 
 function inputFile(name: string, stats: Stats): InputFile {
   return { path: resolve(name), name, size: stats.size, stamp: stampOf(stats) };
@@ -139,17 +142,57 @@ async function fetched(url: string): Promise<InputFile[]> {
   }
 }
 
-/** Each path is a file, a folder, a glob or a URL. A name that exists is never taken for a glob. */
+async function locate(name: string, kind: FileKind, alone: boolean): Promise<Listed> {
+  const listing = isUrl(name) && !isS3(name) ? fetched(name).then(named) : expand(name, kind, alone);
+  return listing.catch((error) => Promise.reject(ioError('read', redacted(name), error)));
+}
+
+async function isZip(file: InputFile, alone: boolean): Promise<boolean> {
+  if (file.entry || file.size < 4) return false;
+  // A request for each file would slow the opening of a dataset.
+  if (isRemote(file) && !/\.zip$/i.test(file.name) && (alone ? COLUMNAR.test(file.name) : namesFormat(file.name)))
+    return false;
+  // What cannot be read is for its reader to report.
+  const head = await withFile(file, async (open) => readSoon(open, 0, 4)).catch(() => undefined);
+  return head !== undefined && signatureOf(head) === 'zip';
+}
+
+async function unzipped({ files, others }: Listed, kind: FileKind, inner?: string): Promise<Listed> {
+  const found = new Set<InputFile>();
+  await severalAtOnce(files, async (file) => (await isZip(file, files.length === 1)) && found.add(file));
+  const zips = files.filter((file) => found.has(file));
+  if (zips.length === 0) return { files: inner === undefined ? files : [], others };
+  const inside = await (await import('./zips.js')).openZips(
+    inner === undefined ? files : zips,
+    new Set(zips),
+    kind,
+    inner,
+  );
+  return { files: inside.files, others: [...others, ...inside.others] };
+}
+
+/** A folder's zips are read only if it has no files of the kind, which would often be their contents over again. */
+async function locateWithZips(name: string, kind: FileKind, alone: boolean): Promise<Listed> {
+  const orZips = { ...kind, patterns: [...kind.patterns, /\.zip$/i] };
+  const listing = await locate(name, orZips, alone).catch((error) => error as DdfError);
+  if (!(listing instanceof Error)) return unzipped(listing, kind);
+  const [, archive, inner] = /^(.*?\.zip)[\\/](.*)$/is.exec(name) ?? [];
+  if (!archive || codeOf(listing) !== 'INPUT_NOT_FOUND') throw listing;
+  const archives = await locate(archive, orZips, alone).catch(() => Promise.reject(listing));
+  const inside = await unzipped(archives, kind, slashed(inner!).replace(/\/+$/, ''));
+  if (inside.files.length === 0) throw listing;
+  return inside;
+}
+
+const nameOf = (path: string | URL): string =>
+  String(path).startsWith('file://') ? fileURLToPath(path) : String(path);
+
+/** Each path is a file, a folder, a glob or a URL, and may lead into a zip. A name that exists is never taken for a glob. */
 export async function surveyInputs(paths: readonly (string | URL | InputFile)[], kind: FileKind): Promise<Listed> {
   const lists: Listed[] = [];
   for (const path of paths) {
-    if (typeof path === 'object' && 'stamp' in path) {
-      lists.push(named([path]));
-      continue;
-    }
-    const name = String(path).startsWith('file://') ? fileURLToPath(path) : String(path);
-    const listing = isUrl(name) && !isS3(name) ? fetched(name).then(named) : expand(name, kind, paths.length === 1);
-    lists.push(await listing.catch((error) => Promise.reject(ioError('read', redacted(name), error))));
+    const isFile = typeof path === 'object' && 'stamp' in path;
+    lists.push(await (isFile ? unzipped(named([path]), kind) : locateWithZips(nameOf(path), kind, paths.length === 1)));
   }
   const files = lists.flatMap((list) => list.files);
   const others = lists.flatMap((list) => list.others);
@@ -157,6 +200,9 @@ export async function surveyInputs(paths: readonly (string | URL | InputFile)[],
   return { files, others: others.filter(({ path }) => !read.has(path)) };
 }
 
-export async function listInputs(paths: readonly (string | URL | InputFile)[], kind: FileKind): Promise<InputFile[]> {
-  return (await surveyInputs(paths, kind)).files;
+/** The files themselves, with no look into zips, as is right for those that ddf may replace. */
+export async function listInputs(paths: readonly (string | URL)[], kind: FileKind): Promise<InputFile[]> {
+  const lists: Listed[] = [];
+  for (const path of paths) lists.push(await locate(nameOf(path), kind, paths.length === 1));
+  return lists.flatMap(({ files }) => files);
 }

@@ -12,6 +12,8 @@ export interface InputFile {
   readonly size: number;
   /** Differs once the file is replaced or written to. */
   readonly stamp: string;
+  /** For a file in a zip, whose `path` only says which folders it is in. */
+  readonly entry?: ZipEntry;
   /** Where an unfinished commit holds it, until that moves it to `path`. */
   readonly stagedPath?: string;
   /** How many of the folders above it belong to its dataset, and so may be hive folders. */
@@ -29,6 +31,15 @@ export interface Found {
   readonly size: number;
   readonly modified: number;
   readonly stamp: string;
+}
+
+export interface ZipEntry {
+  readonly archive: InputFile;
+  /** Of its header. */
+  readonly offset: number;
+  readonly packedSize: number;
+  readonly method: 'stored' | 'deflate' | 'bzip2' | 'zstd' | 'xz';
+  readonly crc: number;
 }
 
 /** A file that is written in order and appears all at once. `close` must follow. */

@@ -1,67 +1,24 @@
 // A text file as bytes in which delimiters and line ends are ASCII: decompressed and, if need be, made UTF-8.
-import { pipeline, Readable } from 'node:stream';
-import { createGunzip } from 'node:zlib';
-import { DdfError, messageOf } from '../errors.js';
-import { signatureOf } from '../store/format.js';
-import { type ByteSource, openFile, rangeSource, readRange, withFile } from '../store/store.js';
+import { DdfError } from '../errors.js';
+import { type Compression, compressionOf, isTar, signatureOf } from '../store/format.js';
+import { type Chunks, unreadable } from '../store/packed/faults.js';
+import { unpacked } from '../store/packed/unpack.js';
+import { type ByteSource, rangeSource, withFile } from '../store/store.js';
 import type { InputFile } from '../store/types.js';
 import { concatBytes } from '../table/rearrange.js';
 import { grouped, printable } from '../wording.js';
 
-/** What stands between a file's bytes and its text. With neither, any range of it can be read directly. */
+/** What stands between a file's bytes and its text. With none of it, any range of it can be read directly. */
 export interface Coding {
-  readonly compression?: 'gzip' | 'zstd';
+  readonly zipped?: true;
+  readonly compression?: Compression;
   /** An encoding with more than one byte to a character, other than UTF-8. */
   readonly wideEncoding?: string;
 }
 
-export const isSeekable = ({ compression, wideEncoding }: Coding): boolean => !compression && !wideEncoding;
+export const isSeekable = (coding: Coding): boolean => !coding.zipped && !coding.compression && !coding.wideEncoding;
 
-type Chunks = AsyncIterable<Uint8Array>;
-
-const CHUNK = 2 ** 18;
 const WIDE = /^(utf-16|gb|big5|euc|shift_jis|iso-2022)/;
-
-async function* fileChunks(file: InputFile): Chunks {
-  const open = openFile(file);
-  try {
-    for (let at = 0; at < file.size; at += CHUNK) yield await readRange(open, at, Math.min(at + CHUNK, file.size));
-  } finally {
-    open.close();
-  }
-}
-
-async function* unzstd(chunks: Chunks): Chunks {
-  const stream = new (await import('../store/zstd.js')).ZstdStream();
-  try {
-    for await (const chunk of chunks) yield* stream.push(chunk);
-    stream.end();
-  } finally {
-    stream.close();
-  }
-}
-
-async function* decompressed(file: InputFile, compression: Coding['compression']): Chunks {
-  const chunks = fileChunks(file);
-  try {
-    // An error in the pipeline comes out of its last stream, so its callback has nothing to do.
-    if (compression === 'gzip')
-      yield* pipeline(Readable.from(chunks, { highWaterMark: 1 }), createGunzip({ chunkSize: 4 * CHUNK }), () => {});
-    else yield* compression ? unzstd(chunks) : chunks;
-  } catch (cause) {
-    if (cause instanceof DdfError) throw cause;
-    const state = /unexpected end/.test(messageOf(cause)) ? 'cut short' : 'damaged';
-    throw new DdfError(
-      'INPUT_INVALID',
-      `${printable(file.name)}: the ${compression} stream is ${state} (${messageOf(cause)}).`,
-      {
-        file: file.name,
-        cause,
-        remedy: 'Copy or download it again.',
-      },
-    );
-  }
-}
 
 async function* transcoded(file: InputFile, chunks: Chunks, encoding: string): Chunks {
   const decoder = new TextDecoder(encoding, { fatal: true });
@@ -92,9 +49,10 @@ export class TextStream {
   position = 0;
   readonly #chunks: AsyncIterator<Uint8Array>;
   #rest: Uint8Array = new Uint8Array(0);
+  #isClosed = false;
 
   constructor(file: InputFile, { compression, wideEncoding }: Coding) {
-    const chunks = decompressed(file, compression);
+    const chunks = unpacked(file, compression);
     this.#chunks = (wideEncoding ? transcoded(file, chunks, wideEncoding) : chunks)[Symbol.asyncIterator]();
   }
 
@@ -102,6 +60,7 @@ export class TextStream {
   async next(most: number): Promise<Uint8Array> {
     while (this.#rest.length === 0) {
       const { done, value } = await this.#chunks.next();
+      if (this.#isClosed) throw new Error('The text was closed while it was being read.');
       if (done) break;
       this.#rest = value;
     }
@@ -132,7 +91,9 @@ export class TextStream {
     return filled;
   };
 
+  /** Fails a read that is under way. */
   async close(): Promise<void> {
+    this.#isClosed = true;
     await this.#chunks.return?.();
   }
 }
@@ -145,7 +106,7 @@ export async function withText<T>(
   end: number,
   use: (source: ByteSource, position: () => number) => Promise<T>,
 ): Promise<T> {
-  if (isSeekable(coding))
+  if (isSeekable(coding) && !file.entry)
     return withFile(file, (open) => use(rangeSource(open, start, Math.min(end, file.size)), () => file.size));
   const stream = new TextStream(file, coding);
   try {
@@ -176,12 +137,21 @@ function utf16Of(head: Buffer): string | undefined {
   return zeros[0] > 0.1 && zeros[1] < zeros[0] / 4 && (zeros[0] > 0.45 || lineEnd([0, 1])) ? 'utf-16be' : undefined;
 }
 
+function checkIsOneFile(file: InputFile, head: Buffer, compression: Compression | undefined): void {
+  const signature = signatureOf(head);
+  const archive = isTar(head) ? 'tar' : ['zip', '7z', 'RAR'].find((name) => name === signature);
+  if (!archive) return;
+  const wrapping = compression ? ` compressed with ${compression}` : file.entry ? ' inside a zip' : '';
+  throw unreadable(file, `it is a ${archive} archive${wrapping}, not text`, 'Unpack it, and read the files in it.');
+}
+
 /** By the file's contents, whatever its name. `encoding` is the one that the user gave. */
 export async function detectCoding(file: InputFile, encoding?: string): Promise<Coding> {
   const raw = await readHead(file, {}, 4096);
-  const signature = signatureOf(raw);
-  const compression = signature === 'gzip' || signature === 'zstd' ? signature : undefined;
+  const compression = compressionOf(raw);
   const head = compression ? await readHead(file, { compression }, 4096) : raw;
+  checkIsOneFile(file, head, compression);
   const given = WIDE.test(encoding ?? '') ? encoding : undefined;
-  return { compression, wideEncoding: !encoding || given?.startsWith('utf-16') ? (utf16Of(head) ?? given) : given };
+  const wideEncoding = !encoding || given?.startsWith('utf-16') ? (utf16Of(head) ?? given) : given;
+  return { ...(file.entry && { zipped: true }), compression, wideEncoding };
 }
