@@ -123,6 +123,12 @@ export function readHead(file: InputFile, coding: Coding, size: number): Promise
   return withText(file, coding, 0, size, async (source) => head.subarray(0, await source(head)));
 }
 
+/** Takes a pass over a file that is compressed or not UTF-8. */
+export async function textSize(file: InputFile, coding: Coding): Promise<number> {
+  if (!coding.compression && !coding.wideEncoding) return file.size;
+  return withText(file, coding, Infinity, Infinity, async (_, position) => position());
+}
+
 /** By a byte-order mark, or else by the zero that Latin text has in every other byte. */
 function utf16Of(head: Buffer): string | undefined {
   if (head.length < 2 || (head.length >= 4 && head.readUInt32LE() === 0xfeff)) return undefined;

@@ -70,9 +70,9 @@ async function* entryChunks(file: InputFile, entry: ZipEntry): Chunks {
     for await (const chunk of entry.packedSize > 0 ? decoded(entry.method, packed, entry.packedSize) : []) {
       if (chunk.length === 0) continue;
       size += chunk.length;
-      crc = joinChecksums(crc, checksumOf(chunk), chunk.length) >>> 0;
+      crc = joinChecksums(crc, checksumOf(chunk), chunk.length);
       // Before the last chunk, since a reader that knows the size need not ask for more.
-      if (size > file.size || (size === file.size && crc !== entry.crc)) throw new Error(WRONG);
+      if (size > file.size || (size === file.size && crc >>> 0 !== entry.crc)) throw new Error(WRONG);
       yield chunk;
     }
     if (size < file.size) throw new Error(WRONG);

@@ -6,11 +6,14 @@ import { nextCut } from '../../../io/text/split.js';
 import { type Coding, detectCoding, withText } from '../../../io/text/stream.js';
 import { printable } from '../../../io/wording.js';
 import { noteRead } from '../bytes-read.js';
+import { linesOfStream } from './stream-lines.js';
 
-/** A whole file, or the lines that start in a range of one that is plain UTF-8. */
+/** A whole file, or the lines that start in a range of its text. */
 export interface TextSpan {
   readonly file: InputFile;
   readonly range?: readonly [start: number, end: number];
+  /** For a range of a file that is not plain UTF-8. */
+  readonly coding?: Coding;
 }
 
 const LINES = { delimiter: ',', quote: null, newline: '\n' } as const;
@@ -21,7 +24,7 @@ async function lineStart(file: InputFile, target: number): Promise<number> {
   return (await nextCut(file, LINES, { offset: target - 1, line: 0 }, target)).offset;
 }
 
-async function textOf({ file, range }: TextSpan): Promise<string> {
+async function bytesOf({ file, range }: TextSpan): Promise<Buffer> {
   const coding: Coding = range ? {} : await detectCoding(file);
   const [start, end] = range ? [await lineStart(file, range[0]), await lineStart(file, range[1])] : [0, Infinity];
   const bytes = await withText(file, coding, start, end, async (source) => {
@@ -33,7 +36,13 @@ async function textOf({ file, range }: TextSpan): Promise<string> {
     }
   });
   noteRead(Math.min(end, file.size) - start);
-  if (isUtf8(bytes)) return start === 0 ? bytes.toString().replace(/^\ufeff/, '') : bytes.toString();
+  return bytes;
+}
+
+async function textOf(span: TextSpan): Promise<string> {
+  const { file, range, coding } = span;
+  const bytes = await (range && coding ? linesOfStream(file, coding, range) : bytesOf(span));
+  if (isUtf8(bytes)) return range?.[0] ? bytes.toString() : bytes.toString().replace(/^\ufeff/, '');
   throw new DdfError('INPUT_INVALID', `${printable(file.name)} is not UTF-8 or UTF-16 text.`, {
     file: file.name,
     remedy: 'Convert it to UTF-8.',

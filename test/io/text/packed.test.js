@@ -21,7 +21,7 @@ describe.each(['rows.csv.bz2', 'rows.csv.xz', 'rows.zip'])('%s', (name) => {
   test('is known by its bytes, and is cut into partitions, two readers at once', async () => {
     const path = file(bytes, 'data.csv');
     const frames = await Promise.all([readCsv(path, { blockSize: '100kB' }), readCsv(path)]);
-    expect(frames[0].npartitions).toBe(3);
+    expect(await frames[0].npartitions()).toBe(3);
     for (const rows of await Promise.all(frames.map((df) => arrays(df)))) expect(rows.join()).toBe(ROWS);
   });
 
@@ -74,7 +74,7 @@ describe('a zip', () => {
       [3, 2021, `${tree}/data/year=2021/part-2.csv.gz`],
       [4, 2021, `${tree}/data/year=2021/part-10.csv`],
     ]);
-    expect([df.npartitions, warnings]).toEqual([4, []]);
+    expect([await df.npartitions(), warnings]).toEqual([4, []]);
     expect(await arrays(await readJsonl(tree))).toEqual([[1]]);
   });
 
