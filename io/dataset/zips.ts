@@ -36,12 +36,13 @@ async function filesIn(archive: InputFile): Promise<Inside[]> {
   // A path serves only to find key=value folders, of which the zip itself is none.
   const top = (isRemote(archive) ? archive.name : archive.path).replace(/=(?=[^\\/]*$)/g, '%3D');
   const above = archive.depth === Infinity ? keyDepth(archive) : (archive.depth ?? 0);
+  const { stamp, digest } = archive;
   return members
     .map((member): Inside => {
       const parts = member.name.split('/').filter((part) => part !== '' && part !== '.');
       const inner = parts.join('/');
       const [path, name] = [`${top}/${inner}`, `${archive.name}/${inner}`];
-      const file = { path, name, size: member.size, stamp: archive.stamp, depth: above + parts.length };
+      const file = { path, name, size: member.size, stamp, digest, depth: above + parts.length };
       return { ...file, inner, open: () => ({ ...file, entry: member.entry(file) }) };
     })
     .sort((a, b) => naturalOrder(a.inner, b.inner));

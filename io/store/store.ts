@@ -80,14 +80,19 @@ async function fetchRange(file: InputFile, into: Uint8Array, position: number): 
   throw changed(file);
 }
 
-export const isRemote = ({ path }: InputFile): boolean => isUrl(path) || path.startsWith(SECRET);
+export function isRemote(file: InputFile): boolean {
+  const { path } = file.unpackedCopy ?? file;
+  return isUrl(path) || path.startsWith(SECRET);
+}
 
 type Closable = OpenFile & { close(): void };
 
 export function openFile(file: InputFile): Closable {
   const signal = file[READER]?.signal;
   signal?.throwIfAborted();
-  const open = file.bytes ? openBytes(file.bytes) : openStored(file);
+  const stored = file.unpackedCopy ?? file;
+  if (stored.entry) throw new Error(`${printable(file.name)} is in a zip, and can only be read in order.`);
+  const open = stored.bytes ? openBytes(stored.bytes) : openStored(stored);
   if (!signal) return open;
   return { ...open, read: (into, position) => open.read(into, position).then(() => signal.throwIfAborted()) };
 }

@@ -14,6 +14,8 @@ export interface InputFile {
   readonly stamp: string;
   /** For a file in a zip, whose `path` only says which folders it is in. */
   readonly entry?: ZipEntry;
+  /** What is read in its place, if it is in a zip and must be read out of order. */
+  readonly unpackedCopy?: InputFile;
   /** Where an unfinished commit holds it, until that moves it to `path`. */
   readonly stagedPath?: string;
   /** How many of the folders above it belong to its dataset, and so may be hive folders. */

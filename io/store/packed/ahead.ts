@@ -9,9 +9,9 @@ const HEAD = 2 ** 20;
 
 /**
  * The same chunks, of which about `room` bytes are made before they are asked for. An error comes out in its place.
- * `return` stops the source at its next chunk.
+ * `return` stops the source at its next chunk, as does `check` by throwing.
  */
-export async function* ahead(source: Chunks, room: number): Chunks {
+export async function* ahead(source: Chunks, room: number, check: () => void): Chunks {
   const chunks = source[Symbol.asyncIterator]();
   const ready: Uint8Array[] = [];
   let [held, taken, turn] = [0, 0, performance.now()];
@@ -25,6 +25,7 @@ export async function* ahead(source: Chunks, room: number): Chunks {
   const pull = async (): Promise<void> => {
     try {
       await share();
+      check();
       const { done, value } = await chunks.next();
       if (done) end = {};
       else held += ready[ready.push(value) - 1]!.length + 1;

@@ -4,7 +4,7 @@ import { createGunzip, createInflateRaw } from 'node:zlib';
 import { checksumOf, joinChecksums } from '../../checksum.js';
 import type { Compression } from '../format.js';
 import { openFile } from '../store.js';
-import type { InputFile, ZipEntry } from '../types.js';
+import { type InputFile, READER, type ZipEntry } from '../types.js';
 import { ahead } from './ahead.js';
 import { type Chunks, faultOf, WRONG } from './faults.js';
 
@@ -92,5 +92,5 @@ async function* decompressed(file: InputFile, chunks: Chunks, compression: Compr
 /** Whoever leaves it early must call its `return`, as `for await` does. */
 export function unpacked(file: InputFile, compression?: Compression): Chunks {
   const chunks = file.entry ? entryChunks(file, file.entry) : fileChunks(file);
-  return ahead(compression ? decompressed(file, chunks, compression) : chunks, AHEAD);
+  return ahead(compression ? decompressed(file, chunks, compression) : chunks, AHEAD, () => file[READER]?.signal?.throwIfAborted());
 }
