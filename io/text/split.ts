@@ -63,6 +63,7 @@ export class BlockReader {
   #stream: TextStream | undefined;
   #next = 0;
   #line = 0;
+  #isClosed = false;
   #queue: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -76,19 +77,23 @@ export class BlockReader {
     return this.#inTurn(async () => {
       if (!this.#stream || index < this.#next) {
         await this.#stream?.close();
+        if (this.#isClosed) throw new Error('A block was asked for after its computation had ended.');
         this.#stream = new TextStream(this.text.file, this.text.coding);
         [this.#next, this.#line] = [0, this.text.data.line];
         await this.#stream.skipTo(this.text.data.offset);
       }
-      while (this.#next < index) await this.#read(this.#stream);
-      const block = await this.#read(this.#stream);
+      const stream = this.#stream!;
+      while (this.#next < index) await this.#read(stream);
+      const block = await this.#read(stream);
       if (this.#next === this.targets.length) await this.#drop();
       return block;
     });
   }
 
-  close(): Promise<void> {
-    return this.#inTurn(() => this.#drop());
+  /** Does not wait for the end of a block that is being read, which may take seconds. */
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    await this.#drop();
   }
 
   async #drop(): Promise<void> {

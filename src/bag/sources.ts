@@ -1,7 +1,8 @@
 // Bags from values, from files and from other bags.
-import { listInputs } from '../../io/dataset/inputs.js';
+import { surveyInputs } from '../../io/dataset/inputs.js';
 import { invalid } from '../../io/errors.js';
-import { detectCoding, isSeekable } from '../../io/text/stream.js';
+import type { InputFile } from '../../io/store/types.js';
+import { detectCoding, isSeekable, textSize } from '../../io/text/stream.js';
 import { shown } from '../../io/wording.js';
 import { Input } from '../delayed/call.js';
 import { checkPaths, type Paths } from '../frame/readers.js';
@@ -57,12 +58,25 @@ export function range(n: number, options: SplitOptions = {}): Bag<number> {
 }
 
 export interface TextOptions {
-  /** About how many bytes make a partition. A compressed or UTF-16 file is never cut. */
+  /** About how many bytes of text make a partition. */
   readonly blockSize?: Size;
   /** Or how many whole files do. */
   readonly filesPerPartition?: number;
   /** An item for each file, rather than for each line. */
   readonly whole?: boolean;
+}
+
+/** Among many files, one that would fit a block at this ratio is not unpacked just to learn its size. */
+const [MANY_FILES, USUAL_PACKING] = [32, 32];
+
+async function spansOf(file: InputFile, blockSize: number): Promise<TextSpan[]> {
+  const coding = await detectCoding(file);
+  const size = await textSize(file, coding);
+  return Array.from({ length: Math.max(1, Math.ceil(size / blockSize)) }, (_, i) => ({
+    file,
+    range: [i * blockSize, Math.min((i + 1) * blockSize, size)],
+    ...(!isSeekable(coding) && { coding }),
+  }));
 }
 
 /** An item for each line, without its line end. */
@@ -73,13 +87,11 @@ export async function readText(paths: Paths, options: TextOptions = {}): Promise
     throw invalid('readText takes blockSize or filesPerPartition, not both.');
   const blockSize = checkSize('blockSize', options.blockSize ?? engineFor().budget.blockSize);
   const whole = checkFlag('whole', options.whole ?? false);
-  const files = await listInputs(checkPaths(paths), { label: 'text', patterns: [/./] });
+  const { files } = await surveyInputs(checkPaths(paths), { label: 'text', patterns: [/./] });
   const spans: TextSpan[] = [];
   for (const file of files) {
-    if (count || whole || file.size <= blockSize || !isSeekable(await detectCoding(file))) spans.push({ file });
-    else
-      for (let at = 0; at < file.size; at += blockSize)
-        spans.push({ file, range: [at, Math.min(at + blockSize, file.size)] });
+    const isSmall = files.length > MANY_FILES && file.size * USUAL_PACKING <= blockSize;
+    for (const span of count || whole || isSmall ? [{ file }] : await spansOf(file, blockSize)) spans.push(span);
   }
   const sizeOf = ({ file, range: [start, end] = [0, file.size] }: TextSpan): number => end - start;
   const groups = count ? pack(spans, () => 1, count) : packFiles(spans, files.length, sizeOf, blockSize);

@@ -66,6 +66,14 @@ function refusal(input: unknown): Error {
   return invalid(`An input must be a path, a URL, bytes, a Blob or a stream, not ${shown(input)}.`, remedy);
 }
 
+export const roomIn = (spool: Spool): Room => ({
+  inMemory: SMALL_SPOOL,
+  newPath() {
+    spool.onDisk = true;
+    return spool.holding.temp.newPath();
+  },
+});
+
 /** A reader's inputs. It owns their streams from the start, so `abandon` must follow unless all goes well. */
 export class Given {
   spool: Spool | undefined;
@@ -95,13 +103,7 @@ export class Given {
     if (!first) return paths;
     const spool = new Spool(first.name, engine, options.signal);
     this.spool = spool;
-    const room: Room = {
-      inMemory: SMALL_SPOOL,
-      newPath() {
-        spool.onDisk = true;
-        return spool.holding.temp.newPath();
-      },
-    };
+    const room = roomIn(spool);
     await spool.fill(async (stop) => {
       // One that fails stops the others.
       const all = new AbortController();

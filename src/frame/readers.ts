@@ -5,6 +5,7 @@ import { inspectCsv } from '../../io/csv/inspect.js';
 import { type FileKind, type Listed, NUMBERED, warnOfSkipped } from '../../io/dataset/file-kinds.js';
 import { surveyInputs } from '../../io/dataset/inputs.js';
 import { invalid } from '../../io/errors.js';
+import { COMPRESSED } from '../../io/store/format.js';
 import { type InputFile, READER } from '../../io/store/types.js';
 import { namesOf } from '../../io/table/types.js';
 import { schemaOfFiles } from '../../io/table/unify.js';
@@ -14,6 +15,8 @@ import type { Plan } from '../plan/nodes.js';
 import { rewrite } from '../plan/walk.js';
 import { unlessAborted } from '../runtime/aborting.js';
 import { checkChoice, checkOptions, checkText, checkTexts, optional } from '../runtime/arguments.js';
+import { engineFor } from '../runtime/engine.js';
+import { Spool } from '../runtime/spool.js';
 import { type CsvReadOptions, csvOptions } from './csv-options.js';
 import { DataFrame } from './dataframe.js';
 import { Given, type Inputs } from './inputs.js';
@@ -83,7 +86,7 @@ async function checkedParquetPlan(list: List, options: ParquetReadOptions): Prom
 
 const textFiles = (label: string, ...tiers: string[]): FileKind => ({
   label,
-  patterns: [...tiers.map((tier) => new RegExp(`\\.(${tier})(\\.(gz|zstd?))?$`, 'i')), NUMBERED],
+  patterns: [...tiers.map((tier) => new RegExp(`\\.(${tier})${COMPRESSED}$`, 'i')), NUMBERED],
 });
 
 export const READERS = {
@@ -101,19 +104,34 @@ export function checkPaths(paths: Paths): (string | URL)[] {
   return list;
 }
 
-/** `list` is called once the options have been checked. */
-async function planListed(format: Format, list: () => Promise<Listed>, options: ReadOptions): Promise<Plan> {
+/** `list` is called once the options have been checked. `own` has the frame's spool, or gets one if it needs one. */
+async function planListed(
+  format: Format,
+  list: () => Promise<Listed>,
+  options: ReadOptions,
+  own: { spool?: Spool },
+): Promise<Plan> {
   const { kind, plan } = READERS[format];
   const reader: { signal?: AbortSignal } = {};
   const files = async (): Promise<InputFile[]> => {
     const listed = await list();
     if (listed.others.length > 0) warnOfSkipped(listed.others, kind, warnOf(options));
+    let found = listed.files;
+    const zipped = format === 'parquet' || format === 'arrow' ? found.find(({ entry }) => entry) : undefined;
+    if (zipped) {
+      own.spool ??= new Spool(zipped.name, engineFor(options), options.signal);
+      found = await (await import('./zipped.js')).withCopies(found, own.spool);
+    }
     reader.signal = options.signal;
-    return reader.signal ? listed.files.map((file) => ({ ...file, [READER]: reader })) : listed.files;
+    return reader.signal ? found.map((file) => ({ ...file, [READER]: reader })) : found;
   };
   const planned = await plan(files, options);
   reader.signal = undefined;
-  return planned;
+  const { spool } = own;
+  if (!spool) return planned;
+  // The scan needs it, and `unpersist` looks for it in the root, which may be a sort by the index.
+  const [root] = rewrite([planned], (node) => (node.inputs.length === 0 ? { ...node, spool } : node));
+  return { ...root!, spool };
 }
 
 export async function readListed<Row extends object>(
@@ -121,7 +139,13 @@ export async function readListed<Row extends object>(
   list: () => Promise<Listed>,
   options: object,
 ): Promise<DataFrame<Row>> {
-  return new DataFrame(await planListed(format, list, options));
+  const own: { spool?: Spool } = {};
+  try {
+    return new DataFrame(await planListed(format, list, options, own));
+  } catch (error) {
+    await own.spool?.release();
+    throw error;
+  }
 }
 
 async function read<Row extends object>(format: Format, inputs: Inputs, options: ReadOptions): Promise<DataFrame<Row>> {
@@ -129,12 +153,7 @@ async function read<Row extends object>(format: Format, inputs: Inputs, options:
   const list = async (): Promise<Listed> => surveyInputs(await given.paths(options), READERS[format].kind);
   try {
     const signal = typeof options.signal?.addEventListener === 'function' ? options.signal : undefined;
-    const plan = await unlessAborted(planListed(format, list, options), signal);
-    const { spool } = given;
-    if (!spool) return new DataFrame(plan);
-    // The scan needs it, and `unpersist` looks for it in the root, which may be a sort by the index.
-    const [root] = rewrite([plan], (node) => (node.inputs.length === 0 ? { ...node, spool } : node));
-    return new DataFrame({ ...root!, spool });
+    return new DataFrame(await unlessAborted(planListed(format, list, options, given), signal));
   } catch (error) {
     await given.abandon();
     given.spool?.engine.checkOpen();

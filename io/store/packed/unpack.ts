@@ -92,5 +92,7 @@ async function* decompressed(file: InputFile, chunks: Chunks, compression: Compr
 /** Whoever leaves it early must call its `return`, as `for await` does. */
 export function unpacked(file: InputFile, compression?: Compression): Chunks {
   const chunks = file.entry ? entryChunks(file, file.entry) : fileChunks(file);
-  return ahead(compression ? decompressed(file, chunks, compression) : chunks, AHEAD, () => file[READER]?.signal?.throwIfAborted());
+  return ahead(compression ? decompressed(file, chunks, compression) : chunks, AHEAD, () =>
+    file[READER]?.signal?.throwIfAborted(),
+  );
 }

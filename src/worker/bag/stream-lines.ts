@@ -39,14 +39,19 @@ export async function linesOfStream(
   if (place && place.target > start) await place.stream.close();
   const stream = place && place.target <= start ? place.stream : new TextStream(file, coding);
   const parts: Uint8Array[] = [];
+  let hasMore: boolean;
   try {
     await advance(stream, start);
     await advance(stream, end, parts);
+    const next = await stream.next(STEP);
+    stream.unread(next);
+    hasMore = next.length > 0;
   } catch (error) {
     await stream.close();
     throw error;
   }
-  if (stream.position < end) await stream.close();
+  // Reading on makes a decoder check its last checksum, and shows whether any text is left.
+  if (!hasMore) await stream.close();
   else {
     if (places.size === KEPT.streams) await take(places.keys().next().value!)!.stream.close();
     places.set(key, { stream, target: end, timer: setTimeout(() => take(key)!.stream.close(), KEPT.ms).unref() });
