@@ -75,8 +75,7 @@ export async function withInput<T>(
   checkShaping(line);
   const join = line.text('join');
   if (join === '-' && paths.includes('-')) throw invalid('Standard input cannot be both an input and --join.');
-  const find = async (names: readonly string[]): Promise<Found> =>
-    findInputs(await session.unlessInterrupted(Promise.all(names.map((path) => spooled(path, session.temp)))));
+  const find = async (names: readonly string[]): Promise<Found> => findInputs(await spooled(names, session));
   const [found, other] = [await find(paths), join === undefined ? undefined : await find([join])];
   const files = [...found.files, ...(other?.files ?? [])];
   session.warmFor(files);

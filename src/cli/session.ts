@@ -1,9 +1,9 @@
 // What every command shares: the engine, interruption, and how things are said.
 import { DdfError, type Warning } from '../../io/errors.js';
-import type { TempFolder } from '../../io/store/temp.js';
 import { placeText, plural, printable } from '../../io/wording.js';
 import type { Engine } from '../delayed/engine.js';
 import type { DataFrame } from '../frame/dataframe.js';
+import type { Given } from '../frame/inputs.js';
 import { ANALYSIS, type Analyzed } from '../lower/execute.js';
 import type { WriteResult } from '../lower/write/files.js';
 import { canDraw, ProgressBar } from '../observe/progress.js';
@@ -24,8 +24,8 @@ export interface Surroundings {
 
 export class Session {
   readonly json: boolean;
-  /** Lasts until the command ends. */
-  readonly temp: TempFolder;
+  /** Their copies of streams last until the command ends. */
+  readonly given: Given[] = [];
   run: Analyzed;
   rejects: Rejects | undefined;
   /** Something has gone to stdout, and cannot be taken back. */
@@ -46,7 +46,6 @@ export class Session {
   ) {
     this.json = line.has('json');
     this.#quiet = line.has('quiet');
-    this.temp = engine.newTempFolder();
     this.run = { signal };
     this.#bar = !this.#quiet && canDraw(process.stderr) ? new ProgressBar(process.stderr) : undefined;
     if (this.#bar) this.engine.listen(this.#bar.listener);
@@ -88,7 +87,7 @@ export class Session {
       if (analysis) console.error(analysis.text);
     } finally {
       await dashboard?.close();
-      await this.temp.remove();
+      await Promise.all(this.given.map((given) => given.abandon()));
       if (this.line.has('cluster')) await this.engine.close();
     }
   }
