@@ -25,7 +25,7 @@ test.each(examples)('the example in %s runs', async (_, code) => {
   expect(await node(['main.mjs'], { cwd })).toMatchObject({ code: 0, stderr: '', stdout: expect.stringMatching(/\w/) });
 });
 
-const CHECKED = readFileSync(join(ROOT, 'test/examples.test.js'), 'utf8');
+const CHECKED = ['examples', 'examples-streams'].map((name) => readFileSync(join(ROOT, `test/${name}.test.js`))).join();
 const isUnchecked = (name) => name.endsWith('.js') && !CHECKED.includes(`example('${name.slice(0, -3)}')`);
 
 test.each(readdirSync(join(ROOT, 'examples')).filter(isUnchecked))('examples/%s runs', async (name) => {

@@ -1,17 +1,8 @@
 // Each example's result, against what native DuckDB makes of the same files.
-import { pathToFileURL } from 'node:url';
-import { expect, onTestFinished, test, vi } from 'vitest';
-import { ROOT } from './support/files.js';
+import { expect, test } from 'vitest';
+import { example } from './support/example.js';
 import { arrays } from './support/frames.js';
 import { literal, sql } from './support/oracle.js';
-
-async function example(name) {
-  const table = vi.spyOn(console, 'table').mockImplementation(() => {});
-  onTestFinished(() => table.mockRestore());
-  const exported = await import(pathToFileURL(`${ROOT}/examples/${name}.js`).href);
-  expect(table.mock.calls[0][0].length).toBeGreaterThan(0);
-  return exported;
-}
 
 async function expectSame(df, query) {
   const near = (value) =>

@@ -17,7 +17,7 @@ export const times = (length, make) => Array.from({ length }, (_, i) => make(i))
 /** An instant within so many seconds after `start`, as ISO 8601 text. */
 export const within = (start, seconds) => new Date(Date.parse(start) + below(1000 * seconds)).toISOString();
 
-const folder = mkdtempSync(join(tmpdir(), 'ddf-example-'));
+export const folder = mkdtempSync(join(tmpdir(), 'ddf-example-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
 
 /** Writes the lines to a file, and gives its path. */
