@@ -3,9 +3,10 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { storeOf } from '../../../io/store/folders.ts';
-import { unpacked } from '../../../io/store/packed/unpack.ts';
+import { READER } from '../../../io/store/types.ts';
+import { textSize } from '../../../io/text/stream.ts';
 import { readText } from '../../../src/bag/index.ts';
-import { readCsv, readJsonl } from '../../../src/index.ts';
+import { readCsv, readJsonl, readParquet } from '../../../src/index.ts';
 import { effort } from '../../support/effort.js';
 import { file, folder, ROOT } from '../../support/files.js';
 import { arrays, failure } from '../../support/frames.js';
@@ -23,6 +24,12 @@ describe.each(['rows.csv.bz2', 'rows.csv.xz', 'rows.zip'])('%s', (name) => {
     const frames = await Promise.all([readCsv(path, { blockSize: '100kB' }), readCsv(path)]);
     expect(await frames[0].npartitions()).toBe(3);
     for (const rows of await Promise.all(frames.map((df) => arrays(df)))) expect(rows.join()).toBe(ROWS);
+  });
+
+  test('is cut into the partitions of a bag', async () => {
+    const bag = await readText(at(name), { blockSize: 50_003 });
+    expect(bag.npartitions).toBe(5);
+    expect((await bag.compute()).slice(1).join('\n').replaceAll('"\n', ',').replaceAll('"', '')).toBe(ROWS);
   });
 
   test('is an error when cut short', async () => {
@@ -51,15 +58,16 @@ test.each(['rows.csv.bz2', 'rows.csv.xz'])('other bytes after %s are an error', 
   expect(error.message).toMatch(/stream is damaged/);
 });
 
-test('a decoder lets the thread do other work, and stops when its reader leaves', async () => {
+test('a decoder lets timers run, and a signal stops it', async () => {
   // 80 GB of text.
   const path = file(Buffer.concat(Array(100_000).fill(bytesOf('long.csv.bz2'))));
-  let hadTurn = false;
-  for await (const _ of unpacked({ ...(await storeOf(path).stat(path)), path, name: path }, 'bzip2')) {
-    if (hadTurn) break;
-    setTimeout(() => (hadTurn = true));
-  }
-  expect(hadTurn).toBe(true);
+  const source = {
+    ...(await storeOf(path).stat(path)),
+    path,
+    name: path,
+    [READER]: { signal: AbortSignal.timeout(50) },
+  };
+  await expect(textSize(source, { compression: 'bzip2' })).rejects.toThrow(/aborted/);
 });
 
 describe('a zip', () => {
@@ -82,8 +90,14 @@ describe('a zip', () => {
     expect(await values(`${tree}/data/year=2021/part-10.csv`)).toEqual([4]);
     expect(await values(`${tree}/data/year=2020/`)).toEqual([1, 2]);
     expect(await values(`${at('tr*.zip')}/**/part-*`)).toEqual([3, 4]);
-    expect(await (await readText(`${tree}/**/part-*`)).toArray()).toEqual(['v', '3', 'v', '4']);
+    expect(await (await readText(`${tree}/**/part-*`)).compute()).toEqual(['v', '3', 'v', '4']);
     expect((await failure(readCsv(`${tree}/b.csv`))).message).toMatch(/tree\.zip: this zip has no b\.csv, only/);
+  });
+
+  test('may hold Parquet, and may come as bytes', async () => {
+    for (const input of [at('parquet.zip'), bytesOf('parquet.zip')])
+      expect(await (await readParquet(input)).toRows()).toEqual([1, 2].map((k) => ({ v: 1, k })));
+    expect(await values(bytesOf('tree.zip'))).toEqual([1, 2, 3, 4]);
   });
 
   test('may be zip64, and its one file may have any name', async () => {
