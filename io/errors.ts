@@ -42,6 +42,8 @@ export type Remedy = string | { readonly library: string; readonly cli: string }
 export interface Place {
   readonly file?: string;
   readonly line?: number;
+  /** From 1, in a file that `readJson` reads. */
+  readonly record?: number;
   readonly column?: string;
   readonly step?: string;
   readonly partition?: number;
@@ -52,6 +54,7 @@ export class DdfError extends Error {
   readonly code: DdfErrorCode;
   declare readonly file?: string;
   declare readonly line?: number;
+  declare readonly record?: number;
   declare readonly column?: string;
   declare readonly step?: string;
   declare readonly partition?: number;
@@ -81,6 +84,7 @@ export interface Warning extends Place {
     | 'ENCODING_GUESSED'
     | 'TITLE_SKIPPED'
     | 'EMPTY_ROWS'
+    | 'ONE_RECORD'
     | 'BAD_ROW'
     | 'SPREADSHEET_FORMULA'
     | 'HIVE_KEY'

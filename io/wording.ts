@@ -25,8 +25,13 @@ export function shown(value: unknown): string {
 }
 
 /** `trips.csv, line 12, column "fare"` */
-export function placeText({ file, line, column }: Place): string {
-  return [file && printable(file), line && `line ${grouped(line)}`, column !== undefined && `column ${quoted(column)}`]
+export function placeText({ file, line, record, column }: Place): string {
+  return [
+    file && printable(file),
+    line && `line ${grouped(line)}`,
+    record && `record ${grouped(record)}`,
+    column !== undefined && `column ${quoted(column)}`,
+  ]
     .filter(Boolean)
     .join(', ');
 }

@@ -36,6 +36,7 @@ const results = await Promise.allSettled([
     minify: true,
   }),
   compile('io/csv'),
+  compile('io/json'),
   ...ON_HEAP.map((folder, i) => compile(folder, '--importMemory', '--memoryBase', String(1024 + i * 2 ** 17))),
 ]);
 for (const { reason } of results.filter((result) => result.status === 'rejected')) {

@@ -20,7 +20,7 @@ export { type Expr, expr } from './expr/builder.js';
 export { DataFrame, type GroupBy, type Resampled } from './frame/dataframe.js';
 export type { IterableOptions } from './frame/from-iterable.js';
 export type { Input, Inputs } from './frame/inputs.js';
-export type { JsonlReadOptions } from './frame/json-plan.js';
+export type { JsonlReadOptions, JsonReadOptions } from './frame/json-plan.js';
 export type { ArrowReadOptions, CsvReadOptions, ParquetReadOptions, Paths } from './frame/readers.js';
 export type { ExplainOptions, RowOptions } from './frame/results.js';
 export type { MemoryOptions } from './frame/sources.js';
@@ -34,6 +34,7 @@ export type { EngineEvent, Progress } from './runtime/events.js';
 
 export const readArrow = checked('readArrow', readers.readArrow, PATHS, { isAsync: true });
 export const readCsv = checked('readCsv', readers.readCsv, PATHS, { isAsync: true });
+export const readJson = checked('readJson', readers.readJson, PATHS, { isAsync: true });
 export const readJsonl = checked('readJsonl', readers.readJsonl, PATHS, { isAsync: true });
 export const readParquet = checked('readParquet', readers.readParquet, PATHS, { isAsync: true });
 

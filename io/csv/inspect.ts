@@ -1,5 +1,7 @@
 // Everything that must be known of a set of CSV files before any is decoded.
 import { DdfError, invalid, type Warn, withRemedy } from '../errors.js';
+import { notCsv } from '../json/advice.js';
+import { sniffJson } from '../json/sniff.js';
 import type { InputFile } from '../store/types.js';
 import { STRING } from '../table/types.js';
 import { type Example, filesText } from '../text/doubts.js';
@@ -48,6 +50,7 @@ export interface CsvTable {
 async function readLayout(file: InputFile, coding: Coding, options: CsvOptions): Promise<Layout> {
   for (let size = 2 ** 16; ; size = Math.min(size * 16, MAX_ROW_BYTES)) {
     const head = await readHead(file, coding, size);
+    if (options.delimiter === undefined && sniffJson(head, head.length < size).isCertain) throw notCsv(file.name);
     const layout = sniff(file.name, head, head.length < size, options);
     if (layout) return layout;
     if (size < MAX_ROW_BYTES) continue;

@@ -95,6 +95,8 @@ export interface Dialect {
   readonly newline: '\n' | '\r';
   /** Spaces at the start of a field are no part of it. */
   readonly padded?: boolean;
+  /** For JSON whose rows are not lines: objects one after another, or an array of objects or of any values. */
+  readonly json?: 'objects' | 'array' | 'values';
 }
 
 /** An instance whose memory has grown past this is dropped after use, since memory never shrinks. */

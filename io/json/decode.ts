@@ -1,4 +1,4 @@
-// A run of JSON lines to a batch.
+// A run of JSON records to a batch, for both readers.
 import { DdfError, type DdfErrorCode, type Remedy, type Warn } from '../errors.js';
 import type { ByteSource } from '../store/store.js';
 import { type Batch, emptyBatch } from '../table/column.js';
@@ -10,35 +10,46 @@ import { type DataType, type Field, isFloat, namesOf, type Schema, sameType, typ
 import { AMOUNT_PLACES, placesOf, printsBack } from '../text/digits.js';
 import { amountTooLong, numberRounded } from '../text/doubts.js';
 import { keyColumn } from '../text/keys.js';
-import type { TextFile } from '../text/split.js';
+import type { Start, TextFile } from '../text/split.js';
 import { placeText, quoted } from '../wording.js';
-import { type Line, walkLines } from './lines.js';
+import { walkLines } from './lines.js';
+import { type JsonRecord, placeOf, type Window } from './records.js';
+import { walkRun } from './run.js';
 import { KIND, kindOf, TAKES } from './shape.js';
 
-export interface JsonlFormat {
+export interface JsonFormat {
   /** Every column, whether or not it is being read. */
   readonly all: Schema;
   /** Those whose type the user gave. */
   readonly given: readonly string[];
   readonly onBadRow: 'error' | 'skip';
+  /** Absent for `readJsonl`. */
+  readonly reader?: 'readJson';
   readonly quiet?: boolean;
   /** The columns whose floats were inferred from samples that lost no digits, with the places that all those had. */
   readonly watched?: readonly { readonly name: string; readonly places?: number }[];
 }
 
-const SKIP: Remedy = {
-  library: "JSON Lines has one object on each line. Mend it, or pass onBadRow: 'skip'.",
-  cli: 'JSON Lines has one object on each line. Mend it, or pass --rejects FILE.',
+const SKIP_LINE: Remedy = {
+  library:
+    "JSON Lines has one object on each line. Mend it, or pass onBadRow: 'skip'. If objects span or share lines, use readJson.",
+  cli: 'JSON Lines has one object on each line. Mend it, or pass --rejects FILE. If objects span or share lines, pass --records .',
 };
 
-export function badLine(
+const SKIP: Remedy = {
+  library: "Mend the record, or pass onBadRow: 'skip' to leave it out.",
+  cli: 'Mend the record, or pass --rejects FILE to leave it out.',
+};
+
+export function badRecord(
   file: string,
-  { number, text }: Line,
+  record: JsonRecord,
   problem: string,
   code: DdfErrorCode = 'INPUT_INVALID',
-  remedy = SKIP,
+  remedy = record.number ? SKIP : SKIP_LINE,
 ): DdfError {
-  const place = { file, line: number || undefined };
+  const place = placeOf(file, record);
+  const text = record.number ? record.text.slice(0, 1000).replace(/\s*[\r\n]\s*/g, ' ') : record.text;
   return new DdfError(code, `${placeText(place)}: ${problem}: ${quoted(text, 60)}`, { ...place, remedy });
 }
 
@@ -63,7 +74,7 @@ function writtenFloats(value: unknown, type: DataType): string[] {
   return number === undefined ? [] : [number];
 }
 
-class LineDecoder {
+class RecordDecoder {
   readonly #watched: Map<string, number | undefined>;
   private readonly file: string;
   readonly #known: Set<string>;
@@ -71,7 +82,7 @@ class LineDecoder {
 
   constructor(
     private readonly text: TextFile,
-    private readonly format: JsonlFormat,
+    private readonly format: JsonFormat,
     private readonly schema: Schema,
     private readonly warn: Warn,
   ) {
@@ -86,7 +97,7 @@ class LineDecoder {
     }
   }
 
-  decode(all: readonly Line[]): Batch {
+  decode(all: readonly JsonRecord[]): Batch {
     const { given, onBadRow } = this.format;
     // Which rows are skipped must not depend on which columns are being read.
     const checked = onBadRow === 'skip' ? this.format.all.filter(({ name }) => given.includes(name)) : [];
@@ -94,27 +105,30 @@ class LineDecoder {
       (field) =>
         !this.#column(
           field,
-          all.filter(({ record }) => record),
+          all.filter(({ fields }) => fields),
         ),
     );
-    const lines = all.filter((line) => this.#isRecord(line) && suspects.every((field) => this.#fits(field, line)));
+    const records = all.filter(
+      (record) => this.#isRecord(record) && suspects.every((field) => this.#fits(field, record)),
+    );
     const columns = this.schema.map(
       (field) =>
-        keyColumn(this.text, field.name, lines.length) ??
-        this.#column(field, lines) ??
-        (lines.find((line) => !this.#fits(field, line)) as never),
+        keyColumn(this.text, field.name, records.length) ??
+        this.#column(field, records) ??
+        (records.find((record) => !this.#fits(field, record)) as never),
     );
-    for (const field of this.schema) if (this.#watched.has(field.name)) this.#checkDigits(field, lines);
-    return { names: namesOf(this.schema), columns, length: lines.length };
+    for (const field of this.schema) if (this.#watched.has(field.name)) this.#checkDigits(field, records);
+    return { names: namesOf(this.schema), columns, length: records.length };
   }
 
-  #checkDigits({ name, type }: Schema[number], lines: readonly Line[]): void {
+  #checkDigits({ name, type }: Schema[number], records: readonly JsonRecord[]): void {
     const places = this.#watched.get(name);
-    for (const { record, number: line } of lines) {
-      for (const value of Object.hasOwn(record!, name) ? writtenFloats(record![name], type) : []) {
+    for (const record of records) {
+      const { fields } = record;
+      for (const value of Object.hasOwn(fields!, name) ? writtenFloats(fields![name], type) : []) {
         const isAmount = places !== undefined && places === placesOf(value);
         if (printsBack(value, isAmount && places <= AMOUNT_PLACES)) continue;
-        const example = { value, file: this.file, line };
+        const example = { ...placeOf(this.file, record), value };
         if (isAmount) throw amountTooLong(name, example, places);
         this.warn(numberRounded(name, example, typeName(type)));
         this.#watched.delete(name);
@@ -123,59 +137,60 @@ class LineDecoder {
     }
   }
 
-  #column(field: Field, lines: readonly Line[]): Batch['columns'][number] | undefined {
+  #column(field: Field, records: readonly JsonRecord[]): Batch['columns'][number] | undefined {
     const [{ name, type }, adapt] = [field, this.#adapters.get(field)!];
     try {
       return columnFromValues(
-        lines.map(({ record }) => (Object.hasOwn(record!, name) ? adapt(record![name]) : null)),
+        records.map(({ fields }) => (Object.hasOwn(fields!, name) ? adapt(fields![name]) : null)),
         type,
         name,
       );
     } catch (error) {
-      if (!(error instanceof DdfError) || (error.code !== 'TYPE_MISMATCH' && lines.length === 1))
-        throw badLine(this.file, lines[0]!, (error as Error).message, 'LIMIT_EXCEEDED');
+      if (!(error instanceof DdfError) || (error.code !== 'TYPE_MISMATCH' && records.length === 1))
+        throw badRecord(this.file, records[0]!, (error as Error).message, 'LIMIT_EXCEEDED');
       return undefined;
     }
   }
 
-  /** False if the line is skipped. */
-  #refuse(line: Line, reason: string, code?: DdfErrorCode, remedy?: Remedy): false {
-    if (this.format.onBadRow !== 'skip') throw badLine(this.file, line, reason, code, remedy);
-    const place = { file: this.file, line: line.number };
+  /** False if the record is skipped. */
+  #refuse(record: JsonRecord, reason: string, code?: DdfErrorCode, remedy?: Remedy): false {
+    if (this.format.onBadRow !== 'skip') throw badRecord(this.file, record, reason, code, remedy);
+    const place = placeOf(this.file, record);
     this.warn({
       code: 'BAD_ROW',
       message: `${placeText(place)}: skipped a row: ${reason}.`,
       ...place,
       reason,
-      text: line.text,
+      text: record.text,
     });
     return false;
   }
 
-  #tooNarrow(line: Line, problem: string): never {
-    throw badLine(
+  #tooNarrow(record: JsonRecord, problem: string): never {
+    throw badRecord(
       this.file,
-      line,
+      record,
       problem,
       'TYPE_TOO_NARROW',
       "The columns came from a sample. Pass types, or infer: 'all'.",
     );
   }
 
-  #isRecord(line: Line): boolean {
-    if (!line.record) return this.#refuse(line, line.problem!);
-    for (const key in line.record) if (!this.#known.has(key)) this.#tooNarrow(line, `the key ${quoted(key)} is new`);
+  #isRecord(record: JsonRecord): boolean {
+    if (!record.fields) return this.#refuse(record, record.problem!);
+    for (const key in record.fields)
+      if (!this.#known.has(key)) this.#tooNarrow(record, `the key ${quoted(key)} is new`);
     return true;
   }
 
-  #fits(field: Schema[number], line: Line): boolean {
-    if (this.#column(field, [line])) return true;
+  #fits(field: Schema[number], record: JsonRecord): boolean {
+    if (this.#column(field, [record])) return true;
     const problem = `column ${quoted(field.name)} has a value that ${typeName(field.type)} cannot hold exactly`;
-    if (!this.format.given.includes(field.name) && field.type.kind !== 'string') this.#tooNarrow(line, problem);
+    if (!this.format.given.includes(field.name) && field.type.kind !== 'string') this.#tooNarrow(record, problem);
     if (!this.format.given.includes(field.name))
-      throw badLine(this.file, line, problem, 'BAD_VALUE', 'Text must be well-formed Unicode.');
+      throw badRecord(this.file, record, problem, 'BAD_VALUE', 'Text must be well-formed Unicode.');
     return this.#refuse(
-      line,
+      record,
       problem,
       'BAD_VALUE',
       'The type was given, so it is not widened. Mend the value, or give another type.',
@@ -183,21 +198,27 @@ class LineDecoder {
   }
 }
 
-/** It may stop once it has `limit` rows. */
-export async function decodeJsonl(
-  range: { text: TextFile; source: ByteSource; line: number },
-  format: JsonlFormat,
+/**
+ * The source holds whole records, with only whitespace or commas between them, and perhaps the end of their array. It
+ * may stop once it has `limit` rows.
+ */
+export async function decodeJson(
+  range: { text: TextFile; source: ByteSource } & Start,
+  format: JsonFormat,
   schema: Schema,
   limit: number,
   warn: Warn,
 ): Promise<Batch> {
-  const decoder = new LineDecoder(range.text, format, schema, warn);
+  const { text, source } = range;
+  const decoder = new RecordDecoder(text, format, schema, warn);
   const batches = [emptyBatch(schema)];
   let rows = 0;
-  await walkLines(range.text.file.name, range.source, range.line, (parse) => {
+  const visit = ({ parse }: Window): boolean => {
     batches.push(decoder.decode(parse()));
     rows += batches.at(-1)!.length;
     return rows >= limit;
-  });
+  };
+  if (text.dialect.json) await walkRun(text.file.name, text.dialect, source, range, visit);
+  else await walkLines(text.file.name, text.dialect, source, range.line, visit);
   return concatBatches(batches);
 }

@@ -1,38 +1,44 @@
-// The columns of a set of JSON Lines files.
+// The columns of a set of JSON files.
 import { DdfError, type Warn, type Warning } from '../errors.js';
-import { memorySource, rangeSource, readRange, withFile } from '../store/store.js';
 import type { InputFile } from '../store/types.js';
 import { childTypes, type DataType, isFloat, namesOf, typeName } from '../table/types.js';
 import { areFew, doubt, numberRounded, spelled, straysText, typesOption } from '../text/doubts.js';
 import { withKeys } from '../text/keys.js';
 import { Sampler } from '../text/sampling.js';
 import type { TextFile } from '../text/split.js';
-import { type Coding, detectCoding, isSeekable, withText } from '../text/stream.js';
+import { detectCoding } from '../text/stream.js';
 import { printable, unknownColumn } from '../wording.js';
-import { badLine, type JsonlFormat } from './decode.js';
-import { type Line, walkLines } from './lines.js';
+import { TOP, takenAsRow, wrapped } from './advice.js';
+import { badRecord, type JsonFormat } from './decode.js';
+import { type Opened, wrapperOf } from './document.js';
+import { type JsonRecord, placeOf } from './records.js';
 import { Shape } from './shape.js';
+import { sniffFile } from './sniff.js';
+import { surveyJson, surveyLines } from './survey.js';
 
-const NO_RECORD = 'No line of the input is a JSON object, as each line of JSON Lines must be. Check its format.';
+const NO_LINE = 'No line of the input is a JSON object, as each line of JSON Lines must be. Check its format.';
+const NO_RECORD = 'No record of the input is a JSON object. Check its format.';
+const TOO_MANY = 'Give that column the type string, or a map type.';
 
-export interface JsonlOptions {
+export interface JsonOptions {
   readonly types: ReadonlyMap<string, DataType>;
   readonly infer: 'sample' | 'all';
   readonly onBadRow: 'error' | 'skip';
   readonly hive: boolean;
+  /** Absent for `readJsonl`. */
+  readonly reader?: 'readJson';
+  readonly records?: string;
 }
 
-export interface JsonlTable {
+export interface JsonTable {
   readonly files: readonly TextFile[];
-  readonly format: JsonlFormat;
+  readonly format: JsonFormat;
   readonly sampled: boolean;
 }
 
-const SAMPLE_BYTES = 2 ** 16;
-
 /** An object puts keys such as "2020" first, so those are looked for in the text. */
-function keysInOrder({ record, text }: Line): string[] {
-  const keys = Object.keys(record!);
+function keysInOrder({ fields, text }: JsonRecord): string[] {
+  const keys = Object.keys(fields!);
   const place = (key: string): number => text.replace(/"\s+:/g, '":').indexOf(`${JSON.stringify(key)}:`);
   return /^\d+$/.test(keys[0] ?? '') && keys.length < 1000
     ? keys
@@ -42,50 +48,19 @@ function keysInOrder({ record, text }: Line): string[] {
     : keys;
 }
 
-/** Returns the size of the file's text. */
-async function look(
-  file: InputFile,
-  coding: Coding,
-  sampler: Sampler,
-  add: (lines: readonly Line[]) => void,
-): Promise<number> {
-  const all = (parse: () => Line[]): boolean => Boolean(add(parse()));
-  if (!isSeekable(coding)) {
-    let windows = 0;
-    const some = (parse: () => Line[], bytes: number): boolean => sampler.wants(bytes, windows++ === 0) && all(parse);
-    return withText(file, coding, 0, Infinity, (source, position) =>
-      walkLines(file.name, source, 1, some).then(position),
-    );
-  }
-  const budget = sampler.budgetFor(file);
-  await withFile(file, async (open) => {
-    let left = budget >= file.size ? Infinity : budget / 8;
-    await walkLines(file.name, rangeSource(open, 0, file.size), 1, (parse, bytes) => {
-      left -= bytes;
-      return all(parse) || left <= 0;
-    });
-    for (let i = 1, count = left > 0 ? 0 : Math.ceil(budget / SAMPLE_BYTES); i <= count; i++) {
-      const end = Math.ceil((file.size * i) / count);
-      const sample = await readRange(open, Math.max(0, end - SAMPLE_BYTES), end);
-      await walkLines(
-        file.name,
-        memorySource(sample.subarray(sample.indexOf(10) + 1 || sample.length)),
-        0,
-        (parse) => all(() => parse().map((line) => ({ ...line, number: 0 }))),
-        end < file.size,
-      );
-    }
-  });
-  return file.size;
-}
-
 const hasFloats = (type: DataType): boolean => isFloat(type) || childTypes(type).some(hasFloats);
 
 /** About a column whose type was inferred. */
 function doubtAbout(column: string, shape: Shape): Warning | undefined {
   const { type, rounded, numbers, texts, firstText } = shape;
   if (rounded) return numberRounded(column, rounded, typeName(type));
-  if (type.kind !== 'string' || !firstText || !areFew(texts, numbers + texts, firstText.value)) return undefined;
+  if (type.kind !== 'string' || !firstText || !areFew(texts, numbers + texts, firstText.value) || numbers === 0) {
+    const { mixed } = shape;
+    if (!mixed) return undefined;
+    const problem = `${printable(mixed.value.slice(0, 60))} is of another kind than the values before it, so all are kept as text`;
+    const remedy = spelled((form) => `Pass ${typesOption(column, typeName(type))[form]} to accept that.`);
+    return doubt('STRAY_VALUE', { ...mixed, column }, problem, remedy);
+  }
   const skip = { library: "onBadRow: 'skip'", cli: '--rejects FILE' };
   const remedy = spelled(
     (form) =>
@@ -94,54 +69,54 @@ function doubtAbout(column: string, shape: Shape): Warning | undefined {
   return doubt('STRAY_VALUE', { ...firstText, column }, straysText(firstText.value, texts, 'numbers'), remedy);
 }
 
-export async function inspectJsonl(
-  inputs: readonly InputFile[],
-  options: JsonlOptions,
-  warn: Warn,
-): Promise<JsonlTable> {
-  const { types, infer, onBadRow } = options;
+/** One object around an array is seldom meant as a row. Of several files, or of JSON Lines, it may well be. */
+async function checkWrapper(opened: Opened, isAlone: boolean, options: JsonOptions, warn: Warn): Promise<void> {
+  const { name } = opened.file;
+  if (options.records !== undefined || (!options.reader && opened.layout !== 'lines')) return;
+  const wrapper = /\.(jsonl|ndjson)(\.\w+)?$/i.test(name) ? undefined : await wrapperOf(opened);
+  if (!wrapper) return;
+  if (options.reader && (isAlone || !wrapper.fits)) throw wrapped(name, wrapper.arrays, wrapper.fits);
+  if (wrapper.fits) warn(takenAsRow(name, wrapper.arrays));
+}
+
+export async function inspectJson(inputs: readonly InputFile[], options: JsonOptions, warn: Warn): Promise<JsonTable> {
+  const { types, infer, onBadRow, reader, records: path = TOP } = options;
   const sampler = new Sampler(inputs, infer === 'all');
   const shape = new Shape();
   const files: TextFile[] = [];
   let [records, firstBad]: [number, DdfError?] = [0];
   for (const file of inputs) {
     const coding = await detectCoding(file);
-    const add = (lines: readonly Line[]): void => {
-      for (const line of lines) {
-        // Decoding reports a bad line, unless there turn out to be no others.
-        if (!line.record) firstBad ??= badLine(file.name, line, line.problem!, 'INPUT_INVALID', NO_RECORD);
+    const opened = { file, coding, ...(await sniffFile(file, coding)) };
+    if (files.length === 0) await checkWrapper(opened, inputs.length === 1, options, warn);
+    const add = (all: readonly JsonRecord[]): void => {
+      for (const record of all) {
+        const { fields, problem, number } = record;
+        // Decoding reports a bad record, unless there turn out to be no others.
+        if (!fields) firstBad ??= badRecord(file.name, record, problem!, 'INPUT_INVALID', number ? NO_RECORD : NO_LINE);
         else {
-          shape.shared.file = file.name;
-          shape.shared.line = line.number;
+          shape.shared.place = placeOf(file.name, record);
           try {
-            for (const key of records++ < 100 ? keysInOrder(line) : Object.keys(line.record))
-              shape.field(key).add(types.has(key) ? null : line.record[key]);
+            for (const key of records++ < 100 ? keysInOrder(record) : Object.keys(fields))
+              shape.field(key).add(types.has(key) ? null : fields[key]);
           } catch (error) {
-            throw badLine(
-              file.name,
-              line,
-              (error as Error).message,
-              'LIMIT_EXCEEDED',
-              'Give that column the type string, or a map type.',
-            );
+            throw badRecord(file.name, record, (error as Error).message, 'LIMIT_EXCEEDED', TOO_MANY);
           }
         }
       }
     };
-    files.push({
-      file,
-      coding,
-      size: await look(file, coding, sampler, add),
-      dialect: { delimiter: ',', quote: null, newline: '\n' },
-      data: { offset: 0, line: 1 },
-    });
+    files.push(await (reader ? surveyJson(opened, path, sampler, add) : surveyLines(opened, sampler, add)));
   }
   if (records === 0 && (firstBad || types.size === 0)) {
     throw (
       firstBad ??
-      new DdfError('INPUT_INVALID', `${printable(inputs[0]!.name)} is empty, so its columns are unknown.`, {
-        remedy: 'Pass types to read it as a table with no rows.',
-      })
+      new DdfError(
+        'INPUT_INVALID',
+        `${printable(inputs[0]!.name)} ${reader ? 'has no records' : 'is empty'}, so its columns are unknown.`,
+        {
+          remedy: spelled((form) => `Pass ${form === 'cli' ? '--' : ''}types to read it as a table with no rows.`),
+        },
+      )
     );
   }
   const { sampled } = sampler;
@@ -159,6 +134,6 @@ export async function inspectJsonl(
     if (warning) warn(warning);
     else if (sampled && hasFloats(type)) watched.push({ name, places: shape.field(name).places });
   }
-  const format = { all: [...fields, ...keyed.fields], given: [...types.keys()], onBadRow };
+  const format = { all: [...fields, ...keyed.fields], given: [...types.keys()], onBadRow, ...(reader && { reader }) };
   return { files: keyed.files, format: watched.length > 0 ? { ...format, watched } : format, sampled };
 }

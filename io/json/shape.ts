@@ -1,7 +1,7 @@
 // What the values at one place in the records have in common, and the type that loses nothing of them.
 import { MAX_COLUMNS } from '../csv/limits.js';
 import { DdfError } from '../errors.js';
-import { tooNested, writtenNumber } from '../table/json-values.js';
+import { sourceOf, tooNested, writtenNumber } from '../table/json-values.js';
 import { parseMoment } from '../table/stored.js';
 import {
   BLANK,
@@ -72,8 +72,7 @@ export const TAKES: readonly (readonly [DataType, number])[] = [
 interface Shared {
   fields: number;
   /** The record that is being added. */
-  file: string;
-  line: number;
+  place: Omit<Example, 'value'>;
   sampled: boolean;
 }
 
@@ -88,10 +87,13 @@ export class Shape {
   #greatest = 0;
   #rounded: Example | undefined;
   #longhand = false;
+  /** JSON's own kind of the first value, and the first value of another. */
+  #sort: string | undefined;
+  #other: Example | undefined;
   #item: Shape | undefined;
   readonly #fields = new Map<string, Shape>();
 
-  constructor(readonly shared: Shared = { fields: 0, file: '', line: 0, sampled: false }) {}
+  constructor(readonly shared: Shared = { fields: 0, place: { file: '' }, sampled: false }) {}
 
   field(name: string): Shape {
     if (!this.#fields.has(name)) {
@@ -110,19 +112,21 @@ export class Shape {
       this.texts++;
       this.firstText ??= this.#example(value);
     }
-    if (typeof value === 'string' && this.#kinds & KIND.text) return;
     if (depth > MAX_TYPE_DEPTH) throw tooNested();
-    const kind = kindOf(value);
+    const kind = typeof value === 'string' && this.#kinds & KIND.text ? KIND.text : kindOf(value);
     this.#kinds |= kind;
     if (kind === KIND.list) {
       this.#item ??= new Shape(this.shared);
       for (const item of value as unknown[]) this.#item.add(item, depth + 1);
     } else if (kind === KIND.struct)
       for (const [name, item] of Object.entries(value as object)) this.field(name).add(item, depth + 1);
+    const sort = number !== undefined ? 'number' : kind === KIND.list ? 'list' : typeof value;
+    this.#sort ??= sort;
+    if (sort !== this.#sort) this.#other ??= this.#example(sourceOf(value));
   }
 
   #example(value: string): Example {
-    return { value: value.slice(0, 400), file: this.shared.file, line: this.shared.line };
+    return { ...this.shared.place, value: value.slice(0, 400) };
   }
 
   /** Text is a number as it was written, and any other prints as it was written. */
@@ -155,6 +159,14 @@ export class Shape {
     if (kind === 'list') return this.#item!.rounded;
     if (kind === 'struct') return [...this.#fields.values()].map((shape) => shape.rounded).find(Boolean);
     return kind === 'float64' ? this.#rounded : undefined;
+  }
+
+  /** As JSON, a value at or below this place that is of another kind than the first, so that both become text. */
+  get mixed(): Example | undefined {
+    const { kind } = this.type;
+    if (kind === 'list') return this.#item!.mixed;
+    if (kind === 'struct') return [...this.#fields.values()].map((shape) => shape.mixed).find(Boolean);
+    return kind === 'string' ? this.#other : undefined;
   }
 
   /** The type of a whole column. */

@@ -7,10 +7,16 @@ export interface Example {
   readonly value: string;
   readonly file: string;
   readonly line?: number;
+  readonly record?: number;
 }
 
-export function doubt(code: Warning['code'], { file, line, column }: Place, problem: string, remedy: Remedy): Warning {
-  const place = { file, ...(line && { line }), ...(column !== undefined && { column }) };
+export function doubt(
+  code: Warning['code'],
+  { file, line, record, column }: Place,
+  problem: string,
+  remedy: Remedy,
+): Warning {
+  const place = { file, ...(line && { line }), ...(record && { record }), ...(column !== undefined && { column }) };
   return { code, ...place, ...withRemedy(`${placeText(place)}: ${problem}.`, remedy) };
 }
 
@@ -45,8 +51,8 @@ export function numberRounded(column: string, example: Example, type = 'float64'
 }
 
 /** For a column that would have been a decimal, had the sample held this value. */
-export function amountTooLong(column: string, { value, file, line }: Example, places: number): DdfError {
-  const place = { file, line, column };
+export function amountTooLong(column: string, { value, file, line, record }: Example, places: number): DdfError {
+  const place = { file, line, ...(record && { record }), column };
   return new DdfError(
     'TYPE_TOO_NARROW',
     `${placeText(place)}: ${quoted(value)} has more digits than a float64 keeps.`,

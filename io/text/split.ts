@@ -3,6 +3,7 @@
 
 import { type Dialect, withKernel } from '../csv/kernel.js';
 import { MAX_ROW_BYTES } from '../csv/limits.js';
+import { withScanner } from '../json/scanner.js';
 import { rangeSource, withFile } from '../store/store.js';
 import type { InputFile } from '../store/types.js';
 import type { Column } from '../table/column.js';
@@ -10,17 +11,43 @@ import { concatBytes } from '../table/rearrange.js';
 import { type Coding, TextStream } from './stream.js';
 
 /** The start of a row, or the end of the file. */
-export interface Cut {
+export interface Cut extends Start {
   readonly offset: number;
-  readonly line: number;
 }
+
+export interface Start {
+  readonly line: number;
+  /** The number of the record, in JSON whose rows are not lines. */
+  readonly record?: number;
+}
+
+/** What the CSV decoder and the JSON scanner have in common. */
+interface Cutter {
+  readonly bytes: Buffer;
+  reserve(size: number): number;
+  readonly wasm: {
+    resetScan(): void;
+    cut(start: number, end: number, from: number): number;
+    readonly lines: { readonly value: number };
+    readonly records?: { readonly value: number };
+  };
+}
+
+const withCutter = <T>(dialect: Dialect, use: (cutter: Cutter) => Promise<T>): Promise<T> =>
+  dialect.json ? withScanner(dialect, use) : withKernel(dialect, use);
+
+/** Where a scan from `start` has got to. */
+const passed = ({ line, record }: Start, { wasm }: Cutter): Start => ({
+  line: line + wasm.lines.value,
+  ...(record && { record: record + wasm.records!.value }),
+});
 
 const STRETCH = 2 ** 18;
 
 /** The first cut at or after `target`. */
 export async function nextCut(file: InputFile, dialect: Dialect, from: Cut, target: number): Promise<Cut> {
   if (from.offset >= target) return from;
-  return withKernel(dialect, (kernel) =>
+  return withCutter(dialect, (kernel) =>
     withFile(file, async (open) => {
       const { wasm } = kernel;
       // Past this the row is too long, which the decoder reports.
@@ -32,9 +59,9 @@ export async function nextCut(file: InputFile, dialect: Dialect, from: Cut, targ
       for (let offset = from.offset; offset < end; offset += size) {
         const count = await source(kernel.bytes.subarray(window, window + size));
         const found = wasm.cut(window, window + count, window + Math.max(0, Math.min(size, target - 1 - offset)));
-        if (found) return { offset: offset + found - window, line: from.line + wasm.lines.value };
+        if (found) return { offset: offset + found - window, ...passed(from, kernel) };
       }
-      return { offset: file.size, line: from.line + wasm.lines.value };
+      return { offset: file.size, ...passed(from, kernel) };
     }),
   );
 }
@@ -52,17 +79,16 @@ export interface TextFile {
   readonly keys?: readonly (readonly [name: string, value: Column])[];
 }
 
-/** Whole rows, and the line of the first. */
-export interface Block {
+/** Whole rows, and where the first starts. */
+export interface Block extends Start {
   readonly bytes: Uint8Array;
-  readonly line: number;
 }
 
 /** Cuts a text that can only be read from its start into blocks, each ending at the first cut at or after its target. */
 export class BlockReader {
   #stream: TextStream | undefined;
   #next = 0;
-  #line = 0;
+  #start: Start = { line: 0 };
   #isClosed = false;
   #queue: Promise<unknown> = Promise.resolve();
 
@@ -79,7 +105,7 @@ export class BlockReader {
         await this.#stream?.close();
         if (this.#isClosed) throw new Error('A block was asked for after its computation had ended.');
         this.#stream = new TextStream(this.text.file, this.text.coding);
-        [this.#next, this.#line] = [0, this.text.data.line];
+        [this.#next, this.#start] = [0, this.text.data];
         await this.#stream.skipTo(this.text.data.offset);
       }
       const stream = this.#stream!;
@@ -108,8 +134,8 @@ export class BlockReader {
   }
 
   #read(stream: TextStream): Promise<Block> {
-    const [wanted, line] = [this.targets[this.#next++]! - stream.position, this.#line];
-    return withKernel(this.text.dialect, async (kernel) => {
+    const [wanted, { line, record }] = [this.targets[this.#next++]! - stream.position, this.#start];
+    return withCutter(this.text.dialect, async (kernel) => {
       const { wasm } = kernel;
       const window = kernel.reserve(STRETCH);
       // With room for the rest of an ordinary row.
@@ -129,8 +155,8 @@ export class BlockReader {
         length += taken.length;
         if (found) stream.unread(kernel.bytes.subarray(found, window + count));
       }
-      this.#line += wasm.lines.value;
-      return { bytes: bytes.subarray(0, length), line };
+      this.#start = passed(this.#start, kernel);
+      return { bytes: bytes.subarray(0, length), line, record };
     });
   }
 }

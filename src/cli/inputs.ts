@@ -17,12 +17,13 @@ import { withWidening } from './widening.js';
 
 export const INPUT_FLAGS: Flags = {
   ...TEXT_FLAGS,
+  records: { value: 'PATH', help: 'The keys that lead to the array of rows in JSON, such as data.items' },
   int96: { value: 'us|ns', help: "The unit for Parquet's old INT96 timestamps (default: us from Spark, else ns)" },
   'block-size': { value: 'SIZE', help: 'The size of a partition, such as 64MB' },
 };
 
 export const INPUT_DETAILS =
-  'An input is a CSV, TSV, JSON Lines, Arrow or Parquet file, a folder, a glob or an s3:// or https:// URL; - is standard input.\nText may be compressed with gzip or zstd.';
+  'An input is a CSV, TSV, JSON, JSON Lines, Arrow or Parquet file, a folder, a glob or an s3:// or https:// URL; - is standard input.\nText may be compressed with gzip or zstd.';
 
 export interface Input extends Found, Sides {}
 
@@ -39,6 +40,7 @@ async function typesFrom(line: CommandLine): Promise<Map<string, string>> {
 const APPLICABLE: Record<Format, readonly string[]> = {
   csv: Object.keys(TEXT_FLAGS),
   jsonl: ['types', 'schema', 'infer', 'no-hive', 'rejects'],
+  json: ['types', 'schema', 'infer', 'no-hive', 'rejects', 'records'],
   parquet: ['int96'],
   arrow: [],
 };
@@ -62,6 +64,7 @@ async function optionsFor({ format, files }: Found, line: CommandLine): Promise<
     hive: !line.has('no-hive'),
     onBadRow: line.has('rejects') ? 'skip' : 'error',
   };
+  if (format === 'json') return { ...text, records: line.text('records') };
   return format === 'csv' ? { ...text, ...csvOptions(line) } : text;
 }
 
@@ -75,8 +78,10 @@ export async function withInput<T>(
   checkShaping(line);
   const join = line.text('join');
   if (join === '-' && paths.includes('-')) throw invalid('Standard input cannot be both an input and --join.');
-  const find = async (names: readonly string[]): Promise<Found> => findInputs(await spooled(names, session));
-  const [found, other] = [await find(paths), join === undefined ? undefined : await find([join])];
+  const find = async (names: readonly string[], hints = {}): Promise<Found> =>
+    findInputs(await spooled(names, session), hints);
+  const hints = { records: line.text('records'), delimiter: line.text('delimiter') };
+  const [found, other] = [await find(paths, hints), join === undefined ? undefined : await find([join])];
   const files = [...found.files, ...(other?.files ?? [])];
   session.warmFor(files);
   const options = await optionsFor(found, line);

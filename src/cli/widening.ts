@@ -12,7 +12,7 @@ export type Read = (found: Found, options: object) => Promise<DataFrame>;
 const MOST_INSPECTED = 256 * 2 ** 20;
 
 const fromEveryRow = (found: Found, options: object): object =>
-  ['csv', 'jsonl'].includes(found.format) ? { ...options, infer: 'all' } : options;
+  ['csv', 'jsonl', 'json'].includes(found.format) ? { ...options, infer: 'all' } : options;
 
 /** What has been printed cannot be taken back, so a command that prints as it reads has one attempt. */
 function firstOptions(session: Session, found: Found, options: { infer?: unknown }): object {

@@ -20,7 +20,7 @@ import { Spool } from '../runtime/spool.js';
 import { type CsvReadOptions, csvOptions } from './csv-options.js';
 import { DataFrame } from './dataframe.js';
 import { Given, type Inputs } from './inputs.js';
-import { type JsonlReadOptions, jsonlPlan } from './json-plan.js';
+import { type JsonlReadOptions, type JsonReadOptions, jsonlPlan, jsonPlan } from './json-plan.js';
 import { PARQUET_FILES, parquetPlan } from './parquet-plan.js';
 import { blockSizeOf, type List, READ_OPTIONS, type ReadOptions, warnOf } from './read-options.js';
 import type { AnyRow } from './types.js';
@@ -92,6 +92,7 @@ const textFiles = (label: string, ...tiers: string[]): FileKind => ({
 export const READERS = {
   csv: { kind: textFiles('CSV', 'csv|tsv|tab|psv', 'txt'), plan: csvPlan },
   jsonl: { kind: textFiles('JSON Lines', 'jsonl|ndjson', 'json'), plan: jsonlPlan },
+  json: { kind: textFiles('JSON', 'json', 'jsonl|ndjson'), plan: jsonPlan },
   arrow: { kind: { label: 'Arrow', patterns: [/\.(arrows?|feather|ipc)$/i, NUMBERED] } as FileKind, plan: arrowPlan },
   parquet: { kind: PARQUET_FILES, plan: checkedParquetPlan },
 };
@@ -174,6 +175,14 @@ export function readJsonl<Row extends object = AnyRow>(
   options: JsonlReadOptions = {},
 ): Promise<DataFrame<Row>> {
   return read('jsonl', inputs, options);
+}
+
+/** An array of JSON objects, objects one after another however they are indented, or the array at `records`. */
+export function readJson<Row extends object = AnyRow>(
+  inputs: Inputs,
+  options: JsonReadOptions = {},
+): Promise<DataFrame<Row>> {
+  return read('json', inputs, options);
 }
 
 /** Arrow IPC files (Feather) and streams. */

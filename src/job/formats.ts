@@ -13,7 +13,15 @@ export interface Found extends Listed {
   readonly format: Format;
 }
 
-const FORMATS = Object.keys(READERS) as Format[];
+/** The options that say what kind of text was meant. */
+interface Hints {
+  readonly records?: unknown;
+  readonly delimiter?: unknown;
+}
+
+/** Only its contents tell JSON from JSON Lines, and a .json file beside other data is seldom data itself. */
+const FORMATS = (Object.keys(READERS) as Format[]).filter((format) => format !== 'json');
+const MAX_SNIFFED_FILES = 64;
 
 const anyOf = (patterns: readonly RegExp[]): RegExp => new RegExp(patterns.map(({ source }) => source).join('|'), 'i');
 
@@ -26,8 +34,24 @@ const ANY_FILES: FileKind = {
   ],
 };
 
-/** Parquet and Arrow show in the first file's contents. Text goes by the files' extensions, or else by its first character. */
-async function formatOf(files: readonly InputFile[]): Promise<Format> {
+async function textFormatOf(files: readonly InputFile[], named: Format | undefined, hints: Hints): Promise<Format> {
+  const { sniffFile } = await import('../../io/json/sniff.js');
+  const sniff = async (file: InputFile) => sniffFile(file, await detectCoding(file));
+  const first = await sniff(files[0]!);
+  const isJson =
+    named === 'csv'
+      ? first.isCertain && hints.delimiter === undefined
+      : named ||
+        READERS.jsonl.kind.patterns[1]!.test(files[0]!.name) ||
+        (first.isLikely && hints.delimiter === undefined);
+  if (!isJson) return 'csv';
+  if (hints.records !== undefined || first.layout !== 'lines') return 'json';
+  for (const file of files.slice(1, MAX_SNIFFED_FILES)) if ((await sniff(file)).layout !== 'lines') return 'json';
+  return 'jsonl';
+}
+
+/** The contents decide, and the files' extensions where those leave a doubt. */
+async function formatOf(files: readonly InputFile[], hints: Hints): Promise<Format> {
   const named = FORMATS.flatMap((format) => {
     const file = files.find(({ name }) => READERS[format].kind.patterns[0]!.test(name));
     return file ? [{ format, file }] : [];
@@ -41,14 +65,13 @@ async function formatOf(files: readonly InputFile[]): Promise<Format> {
   const signature = signatureOf(await readHead(first, {}, 16));
   if (signature === 'Parquet') return 'parquet';
   if (signature?.startsWith('Arrow')) return 'arrow';
-  if (named[0]) return named[0].format;
-  const start = (await readHead(first, await detectCoding(first), 256)).toString();
-  return /^\s*\{\s*["}]/.test(start) || READERS.jsonl.kind.patterns[1]!.test(first.name) ? 'jsonl' : 'csv';
+  const format = named[0]?.format;
+  return format === 'parquet' || format === 'arrow' ? format : textFormatOf(files, format, hints);
 }
 
-export async function findInputs(paths: readonly (string | InputFile)[]): Promise<Found> {
+export async function findInputs(paths: readonly (string | InputFile)[], hints: Hints = {}): Promise<Found> {
   const listed = await surveyInputs(paths, ANY_FILES);
-  return { ...listed, format: await formatOf(listed.files) };
+  return { ...listed, format: await formatOf(listed.files, hints) };
 }
 
 export function readFound(found: Found, options: object): Promise<DataFrame> {

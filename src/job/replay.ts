@@ -102,7 +102,7 @@ async function runOnce(
   const warnings: string[] = [];
   const onWarning = ({ message }: Warning): number => warnings.push(message);
   const reader: Reader = async (paths, given) => {
-    const found = await findInputs(paths);
+    const found = await findInputs(paths, given);
     const size = found.files.reduce((sum, file) => sum + file.size, 1);
     return readFound(found, { ...given, onWarning, blockSize: blocks === 1 ? 2 ** 30 : Math.ceil(size / blocks) });
   };

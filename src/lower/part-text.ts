@@ -31,7 +31,7 @@ export function partText(part: Part, files: string): string {
     case 'jsonl':
     case 'arrow':
     case 'parquet':
-      return `${READERS[part.kind]} ${files}, columns: ${namesText(namesOf(part.schema))}`;
+      return `${(part.kind === 'jsonl' && part.format.reader) || READERS[part.kind]} ${files}, columns: ${namesText(namesOf(part.schema))}`;
     case 'inputs':
       return `take ${namesText(namesOf(part.schema))}`;
     case 'shuffle':

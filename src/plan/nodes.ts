@@ -2,7 +2,7 @@
 
 import type { ArrowFile } from '../../io/arrow/ipc.js';
 import type { CsvTable } from '../../io/csv/inspect.js';
-import type { JsonlTable } from '../../io/json/inspect.js';
+import type { JsonTable } from '../../io/json/inspect.js';
 import type { StoredIndex } from '../../io/parquet/indexes.js';
 import type { ParquetFile } from '../../io/parquet/inspect.js';
 import type { Column } from '../../io/table/column.js';
@@ -33,9 +33,10 @@ export interface CsvScan extends Node<readonly []> {
   readonly blockSize?: number;
 }
 
+/** Of both JSON readers. Stored checkpoints are named by a hash that includes the kind. */
 export interface JsonlScan extends Node<readonly []> {
   readonly kind: 'jsonl';
-  readonly table: JsonlTable;
+  readonly table: JsonTable;
   readonly conditions?: readonly Typed[];
   readonly blockSize?: number;
 }

@@ -4,7 +4,7 @@ import type { ArrowPiece } from '../../io/arrow/ipc.js';
 import type { CsvFile, CsvFormat } from '../../io/csv/inspect.js';
 import type { Dialect } from '../../io/csv/kernel.js';
 import type { FileFormat } from '../../io/dataset/joiner.js';
-import type { JsonlFormat } from '../../io/json/decode.js';
+import type { JsonFormat } from '../../io/json/decode.js';
 import type { Notes } from '../../io/parquet/notes.js';
 import type { ParquetPiece } from '../../io/parquet/piece.js';
 import type { InputFile } from '../../io/store/types.js';
@@ -31,7 +31,7 @@ export interface CutOp {
   readonly target: number;
 }
 
-/** Rows of a file: those between two cuts, or the body of an input whose value is their first line. */
+/** Rows of a file: those between two cuts, or the body of an input whose value says where they start. */
 export type TextPiece<File = TextFile> = { readonly text: File } & (
   | { readonly from: CutRef; readonly to: CutRef }
   | { readonly block: number }
@@ -91,7 +91,7 @@ export type Source =
     }
   | {
       readonly kind: 'jsonl';
-      readonly format: JsonlFormat;
+      readonly format: JsonFormat;
       readonly schema: Schema;
       readonly pieces: readonly TextPiece[];
     }

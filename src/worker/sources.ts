@@ -5,7 +5,7 @@ import type { Warn } from '../../io/errors.js';
 import { type ByteSource, memorySource } from '../../io/store/store.js';
 import type { Batch } from '../../io/table/column.js';
 import type { Schema } from '../../io/table/types.js';
-import type { Cut } from '../../io/text/split.js';
+import type { Cut, Start } from '../../io/text/split.js';
 import { withText } from '../../io/text/stream.js';
 import { bodyOf } from '../runtime/body.js';
 import { readValue } from './calls.js';
@@ -54,20 +54,20 @@ const warnFor = ({ quiet }: { quiet?: boolean }, context: TaskContext): Warn => 
 async function readText(
   piece: TextPiece,
   context: TaskContext,
-  decode: (range: { source: ByteSource; size: number; line: number }) => Promise<Batch>,
+  decode: (range: { source: ByteSource; size: number } & Start) => Promise<Batch>,
 ): Promise<Decoded> {
   if ('block' in piece) {
     const block = context.inputs[piece.block]!;
     const bytes = await bodyOf(block);
     context.used(bytes.length);
     return {
-      batch: await decode({ source: memorySource(bytes), size: bytes.length, line: block.value as number }),
+      batch: await decode({ source: memorySource(bytes), size: bytes.length, ...(block.value as Start) }),
       bytesRead: bytes.length,
     };
   }
-  const [{ offset, line }, end] = [cutOf(piece.from, context), cutOf(piece.to, context).offset];
+  const [{ offset, ...start }, end] = [cutOf(piece.from, context), cutOf(piece.to, context).offset];
   const batch = await withText(piece.text.file, piece.text.coding, offset, end, (source) =>
-    decode({ source, size: end - offset, line }),
+    decode({ source, size: end - offset, ...start }),
   );
   return { batch, bytesRead: end - offset };
 }
@@ -103,10 +103,10 @@ export async function readSource(source: Source, limit: number, context: TaskCon
         ),
       );
     case 'jsonl': {
-      const { decodeJsonl } = await import('../../io/json/decode.js');
+      const { decodeJson } = await import('../../io/json/decode.js');
       return readPieces(source.pieces, source.schema, limit, (piece, most) =>
         readText(piece, context, (range) =>
-          decodeJsonl(
+          decodeJson(
             { ...range, text: piece.text },
             source.format,
             source.schema,

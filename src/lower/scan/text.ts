@@ -1,4 +1,4 @@
-// CSV and JSON Lines to partitions.
+// CSV and JSON to partitions.
 import { sharedBytes } from '../../../io/table/column.js';
 import { BlockReader, type Cut, type TextFile } from '../../../io/text/split.js';
 import { isSeekable } from '../../../io/text/stream.js';
@@ -47,8 +47,8 @@ function streamRanges(
   void ended?.then(() => reader.close());
   return targets.map((_, partition) => {
     const op = local(async () => {
-      const { bytes, line } = await reader.block(partition);
-      return { body: bytes, value: line };
+      const { bytes, ...start } = await reader.block(partition);
+      return { body: bytes, value: start };
     });
     return { text, size, block: task({ step: 'unpack', partition, op, deps: [], role: 'read' }) };
   });
@@ -77,7 +77,7 @@ export function lowerText(scan: CsvScan | JsonlScan, defaultSize: number, ended?
     );
     const source = { kind: scan.kind, format: table.format, schema, pieces } as Source;
     return {
-      ...chainFrom(source, scan.kind === 'csv' ? 'readCsv' : 'readJsonl', deps),
+      ...chainFrom(source, scan.kind === 'csv' ? 'readCsv' : (scan.table.format.reader ?? 'readJsonl'), deps),
       inputBytes: group.reduce((sum, { size }) => sum + size, 0),
       reads: !('block' in all[0]!),
     };
