@@ -158,13 +158,12 @@ type SharedBy<Options> = Options extends { readonly leftBy: infer L; readonly ri
   ? Listed<L> & Listed<R>
   : Listed<Option<Options, 'by', never>>;
 
-export type MergedAsof<Left, Right, Options> = Paired<
-  Left,
-  Right,
-  SharedKeys<Left, Right, Options> | SharedBy<Options>,
-  'left',
-  Options
->;
+type Nearest<Left, Right, On, Options> = Paired<Left, Right, On | SharedBy<Options>, 'left', Options>;
+
+/** With no `on` the key is the index, which TypeScript does not know, so any name that both have may get a suffix. */
+export type MergedAsof<Left, Right, Options> = Options extends { readonly on: unknown } | { readonly leftOn: unknown }
+  ? Nearest<Left, Right, SharedKeys<Left, Right, Options>, Options>
+  : Flat<Nearest<Left, Right, keyof Left & keyof Right, Options> & Partial<Nearest<Left, Right, never, Options>>>;
 
 export type Melted<
   Row,

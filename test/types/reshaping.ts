@@ -26,3 +26,6 @@ deals.mergeAsof(ticks, { on: 'at', by: 'symbol' }).select('symbol_right');
 ticks.melt({ keep: 'at', columns: ['bid', 'ask'] }).select('symbol');
 // @ts-expect-error
 ticks.melt({ keep: 'when' });
+const byIndex = deals.setIndex('at').mergeAsof(ticks.setIndex('at'), { by: 'symbol' });
+export const suffixed: { bid: string; bid_right?: number | null }[] = await byIndex.toRows();
+byIndex.select('bid_right');
