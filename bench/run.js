@@ -18,6 +18,7 @@ import { limited, orders, shuffle } from './suites/merges.js';
 import { parquet } from './suites/parquet.js';
 import { report } from './suites/report.js';
 import { rows } from './suites/rows.js';
+import { streamsIn } from './suites/streams-in.js';
 import { streamsOut } from './suites/streams-out.js';
 import { tasks } from './suites/tasks.js';
 import { tpch } from './suites/tpch.js';
@@ -39,6 +40,7 @@ const SUITES = {
   rows,
   index,
   memory,
+  'streams-in': streamsIn,
   'streams-out': streamsOut,
   limits,
   large,
