@@ -10,6 +10,7 @@ import { CUT_SHORT, faultOf, Unsupported, unreadable } from './faults.js';
 const METHODS: Record<number, ZipEntry['method']> = { 0: 'stored', 8: 'deflate', 12: 'bzip2', 93: 'zstd', 95: 'xz' };
 const OTHER_METHODS: Record<number, string> = { 6: 'Implode', 9: 'Deflate64', 14: 'LZMA', 98: 'PPMd' };
 const LOCAL_HEADER = { signature: 0x04034b50, size: 30 };
+const END = { signature: 'PK\x05\x06', size: 22 };
 const UTF8_FLAG = 0x800;
 
 /** A file in a zip. */
@@ -68,19 +69,30 @@ function memberOf(archive: InputFile, found: yauzl.Entry): Member {
   };
 }
 
+/** Without the zeros that bsdtar pads it with when it writes to a pipe. */
+async function sizeOf(open: OpenFile, size: number): Promise<number> {
+  const start = Math.max(0, size - END.size - 0xffff);
+  const tail = Buffer.from(await readRange(open, start, size));
+  const at = tail.length < END.size ? -1 : tail.lastIndexOf(END.signature, tail.length - END.size, 'latin1');
+  const end = at < 0 ? Infinity : at + END.size + tail.readUInt16LE(at + END.size - 2);
+  // Anything else after it may be the rest of a zip that is cut short, and holds this one.
+  if (end > tail.length || tail.subarray(end).some((byte) => byte !== 0)) throw new Error(CUT_SHORT);
+  return start + end;
+}
+
 export function readDirectory(archive: InputFile): Promise<Member[]> {
   return withFile(archive, async (open) => {
     const members: Member[] = [];
     try {
+      const size = await sizeOf(open, archive.size);
       const options = { decodeStrings: false, validateEntrySizes: false };
-      const zip = await yauzl.fromRandomAccessReaderPromise(new Reader(open, archive.size), archive.size, options);
+      const zip = await yauzl.fromRandomAccessReaderPromise(new Reader(open, size), size, options);
       for await (const found of zip.eachEntry()) members.push(memberOf(archive, found));
     } catch (cause) {
       const reason = messageOf(cause);
       if (/^strong encryption/.test(reason)) throw encrypted(archive);
       if (/^multi-disk/.test(reason)) throw faultOf(archive, 'zip', new Unsupported('several volumes'));
-      const isCut = /^End of central directory record signature not found/.test(reason);
-      throw faultOf(archive, 'zip', isCut ? new Error(CUT_SHORT) : cause);
+      throw faultOf(archive, 'zip', cause);
     }
     return members.filter(({ name }) => !name.endsWith('/'));
   });

@@ -104,6 +104,10 @@ describe('a zip', () => {
     expect(await values(at('zip64.zip'))).toEqual([1]);
   });
 
+  test('may be padded with zeros', async () => {
+    expect(await values(Buffer.concat([bytesOf('zip64.zip'), Buffer.alloc(10_000)]))).toEqual([1]);
+  });
+
   test('may have names that would lead out of a folder', async () => {
     expect(await values(at('escaping.zip'))).toEqual([1, 2]);
   });
