@@ -24,6 +24,8 @@ function firstOptions(session: Session, found: Found, options: { infer?: unknown
 /** Runs `job`, which reads its inputs through `read`, and perhaps runs it once more. */
 export async function withWidening<T>(session: Session, job: (read: Read) => Promise<T>): Promise<T> {
   const sampled: DataFrame[] = [];
+  // What a reader unpacks must be where this engine's workers can see it.
+  const read: Read = (found, options) => readFound(found, { ...options, engine: session.engine });
   const checked = async (frame: DataFrame, { files }: Found, options: { onBadRow?: unknown }): Promise<DataFrame> => {
     if (options.onBadRow === 'skip') await session.requireGoodRow(frame, filesText(files[0]!.name, files.length));
     return frame;
@@ -31,7 +33,7 @@ export async function withWidening<T>(session: Session, job: (read: Read) => Pro
   try {
     session.rejects?.start();
     return await job(async (found, options) => {
-      sampled.push(await session.inspecting(readFound(found, firstOptions(session, found, options))));
+      sampled.push(await session.inspecting(read(found, firstOptions(session, found, options))));
       return checked(sampled.at(-1)!, found, options);
     });
   } catch (error) {
@@ -45,7 +47,7 @@ export async function withWidening<T>(session: Session, job: (read: Read) => Pro
   }
   session.rejects?.start();
   return job(async (found, options) => {
-    const frame = await session.inspecting(readFound(found, fromEveryRow(found, options)));
+    const frame = await session.inspecting(read(found, fromEveryRow(found, options)));
     const [before, after] = [sampled.shift()?.schema ?? {}, frame.schema];
     for (const name of frame.columns)
       if (before[name] && before[name] !== after[name])
