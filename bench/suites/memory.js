@@ -4,6 +4,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { DATA, input } from '../generate.js';
 import { here, mebibytes, printTable, race } from '../measure.js';
+import { jsonMemory } from './json-memory.js';
 
 function twoSinks({ runs }) {
   const output = join(DATA, 'out-sinks');
@@ -51,4 +52,5 @@ function keys({ rows, runs, workers }) {
 export function memory(options) {
   twoSinks(options);
   keys(options);
+  jsonMemory(options);
 }
