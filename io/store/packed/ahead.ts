@@ -3,12 +3,14 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Chunks } from './faults.js';
 
 /** How long work may go on before timers, signals and the workers' messages get a turn. */
-const TURN_MS = 4;
+const TURN_MS = 0.5;
+/** zlib is given more only in such a turn, so the reader gets a large chunk in slices. */
+const SLICE = 2 ** 18;
 /** A reader that wants only a file's head never gets this far, so nothing is unpacked for it in vain. */
 const HEAD = 2 ** 20;
 
 /**
- * The same chunks, of which about `room` bytes are made before they are asked for. An error comes out in its place.
+ * The same bytes, of which about `room` bytes are made before they are asked for. An error comes out in its place.
  * `return` stops the source at its next chunk, as does `check` by throwing.
  */
 export async function* ahead(source: Chunks, room: number, check: () => void): Chunks {
@@ -49,8 +51,10 @@ export async function* ahead(source: Chunks, room: number, check: () => void): C
       held -= chunk.length + 1;
       keepAhead();
       taken += chunk.length;
-      yield chunk;
-      await share();
+      for (let at = 0; at < chunk.length; at += SLICE) {
+        yield chunk.subarray(at, at + SLICE);
+        await share();
+      }
     }
     if ('error' in end) throw end.error;
   } finally {
