@@ -15,19 +15,9 @@ import {
 import { copyBatch } from '../table/pack.js';
 import { scratchBytes } from '../table/scratch.js';
 import { repeatRow } from '../table/take.js';
-import {
-  type DataType,
-  isFloat,
-  isInteger,
-  isUnsigned,
-  namesOf,
-  type Schema,
-  STRING,
-  TICKS_PER_SECOND,
-  typeName,
-} from '../table/types.js';
+import { isFloat, isInteger, isUnsigned, namesOf, type Schema, STRING, TICKS_PER_SECOND } from '../table/types.js';
 import { AMOUNT_PLACES, placesOf } from '../text/digits.js';
-import { amountTooLong, numberRounded, typesOption } from '../text/doubts.js';
+import { amountTooLong, numberRounded } from '../text/doubts.js';
 import { keyColumn } from '../text/keys.js';
 import { placeText, quoted } from '../wording.js';
 import { ColumnBuilder } from './builder.js';
@@ -36,6 +26,7 @@ import type { CsvColumn } from './infer.js';
 import { type CsvFile, type CsvFormat, encodingGuessed } from './inspect.js';
 import { type Kernel, Reading, withKernel } from './kernel.js';
 import { malformedRow, skippedRow } from './malformed.js';
+import { hasNewSign, type Misfit, misfitError, misfitReason } from './misfits.js';
 import { countLines } from './records.js';
 import { plainNumber } from './rounding.js';
 import { findJoinedRows, type JoinedRows, joinedInBadRow, strayQuote } from './stray-quotes.js';
@@ -68,13 +59,19 @@ function loopFor(column: CsvColumn, walker: RowWalker, cells: number, builder: C
   const format = walker.kernel.storeFormat(column.format);
   const width = widthOf(type);
   const signed = !isUnsigned(type);
-  if (isInteger(type)) return (reading) => wasm.decodeInteger(cells, reading, width, signed);
-  if (isFloat(type)) return (reading) => wasm.decodeFloat(cells, reading, width);
+  const amounts =
+    (decode: Target['decode']): Target['decode'] =>
+    (reading) => {
+      wasm.setCurrency(column.currency ?? 0);
+      return decode(reading);
+    };
+  if (isInteger(type)) return amounts((reading) => wasm.decodeInteger(cells, reading, width, signed));
+  if (isFloat(type)) return amounts((reading) => wasm.decodeFloat(cells, reading, width));
   switch (type.kind) {
     case 'bool':
-      return () => wasm.decodeBool(cells);
+      return (reading) => wasm.decodeBool(cells, reading);
     case 'decimal':
-      return (reading) => wasm.decodeDecimal(cells, reading, type.precision, type.scale);
+      return amounts((reading) => wasm.decodeDecimal(cells, reading, type.precision, type.scale));
     case 'date':
       return (reading) => wasm.decodeDate(cells, reading, format);
     case 'time':
@@ -94,8 +91,6 @@ function endsAreWhole(text: Uint8Array, ends: Int32Array, base: number): boolean
   }
   return true;
 }
-
-const withArticle = (type: DataType): string => `${type.kind.startsWith('int') ? 'an' : 'a'} ${typeName(type)}`;
 
 /** Takes rows while they are still in the cache. */
 export interface Taker {
@@ -159,8 +154,10 @@ class RangeDecoder implements Visitor {
         const row = target.decode(target.reading);
         if (row < 0) break;
         const { place, value } = this.#locate(target, row);
+        if (this.format.sampled && hasNewSign(target.column, value))
+          throw misfitError(target.column, { place, value }, true);
         const [start, end] = walker.row(row);
-        const reason = `column ${quoted(place.column)}: ${quoted(value)} is not ${withArticle(target.column.type)}`;
+        const reason = `column ${quoted(place.column)}: ${misfitReason(target.column, value)}`;
         const at = { file: place.file, line: walker.lineAt(start) };
         const text = decodeText(kernel.bytes.subarray(start, end), this.range.csv.encoding);
         skipped.push({ code: 'BAD_ROW', message: `${placeText(at)}: skipped a row: ${reason}.`, ...at, reason, text });
@@ -213,7 +210,7 @@ class RangeDecoder implements Visitor {
     for (const target of this.targets.values()) {
       if (!target.wanted) continue;
       const misfit = target.decode(target.reading);
-      if (misfit >= 0) throw this.#misfit(target, misfit);
+      if (misfit >= 0) throw misfitError(target.column, this.#locate(target, misfit), this.format.sampled === true);
       this.#checkDigits(target);
       const { kind } = target.column.type;
       let text = NO_BYTES;
@@ -251,8 +248,8 @@ class RangeDecoder implements Visitor {
   }
 
   bad(row: BadRow): boolean {
-    const { file, dialect, names, encoding } = this.range.csv;
-    const context = { name: file.name, dialect, width: names.length, encoding };
+    const { file, dialect, names, encoding, cure } = this.range.csv;
+    const context = { name: file.name, dialect, width: names.length, encoding, cure };
     if (this.#watchesQuotes) this.#warnOf(joinedInBadRow(this.walker, row, file.name));
     // A quote gone wrong across lines may have swallowed good rows, so that is never skipped.
     const oneLine = row.kind === 'junk' && countLines(row.bytes.toString('latin1'), dialect.newline, Infinity) === 1;
@@ -292,34 +289,10 @@ class RangeDecoder implements Visitor {
     return converted.subarray(0, to);
   }
 
-  #locate(
-    { column, position }: Target,
-    row: number,
-  ): { place: { file: string; line: number; column: string }; value: string } {
+  #locate({ column, position }: Target, row: number): Misfit {
     const { file, encoding } = this.range.csv;
-    const [start] = this.walker.field(row, position);
     const value = decodeText(this.walker.excerpt(row, position), encoding);
-    return { place: { file: file.name, line: this.walker.lineAt(start), column: column.name }, value };
-  }
-
-  #misfit(target: Target, row: number): DdfError {
-    const { place, value } = this.#locate(target, row);
-    const { name, type, reading } = target.column;
-    const problem = `${placeText(place)}: ${quoted(value)} is not ${withArticle(type)}.`;
-    if (reading & Reading.given) {
-      const mend = 'The type was given, so it is not widened. Mend the value, give another type, or list the value in';
-      return new DdfError('BAD_VALUE', problem, {
-        ...place,
-        remedy: { library: `${mend} nullValues.`, cli: `${mend} --null.` },
-      });
-    }
-    const fraction = isInteger(type) && /^-?(0|[1-9]\d*)?(\.\d*(e[-+]?\d+)?|e[-+]\d+)$/i.test(value);
-    const timed = type.kind === 'date' && /\d:\d\d(:\d\d(\.\d{1,6})?)?$/.test(value);
-    const wider = fraction ? 'float64' : timed ? 'timestamp' : 'string';
-    return new DdfError('TYPE_TOO_NARROW', problem, {
-      ...place,
-      remedy: `The type came from a sample. Pass ${typesOption(name, wider).library}, or infer: 'all'.`,
-    });
+    return { place: { file: file.name, line: this.walker.lineOf(row, position), column: column.name }, value };
   }
 }
 

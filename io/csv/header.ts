@@ -3,11 +3,12 @@ import { type Warning, withRemedy } from '../errors.js';
 import { memorySource } from '../store/store.js';
 import { filesText } from '../text/doubts.js';
 import { printable, quoted } from '../wording.js';
+import { WHITESPACE } from './dialect.js';
 import { decodeText } from './encoding.js';
 import { DATES } from './infer.js';
 import { Fits, Seen, withKernel } from './kernel.js';
 import { COMMA, POINT } from './numbers.js';
-import type { CsvOptions } from './options.js';
+import { type CsvOptions, isEpochFormat } from './options.js';
 import { plainNumber } from './rounding.js';
 import type { Layout } from './sniff.js';
 import { Spellings } from './spellings.js';
@@ -16,12 +17,14 @@ import { RowWalker } from './walk.js';
 
 /**
  * What a first row is taken for. `names` is beyond doubt. A `part` is data in a file that takes the first file's names,
- * and a `stranger` is a header that has nothing in common with that file's, above text.
+ * and a `stranger` is a header that has nothing in common with that file's, above text. A row that is `kept` is
+ * data under the names that the user gave.
  */
-export type Verdict = 'names' | 'header' | 'data' | 'part' | 'stranger';
+export type Verdict = 'names' | 'header' | 'data' | 'part' | 'stranger' | 'kept';
 
 function profileRows({ dialect, header }: Layout, bytes: Uint8Array, options: CsvOptions): Promise<Profile[]> {
-  const format = typeof options.dateFormat === 'string' ? options.dateFormat : undefined;
+  const format =
+    typeof options.dateFormat === 'string' && !isEpochFormat(options.dateFormat) ? options.dateFormat : undefined;
   const probe = { name: '', candidates: ANY_READING & ~(format ? 0 : Fits.format), reading: 0, format };
   return withKernel(dialect, async (kernel) => {
     kernel.setNullValues(options.nullValues);
@@ -115,6 +118,12 @@ export async function judgeFirstRow(
 ): Promise<Verdict> {
   const textOf = (cell: Buffer): string => decodeText(cell, 'undecided');
   const cells = layout.header.map(textOf);
+  const { names } = options;
+  if (names) {
+    // Only a row that is surely the header may go, since nothing of it would be left to see.
+    const isNamed = cells.some((cell, i) => cell.toLowerCase() === names[i]?.toLowerCase());
+    return isNamed || (await judgeAlone(layout, options)) === 'names' ? 'names' : 'kept';
+  }
   const sameWidth = leader?.cells.length === cells.length;
   const known = new Set(leader && !leader.isData ? leader.cells.map(textOf) : []);
   if (known.size > 0 && cells.every((cell) => known.has(cell))) return 'names';
@@ -145,14 +154,19 @@ export function headerGuessed(
   { file, layout, count }: { file: string; layout: Layout; count: number },
   leader: string,
 ): Warning {
-  const row = quoted(layout.header.map((cell) => decodeText(cell, 'undecided')).join(layout.dialect.delimiter), 60);
+  const { delimiter } = layout.dialect;
+  const row = quoted(
+    layout.header.map((cell) => decodeText(cell, 'undecided')).join(delimiter === WHITESPACE ? ' ' : delimiter),
+    60,
+  );
   const outcome = {
     header: 'fits the types below it and may be data, but is read as the header',
     data: 'looks like data and not a header, so the columns are column_1, column_2 and so on',
     part: `looks like data and not a header, so the columns take the names of ${printable(leader)}`,
+    kept: 'may be a header, but is read as data under the names that were given',
     stranger: `has none of the names of ${printable(leader)} and may be data, but is read as a header`,
   }[verdict];
   const problem = `${filesText(file, count)}: the first row, ${row}, ${outcome}.`;
-  const remedy = verdict === 'header' || verdict === 'data' ? EITHER : WHICH_FILES;
+  const remedy = verdict === 'part' || verdict === 'stranger' ? WHICH_FILES : EITHER;
   return { code: 'HEADER_GUESSED', file, line: layout.top!.start.line, ...withRemedy(problem, remedy) };
 }

@@ -20,7 +20,7 @@ import { placeText, quoted } from '../wording.js';
 import { type Doubt, doubtError } from './column-doubts.js';
 import { Fits, Reading, Seen } from './kernel.js';
 import { COMMA, type Convention, POINT, readNumbers, twoWayExample, type Unsettled } from './numbers.js';
-import type { CsvOptions } from './options.js';
+import { type CsvOptions, isEpochFormat } from './options.js';
 import {
   ANY_READING,
   fixedPoint,
@@ -39,6 +39,8 @@ export interface CsvColumn {
   /** `Reading` bits. */
   readonly reading: number;
   readonly format?: string;
+  /** The one currency sign that its numbers may have, as the kernel numbers it. */
+  readonly currency?: number;
   /** For a watched float64: the places that all of its sampled numbers had, if they had the same. */
   readonly places?: number;
 }
@@ -138,7 +140,13 @@ function readAsGiven(name: string, type: DataType, profile: Profile, setting: Se
   }
   // With no reading that fits, decoding will name the first value that fails the likeliest one.
   const { reading = !moment && setting.convention.comma ? Reading.decimalComma : 0, doubts } = choice ?? {};
-  return { type, reading: reading | Reading.given, format: choice ? choice.format : format, doubts };
+  return {
+    type,
+    reading: reading | Reading.given,
+    format: choice ? choice.format : format,
+    doubts,
+    ...(profile.currency && { currency: profile.currency }),
+  };
 }
 
 function chooseType(name: string, profile: Profile, setting: Setting): Settled {
@@ -148,8 +156,13 @@ function chooseType(name: string, profile: Profile, setting: Setting): Settled {
   if (!hasValues(profile)) return { type: setting.sampled || seen & Seen.nullWord ? STRING : BLANK, reading: 0 };
   if (fits & Fits.bool) return { type: BOOL, reading: 0 };
   const inexact = seen & Seen.nanos || (seen & Seen.zone && seen & Seen.noZone);
+  // Any integer is some second since 1970, so a format for all columns must leave ids and counts alone.
+  const { dateFormat } = setting.options;
+  const isCount =
+    typeof dateFormat === 'string' && isEpochFormat(dateFormat) && fits & Fits.format && !(seen & Seen.after1972);
   const choice =
-    (inexact ? undefined : chooseMoment(profile, formatOf(name, setting.options))) ?? chooseNumber(profile, setting);
+    (inexact || isCount ? undefined : chooseMoment(profile, formatOf(name, setting.options))) ??
+    chooseNumber(profile, setting);
   if (choice && !('unsettled' in choice)) return choice;
   return { type: STRING, reading: 0, doubts: choice && doubtAbout(choice.unsettled, choice.example) };
 }

@@ -11,10 +11,12 @@ import { nextCut, type TextFile } from '../text/split.js';
 import { type Coding, detectCoding, readHead } from '../text/stream.js';
 import { printable, quoted, unknownColumn } from '../wording.js';
 import { doubtWarning } from './column-doubts.js';
+import type { Cure } from './cures.js';
 import { decodeText, type Encoding, LEGACY } from './encoding.js';
 import { headerGuessed, judgeFirstRow, type Verdict } from './header.js';
 import { type Alone, type CsvColumn, inferColumn, probeFor, readAlone } from './infer.js';
 import { MAX_ROW_BYTES } from './limits.js';
+import { checkNames } from './malformed.js';
 import { conventionOf } from './numbers.js';
 import type { CsvOptions } from './options.js';
 import { type FileProfile, profileFile } from './profile.js';
@@ -28,12 +30,16 @@ export interface CsvFile extends TextFile {
   readonly encoding: Encoding;
   /** Its own columns, in its own order. */
   readonly names: readonly string[];
+  /** The options to suggest, should a row be refused. */
+  readonly cure?: Cure;
 }
 
 /** How to decode any range of the files. */
 export interface CsvFormat extends Pick<CsvOptions, 'nullValues' | 'onBadRow' | 'pathColumn'> {
   /** Every column, whether or not it is being read. */
   readonly columns: readonly CsvColumn[];
+  /** Whether inference left some rows unseen. */
+  readonly sampled?: true;
   /** For a second look at rows whose warnings the first gives. */
   readonly quiet?: boolean;
   /** Whether rows that inference did not see must be checked for quotes that join them. */
@@ -57,7 +63,10 @@ async function readLayout(file: InputFile, coding: Coding, options: CsvOptions):
     const problem = `${printable(file.name)}: the first row is longer than ${MAX_ROW_BYTES / 2 ** 20} MiB, the limit for a row.`;
     throw new DdfError('LIMIT_EXCEEDED', problem, {
       file: file.name,
-      remedy: 'Check that the file is CSV, and that every quote in its header closes.',
+      remedy: {
+        library: 'Check that the file is CSV. If quotes are plain text in it, pass quote: null.',
+        cli: 'Check that the file is CSV. If quotes are plain text in it, pass --quote none.',
+      },
     });
   }
 }
@@ -69,8 +78,8 @@ function warnOfGuesses({ titled, legacy, gapped }: Guesses, warn: Warn): void {
   const subject = (names: readonly string[]): string => filesText(names[0]!, names.length);
   if (titled.length > 0) {
     const remedy = {
-      library: 'Pass skipRows to say where the header is.',
-      cli: 'Pass --skip-rows to say where the header is.',
+      library: 'Pass skipRows to say where the header is, or comment if such lines start with a mark.',
+      cli: 'Pass --skip-rows to say where the header is, or --comment if such lines start with a mark.',
     };
     warn({
       code: 'TITLE_SKIPPED',
@@ -121,19 +130,22 @@ class Survey {
     const { options } = this;
     const [first] = this.files;
     if (first && options.header === 'first') {
-      const part = { ...options, header: false, skipRows: 0, delimiter: first.dialect.delimiter };
-      const layout = await readLayout(file, coding, part);
-      const header = layout.top ? first.names.map(() => Buffer.alloc(0)) : [];
-      return { layout: { ...layout, header }, borrowed: first.names };
+      const part = { ...options, header: false, skipRows: 0, delimiter: first.dialect.delimiter, names: first.names };
+      return { layout: await readLayout(file, coding, part), borrowed: first.names };
     }
     const layout = await readLayout(file, coding, options);
+    if (layout.top && options.names) checkNames(file.name, { ...layout, records: layout.top.records }, options.names);
     if (!layout.top || options.header !== undefined) return { layout };
     const verdict = await judgeFirstRow(layout, this.#leader, options);
     this.#leader ??= { cells: layout.header, isData: verdict === 'data' };
     if (!this.verdicts.has(verdict)) this.verdicts.set(verdict, { file: file.name, layout, count: 0 });
     this.verdicts.get(verdict)!.count++;
-    if (verdict !== 'data' && verdict !== 'part') return { layout };
-    const headless = { ...layout, header: layout.header.map(() => Buffer.alloc(0)), data: layout.top.start };
+    if (verdict !== 'data' && verdict !== 'part' && verdict !== 'kept') return { layout };
+    // A short first row says nothing of how many columns there are.
+    const { width } = layout.dialect.padsRows
+      ? await readLayout(file, coding, { ...options, header: false, skipRows: layout.top.start.line - 1 })
+      : layout;
+    const headless = { ...layout, width, header: layout.header.map(() => Buffer.alloc(0)), data: layout.top.start };
     return { layout: headless, borrowed: verdict === 'part' ? first!.names : undefined };
   }
 
@@ -144,7 +156,11 @@ class Survey {
     if (layout.header.length === 0) return;
     const known = layout.hasBom || coding.wideEncoding ? 'utf-8' : options.encoding;
     const namesIn = (encoding: Encoding): readonly string[] =>
-      borrowed ?? columnNames(layout.header.map((name) => decodeText(name, encoding)));
+      options.names ??
+      borrowed ??
+      columnNames(
+        Array.from({ length: layout.width }, (_, i) => decodeText(layout.header[i] ?? Buffer.alloc(0), encoding)),
+      );
     const probes = namesIn(known ?? 'undecided').map((name) => probeFor(name, options));
     const found = await profileFile({ file, coding, layout }, probes, options, this.shared);
     const encoding = known ?? found.votes.result;
@@ -158,7 +174,8 @@ class Survey {
     if (layout.titleLines > 0) guesses.titled.push(file.name);
     if (layout.hasEmptyRows) guesses.gapped.push(file.name);
     if (!known && encoding === LEGACY) guesses.legacy.push(file.name);
-    this.files.push({ file, coding, size: found.size, dialect: layout.dialect, encoding, names, data: layout.data });
+    const { dialect, data, cure } = layout;
+    this.files.push({ file, coding, size: found.size, dialect, encoding, names, data, ...(cure && { cure }) });
   }
 
   #addColumn(name: string, profile: Profile, own: Alone | undefined): void {
@@ -242,5 +259,9 @@ export async function inspectCsv(inputs: readonly InputFile[], options: CsvOptio
   columns.push(...fields.map((field) => ({ ...field, reading: 0 })));
   if (pathColumn !== undefined) columns.push({ name: pathColumn, type: STRING, reading: 0 });
   const watchQuotes = (sampled && !joined && !options.quoteGiven) || undefined;
-  return { files, format: { columns, nullValues, onBadRow, pathColumn, watchQuotes }, sampled };
+  return {
+    files,
+    format: { columns, nullValues, onBadRow, pathColumn, watchQuotes, sampled: sampled || undefined },
+    sampled,
+  };
 }

@@ -2,6 +2,7 @@
 import { bufferOf } from '../table/column.js';
 import { concatBytes } from '../table/rearrange.js';
 import { printsBack } from '../text/digits.js';
+import { type Dialect, isPlain, libertiesOf, markIn, WHITESPACE } from './dialect.js';
 import { plainNumber, roundSlowly } from './rounding.js';
 import { type ModuleExports, WasmStack } from './wasm.js';
 
@@ -45,6 +46,8 @@ export const Seen = {
   nullWord: 256,
   nanos: 512,
   noAddress: 1024,
+  /** A moment from 1973 on, when seconds since 1970 came to have nine digits. */
+  after1972: 2048,
 } as const;
 
 type Global = { readonly value: number };
@@ -52,6 +55,11 @@ type Global = { readonly value: number };
 /** See assembly/ for each of these. */
 export interface Exports extends ModuleExports {
   setDialect(delimiter: number, quote: number, newline: number, padded: boolean): void;
+  setRewriting(marks: number, delimiter: number, comment: number, quote: number, escapes: number, bits: number): void;
+  resetRewriting(): void;
+  cutRewriting(start: number, end: number, from: number): number;
+  indexRewriting(start: number, end: number, columns: number, cells: number, maxRows: number, copy: number): number;
+  setCurrency(sign: number): void;
   setSpellings(address: number, size: number, column: number): void;
   setNullValues(start: number, end: number, given: boolean): void;
   setPowersOfFive(address: number): void;
@@ -69,7 +77,7 @@ export interface Exports extends ModuleExports {
     tally: number,
   ): number;
   setBatch(stride: number, rows: number, firstBit: number, values: number, validity: number): void;
-  decodeBool(cells: number): number;
+  decodeBool(cells: number, reading: number): number;
   decodeInteger(cells: number, reading: number, width: number, signed: boolean): number;
   decodeFloat(cells: number, reading: number, width: number): number;
   decodeDecimal(cells: number, reading: number, precision: number, scale: number): number;
@@ -77,6 +85,7 @@ export interface Exports extends ModuleExports {
   decodeTimestamp(cells: number, reading: number, format: number, perSecond: number, zoned: boolean): number;
   decodeTime(cells: number, perSecond: number, width: number): number;
   decodeText(cells: number, text: number, base: number): number;
+  readonly currency: Global;
   readonly lines: Global;
   readonly next: Global;
   readonly badEnd: Global;
@@ -88,16 +97,7 @@ export interface Exports extends ModuleExports {
   readonly textLength: Global;
 }
 
-/** Each is one ASCII character. */
-export interface Dialect {
-  readonly delimiter: string;
-  readonly quote: string | null;
-  readonly newline: '\n' | '\r';
-  /** Spaces at the start of a field are no part of it. */
-  readonly padded?: boolean;
-  /** For JSON whose rows are not lines: objects one after another, or an array of objects or of any values. */
-  readonly json?: 'objects' | 'array' | 'values';
-}
+export type { Dialect };
 
 /** An instance whose memory has grown past this is dropped after use, since memory never shrinks. */
 const MAX_IDLE_BYTES = 16 * 2 ** 20;
@@ -118,6 +118,8 @@ function powersOfFive(): Uint8Array {
 export class Kernel extends WasmStack<Exports> {
   /** Above the tables that every use shares. */
   readonly floor: number;
+  /** Whether the dialect is one whose fields are rewritten as plain CSV before they are decoded. */
+  rewrites = false;
 
   constructor() {
     const host = {
@@ -129,6 +131,28 @@ export class Kernel extends WasmStack<Exports> {
     super('#csv.wasm', { host });
     this.wasm.setPowersOfFive(this.store(powersOfFive()));
     this.floor = this.reserve(0);
+  }
+
+  setDialect(dialect: Dialect): void {
+    const { delimiter, quote, newline, padded = false, comment = '' } = dialect;
+    const code = (mark: string | null | undefined): number => mark?.charCodeAt(0) ?? 256;
+    this.rewrites = !isPlain(dialect);
+    this.wasm.setDialect(code(delimiter), code(this.rewrites ? '"' : quote), code(newline), padded && !this.rewrites);
+    if (!this.rewrites) return;
+    const [first, second] = [delimiter === WHITESPACE ? ' ' : markIn(dialect, delimiter), markIn(dialect, comment)];
+    const marks = this.store(Buffer.from(first + second, 'latin1'));
+    this.wasm.setRewriting(marks, first.length, second.length, code(quote), code(dialect.escape), libertiesOf(dialect));
+  }
+
+  /** Says that the next `cut` begins at the start of a row. */
+  resetScan(): void {
+    this.wasm.resetScan();
+    this.wasm.resetRewriting();
+  }
+
+  /** Scans on over a stretch that `reserve` gave, and returns the address after the first row end at or past `from`, or 0. */
+  cut(start: number, end: number, from: number): number {
+    return (this.rewrites ? this.wasm.cutRewriting : this.wasm.cut)(start, end, from);
   }
 
   /** The address of a date format, or 0 for none. */
@@ -151,8 +175,7 @@ export class Kernel extends WasmStack<Exports> {
 /** Lends an instance to `use` alone, since it keeps state between calls. */
 export async function withKernel<T>(dialect: Dialect, use: (kernel: Kernel) => Promise<T>): Promise<T> {
   const kernel = idle.pop() ?? new Kernel();
-  const { delimiter, quote, newline, padded = false } = dialect;
-  kernel.wasm.setDialect(delimiter.charCodeAt(0), quote?.charCodeAt(0) ?? 256, newline.charCodeAt(0), padded);
+  kernel.setDialect(dialect);
   try {
     return await use(kernel);
   } finally {

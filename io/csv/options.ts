@@ -2,11 +2,16 @@
 import { invalid } from '../errors.js';
 import type { DataType } from '../table/types.js';
 import { quoted } from '../wording.js';
+import { MAX_MARK_BYTES } from './dialect.js';
 import type { Encoding } from './encoding.js';
 
 export interface CsvOptions {
   readonly types: ReadonlyMap<string, DataType>;
+  readonly names?: readonly string[];
   readonly delimiter?: string;
+  readonly comment?: string;
+  readonly escape?: string;
+  readonly shortRows?: 'error' | 'pad';
   readonly quote: string | null;
   /** Whether the user chose `quote`, and so needs no warning of what it does. */
   readonly quoteGiven: boolean;
@@ -39,15 +44,20 @@ const SYNONYMS: Record<string, string> = {
   g: '%f',
 };
 
+export const isEpochFormat = (format: string): boolean => format.replaceAll('%%', '').includes('%s');
+
 /** Rewrites a strftime format with only the codes that the decoder has. */
 export function checkDateFormat(format: string): string {
-  const remedy = 'Use strftime codes, as in %d/%m/%Y %H:%M:%S. ddf reads %Y %y %m %b %B %d %a %A %H %I %p %M %S %f %z.';
+  const remedy =
+    'Use strftime codes, as in %d/%m/%Y %H:%M:%S. ddf reads %Y %y %m %b %B %d %a %A %H %I %p %M %S %f %z %s.';
   const plain = format.replace(/%-?(.?)/gs, (_, code: string) => {
-    if (code && 'YymbdaHMSpfz%'.includes(code)) return `%${code}`;
+    if (code && 'YymbdaHMSpfzs%'.includes(code)) return `%${code}`;
     if (Object.hasOwn(SYNONYMS, code)) return SYNONYMS[code]!;
     throw invalid(`The date format ${quoted(format)} has the unknown code ${quoted(`%${code}`)}.`, remedy);
   });
-  if (!/%[Yy]/.test(plain) || plain.includes('\0'))
+  if (isEpochFormat(plain) && /%[^sf]/.test(plain.replaceAll('%%', '')))
+    throw invalid(`The date format ${quoted(format)} has other codes beside %s.`, 'Use %s alone, or %s.%f.');
+  if (!/%[Yys]/.test(plain) || plain.includes('\0'))
     throw invalid(`The date format ${quoted(format)} has no year.`, remedy);
   return plain;
 }
@@ -63,4 +73,10 @@ export function checkEncoding(label: string): Encoding {
 export function checkMark(option: string, mark: string): string {
   if (mark.length === 1 && mark < '\x80' && !'\0\r\n'.includes(mark)) return mark;
   throw invalid(`The ${option} must be one ASCII character, other than a line end. It is ${quoted(mark)}.`);
+}
+
+/** For a delimiter, or the mark of a comment. */
+export function checkLongMark(option: string, mark: string): string {
+  if (mark !== '' && Buffer.byteLength(mark) <= MAX_MARK_BYTES && !/[\0\r\n]/.test(mark)) return mark;
+  throw invalid(`The ${option} must be 1 to ${MAX_MARK_BYTES} bytes of text, with no line end. It is ${quoted(mark)}.`);
 }

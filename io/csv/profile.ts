@@ -2,11 +2,13 @@
 
 import { memorySource, rangeSource, readRange, withFile } from '../store/store.js';
 import type { InputFile } from '../store/types.js';
+import { bufferOf } from '../table/column.js';
 import type { Sampler } from '../text/sampling.js';
 import { type Coding, isSeekable, withText } from '../text/stream.js';
 import { EncodingVotes } from './encoding.js';
 import { withKernel } from './kernel.js';
 import type { CsvOptions } from './options.js';
+import { readRecord } from './records.js';
 import type { Layout } from './sniff.js';
 import type { Spellings } from './spellings.js';
 import { findJoinedRows, type JoinedRows, joinedInBadRow, joinedInHeader } from './stray-quotes.js';
@@ -20,10 +22,15 @@ const SAMPLE_BYTES = 2 ** 16;
  * inside quotes; the right guess is the first under which every row has the header's number of fields.
  */
 async function findRowStart(walker: RowWalker, sample: Uint8Array, newline: number): Promise<number> {
+  const { padsRows, quote, escape: escapes } = walker.dialect;
+  const text = padsRows ? bufferOf(sample).toString('latin1') : '';
+  const wantsWholeRow = [quote, escapes].some((mark) => mark && text.includes(mark));
   let start = 0;
-  for (let tries = 0; tries < 8; tries++) {
+  for (let tries = 0; tries < (wantsWholeRow ? 64 : 8); tries++) {
     start = sample.indexOf(newline, start) + 1;
     if (start === 0) break;
+    // Where short rows are padded, the rest of a quoted field would pass for one.
+    if (wantsWholeRow && readRecord(text, start, walker.dialect, Infinity).fields.length < walker.columns) continue;
     let [rows, bad] = [0, false];
     const visitor = {
       rows(count: number): boolean {
@@ -44,7 +51,7 @@ async function findRowStart(walker: RowWalker, sample: Uint8Array, newline: numb
 /** Reads about `budget` bytes: the whole file if it is no larger, else its start and samples up to its very end. */
 function sampleFile(
   file: InputFile,
-  { data, dialect, header }: Layout,
+  { data, dialect, width }: Layout,
   budget: number,
   walker: RowWalker,
   visitor: Visitor,
@@ -52,7 +59,7 @@ function sampleFile(
 ): Promise<void> {
   return withFile(file, async (open) => {
     const start = data.offset;
-    const sampleBytes = Math.max(SAMPLE_BYTES, header.length * 128);
+    const sampleBytes = Math.max(SAMPLE_BYTES, width * 128);
     const headEnd =
       file.size - start <= budget ? file.size : Math.min(file.size, start + Math.max(sampleBytes, budget >> 3));
     await walker.walk(rangeSource(open, start, headEnd), data.line, visitor, headEnd < file.size);

@@ -1,5 +1,5 @@
 // A small, tolerant reader for the few rows that are looked at in JavaScript: a file's first, and a malformed one.
-import type { Dialect } from './kernel.js';
+import { type Dialect, markIn, WHITESPACE } from './dialect.js';
 
 export interface CsvRecord {
   /** Unquoted, with the padding of bare fields removed. */
@@ -10,6 +10,7 @@ export interface CsvRecord {
   readonly padsQuote: boolean;
   /** How many fields begin with padding, in a dialect that has it. */
   readonly paddings: number;
+  /** Past any comments above it. */
   readonly start: number;
   /** Past its line end. */
   readonly end: number;
@@ -19,10 +20,29 @@ export interface CsvRecord {
   readonly ended: boolean;
 }
 
-function closingQuote(text: string, open: number, quote: string): number {
-  let at = text.indexOf(quote, open + 1);
-  while (at >= 0 && text[at + 1] === quote) at = text.indexOf(quote, at + 2);
-  return at;
+function closingQuote(text: string, open: number, quote: string, escapes: string | undefined): number {
+  for (let at = open + 1; at < text.length; at++) {
+    if (!escapes) at = text.indexOf(quote, at);
+    if (at < 0) break;
+    if (text[at] === escapes || (text[at] === quote && text[at + 1] === quote)) at++;
+    else if (text[at] === quote) return at;
+  }
+  return -1;
+}
+
+const CONTROLS: Record<string, string> = { b: '\b', t: '\t', n: '\n', v: '\v', f: '\f', r: '\r', 0: '\0' };
+
+/** The value of a field's text. `quote` is the one that it stood in, if any. */
+function unescaped(text: string, quote: string | null, escapes: string | undefined): string {
+  if (!escapes || !text.includes(escapes)) return quote ? text.replaceAll(quote + quote, () => quote) : text;
+  let value = '';
+  for (let at = 0; at < text.length; at++) {
+    const char: string | undefined = text[at] === escapes || text[at] === quote ? (text[++at] ?? '') : undefined;
+    if (char === undefined) value += text[at];
+    else if (char === escapes || !/[\da-z\x80-\xff]/i.test(char)) value += char;
+    else value += (escapes === '\\' && CONTROLS[char]) || escapes + char;
+  }
+  return value;
 }
 
 /** Not `trim`, which would take the second byte of "à" for a no-break space. */
@@ -33,54 +53,60 @@ function unpadded(text: string): string {
   return text.slice(start, end);
 }
 
-/** Reads the record at `start`, and no more than `maxFields` of it. `text` has one character for each byte. */
-export function readRecord(text: string, start: number, dialect: Dialect, maxFields: number): CsvRecord {
-  const { delimiter, quote, newline, padded } = dialect;
+const isGap = (char: string | undefined): boolean => char === ' ' || char === '\t';
+
+function pastComments(text: string, from: number, dialect: Dialect): number {
+  const mark = dialect.comment && markIn(dialect, dialect.comment);
+  let start = from;
+  while (mark) {
+    let at = start;
+    while (dialect.delimiter === WHITESPACE && isGap(text[at])) at++;
+    if (!text.startsWith(mark, at)) break;
+    start = text.indexOf(dialect.newline, at) + 1 || text.length;
+  }
+  return start;
+}
+
+/** Reads the first record from `from` on, and no more than `maxFields` of it. `text` has one character for each byte. */
+export function readRecord(text: string, from: number, dialect: Dialect, maxFields: number): CsvRecord {
+  const { quote, newline, padded, escape: escapes } = dialect;
+  const aligned = dialect.delimiter === WHITESPACE;
+  const delimiter = aligned ? ' ' : markIn(dialect, dialect.delimiter);
+  const isDelimiter = (at: number): boolean =>
+    aligned ? isGap(text[at]) : text[at] === delimiter[0] && text.startsWith(delimiter, at);
+  const start = pastComments(text, from, dialect);
   const fields: string[] = [];
   const quotedFields: number[] = [];
-  let [badQuote, padsQuote, paddings] = [-1, false, 0];
-  for (let at = start; ; at++) {
+  let [badQuote, padsQuote, paddings, at] = [-1, false, 0, start];
+  for (; ; at += delimiter.length) {
     const edge = at;
-    while (padded && text[at] === ' ') at++;
+    while (aligned ? isGap(text[at]) : padded && text[at] === ' ') at++;
     if (at > edge) paddings++;
     const open = at;
     let inQuotes: string | undefined;
     if (text[at] === quote) {
       quotedFields.push(fields.length);
       padsQuote ||= at > edge;
-      const close = closingQuote(text, at, quote);
-      if (close < 0)
-        return {
-          fields,
-          quotedFields,
-          padsQuote,
-          paddings,
-          start,
-          end: text.length,
-          badQuote: badQuote < 0 ? open : badQuote,
-          ended: false,
-        };
-      inQuotes = text.slice(at + 1, close).replaceAll(quote + quote, () => quote);
+      const close = closingQuote(text, at, quote, escapes);
+      if (close < 0) {
+        if (badQuote < 0) badQuote = open;
+        at = text.length;
+        break;
+      }
+      inQuotes = unescaped(text.slice(at + 1, close), quote, escapes);
       at = close + 1;
     }
-    const from = at;
-    while (at < text.length && text[at] !== delimiter && text[at] !== newline) at++;
-    const bare = unpadded(text.slice(from, at));
+    const rest = at;
+    while (at < text.length && text[at] !== newline && !isDelimiter(at)) at += text[at] === escapes ? 2 : 1;
+    const bare = unpadded(text.slice(rest, at));
     if (inQuotes !== undefined && bare && badQuote < 0) badQuote = open;
-    fields.push(inQuotes ?? bare);
-    if (text[at] !== delimiter || fields.length >= maxFields) {
-      return {
-        fields,
-        quotedFields,
-        padsQuote,
-        paddings,
-        start,
-        end: Math.min(at + 1, text.length),
-        badQuote,
-        ended: at < text.length,
-      };
-    }
+    const isLast = !isDelimiter(at);
+    const isAfterEnd = isLast && (aligned || dialect.trailing) && fields.length > 0 && inQuotes === undefined && !bare;
+    if (!isAfterEnd) fields.push(inQuotes ?? unescaped(bare, null, escapes));
+    if (isLast || fields.length >= maxFields) break;
   }
+  const end = Math.min(at + 1, text.length);
+  return { fields, quotedFields, padsQuote, paddings, start, end, badQuote, ended: at < text.length };
 }
 
 export function countLines(text: string, newline: string, end: number): number {

@@ -50,6 +50,8 @@ export interface Profile {
   readonly tried: number;
   /** `Seen` bits. */
   readonly seen: number;
+  /** The first currency sign of a column whose type was given, as the kernel numbers it, or 0. */
+  readonly currency: number;
   /** By mark. */
   readonly counts: readonly number[];
   readonly examples: readonly (Sighting | undefined)[];
@@ -82,6 +84,7 @@ export function mergeProfiles(a: Profile, b: Profile): Profile {
     fits: a.fits & b.fits,
     tried: a.tried & b.tried,
     seen: a.seen | b.seen,
+    currency: a.currency || b.currency,
     counts: a.counts.map((count, slot) => mergeSlot(slot, count, b.counts[slot]!)),
     examples: Object.assign([], b.examples, a.examples),
   };
@@ -106,7 +109,7 @@ export class Tallies {
   from: number | undefined;
   readonly #address: number;
   readonly #spellingsAt: number;
-  readonly #columns: { tried: number; seen: number; format: number; examples: Sighting[] }[];
+  readonly #columns: { tried: number; seen: number; currency: number; format: number; examples: Sighting[] }[];
   #isFirst = true;
 
   constructor(
@@ -123,6 +126,7 @@ export class Tallies {
     this.#columns = probes.map(({ candidates, format }) => ({
       tried: candidates,
       seen: 0,
+      currency: 0,
       format: kernel.storeFormat(format),
       examples: [],
     }));
@@ -135,7 +139,9 @@ export class Tallies {
       if (column.tried === 0) continue;
       const [tally, { name, reading }] = [this.#address + i * TALLY_BYTES, this.probes[i]!];
       wasm.setSpellings(this.#spellingsAt, spellings.size, spellings.idOf(name));
+      wasm.setCurrency(column.currency);
       column.tried = wasm.classify(walker.cellsOf(i), walker.stride, rows, column.tried, reading, column.format, tally);
+      column.currency = wasm.currency.value;
       column.seen |= wasm.seen.value;
       const byRow = new Map<number, Sighting>();
       for (let fresh = wasm.fresh.value, mark = 0; fresh; fresh >>>= 1, mark++) {
@@ -155,10 +161,10 @@ export class Tallies {
   finish(): Profile[] {
     const { buffer } = this.walker.kernel.bytes;
     this.spellings.bytes.set(new Uint8Array(buffer, this.#spellingsAt, this.spellings.bytes.length));
-    return this.#columns.map(({ tried, seen, examples }, i) => {
+    return this.#columns.map(({ tried, seen, currency, examples }, i) => {
       const counts = [...new Float64Array(buffer, this.#address + i * TALLY_BYTES, SLOTS)];
       const missed = counts.slice(0, 8).reduce((bits, count, mark) => (count > 0 ? bits | (1 << mark) : bits), 0);
-      return { fits: tried & ~missed, tried, seen, counts, examples };
+      return { fits: tried & ~missed, tried, seen, currency, counts, examples };
     });
   }
 }

@@ -1,8 +1,8 @@
 // Feeds bytes through the decoder a window at a time, and hands out its rows in batches that fit the CPU's cache.
 import type { ByteSource } from '../store/store.js';
 import type { Dialect, Kernel } from './kernel.js';
-import { MAX_ROW_BYTES } from './limits.js';
-import { readRecord } from './records.js';
+import { END_OF_FILE, MAX_ROW_BYTES } from './limits.js';
+import { countLines, readRecord } from './records.js';
 
 const WINDOW_BYTES = 2 ** 19;
 const CELLS_PER_BATCH = 2 ** 15;
@@ -37,6 +37,8 @@ export class RowWalker {
   end = 0;
   readonly #newline: number;
   readonly #cells: number;
+  /** Where the rewritten fields of a batch go, in a dialect that needs them. */
+  #copy = 0;
   #line = 1;
   #counted = 0;
 
@@ -45,7 +47,7 @@ export class RowWalker {
     this.dialect = dialect;
     this.columns = columns;
     this.#newline = dialect.newline.charCodeAt(0);
-    this.stride = (columns + 1) * 4;
+    this.stride = (columns + (kernel.rewrites ? 3 : 1)) * 4;
     this.maxRows = Math.max(64, Math.min(2048, Math.floor(CELLS_PER_BATCH / columns)));
     this.#cells = kernel.reserve((this.maxRows + 1) * this.stride + 512);
   }
@@ -54,7 +56,7 @@ export class RowWalker {
     return this.#cells + column * 4;
   }
 
-  /** Where a field of the current batch lies, quotes included. */
+  /** Where a field of the current batch lies, quotes included. It may be a rewritten copy. */
   field(row: number, column: number): [start: number, end: number] {
     const cell = this.cellsOf(column) + row * this.stride;
     return [this.kernel.bytes.readUInt32LE(cell) + 1, this.kernel.bytes.readUInt32LE(cell + 4)];
@@ -63,12 +65,23 @@ export class RowWalker {
   /** The start of a field's text, for a message. */
   excerpt(row: number, column: number): Buffer {
     const text = this.kernel.bytes.toString('latin1', ...this.field(row, column));
-    return Buffer.from((readRecord(text, 0, this.dialect, 1).fields[0] ?? '').slice(0, 400), 'latin1');
+    const dialect: Dialect = this.kernel.rewrites ? { delimiter: '\0', quote: '"', newline: '\n' } : this.dialect;
+    return Buffer.from((readRecord(text, 0, dialect, 1).fields[0] ?? '').slice(0, 400), 'latin1');
   }
 
   /** Where a row of the current batch lies, without its line end. */
   row(row: number): [start: number, end: number] {
-    return [this.field(row, 0)[0], this.field(row, this.columns - 1)[1]];
+    if (!this.kernel.rewrites) return [this.field(row, 0)[0], this.field(row, this.columns - 1)[1]];
+    const origin = this.cellsOf(this.columns + 1) + row * this.stride;
+    return [this.kernel.bytes.readUInt32LE(origin), this.kernel.bytes.readUInt32LE(origin + 4)];
+  }
+
+  /** The line on which a field of the current batch begins. */
+  lineOf(row: number, column: number): number {
+    const [start, end] = this.row(row);
+    const text = this.kernel.bytes.toString('latin1', start, end);
+    const before = column === 0 ? 0 : readRecord(text, 0, this.dialect, column).end;
+    return this.lineAt(start) + countLines(text, this.dialect.newline, before);
   }
 
   /** Takes a row out of the current batch, which has `count`. */
@@ -88,18 +101,24 @@ export class RowWalker {
     return this.#line;
   }
 
+  #reserveScratch(capacity: number): void {
+    this.text = this.kernel.reserve(capacity);
+    if (this.kernel.rewrites) this.#copy = this.kernel.reserve(3 * capacity + this.maxRows * this.columns);
+  }
+
   /** Walks a source that starts at the start of a row. If it is a `fragment`, its unfinished last row is ignored. */
   async walk(source: ByteSource, firstLine: number, visitor: Visitor, fragment = false): Promise<void> {
     const { kernel } = this;
     let capacity = Math.min(Math.max(WINDOW_BYTES, this.columns * 2048), 2 ** 23);
     const window = kernel.reserve(capacity);
-    this.text = kernel.reserve(capacity);
+    this.#reserveScratch(capacity);
     this.#line = firstLine;
     try {
       for (let end = window; ; ) {
         this.#counted = window;
         end += await source(kernel.bytes.subarray(end, window + capacity));
         const last = end < window + capacity;
+        while (last && !fragment && end > window && kernel.bytes[end - 1] === END_OF_FILE) end--;
         if (last && !fragment && end > window && kernel.bytes[end - 1] !== this.#newline) {
           kernel.bytes[end++] = this.#newline;
         }
@@ -115,7 +134,7 @@ export class RowWalker {
           capacity = Math.min(capacity * 4, MAX_ROW_BYTES);
           kernel.releaseFrom(window);
           kernel.reserve(capacity);
-          this.text = kernel.reserve(capacity);
+          this.#reserveScratch(capacity);
         }
         kernel.bytes.copyWithin(window, rest, end);
         end -= rest - window;
@@ -130,7 +149,9 @@ export class RowWalker {
   #visit(start: number, end: number, visitor: Visitor): number {
     const { wasm } = this.kernel;
     for (let at = start; ; ) {
-      const count = wasm.index(at, end, this.columns, this.#cells, this.maxRows);
+      const count = this.kernel.rewrites
+        ? wasm.indexRewriting(at, end, this.columns, this.#cells, this.maxRows, this.#copy)
+        : wasm.index(at, end, this.columns, this.#cells, this.maxRows);
       const [next, badEnd, fields] = [wasm.next.value, wasm.badEnd.value, wasm.badFields.value];
       [this.start, this.end] = [at, next];
       if (count > 0 && visitor.rows(count)) return -1;

@@ -36,7 +36,7 @@ export function typesOption(column: string, type: string): { library: string; cl
 }
 
 /** A remedy that differs only in how its options are spelled. */
-export function spelled(text: (form: 'library' | 'cli') => string): Remedy {
+export function spelled(text: (form: 'library' | 'cli') => string): { library: string; cli: string } {
   return { library: text('library'), cli: text('cli') };
 }
 

@@ -8,8 +8,15 @@ export const TEXT_FLAGS: Flags = {
   types: { value: 'a=int64,b=string', help: 'Types for some columns, in place of inferred ones' },
   schema: { value: 'FILE', help: 'The same from a file, as "ddf schema --json" prints it' },
   infer: { value: 'sample|all', help: 'Infer the types of inputs over 64 MB from samples (default) or every row' },
-  delimiter: { value: 'CHAR', help: 'The field separator, or "tab" (default: detected)' },
+  delimiter: { value: 'TEXT', help: 'The field separator, such as ; or ::, "tab" or "whitespace" (default: detected)' },
   quote: { value: 'CHAR', help: 'The quote character, or "none" (default: ")' },
+  escape: { value: 'CHAR', help: 'The character that makes the next one part of a value, such as a backslash' },
+  comment: { value: 'TEXT', help: 'Pass over the lines that start with this' },
+  'short-rows': {
+    value: 'error|pad',
+    help: 'Refuse a row that lacks its last fields (default), or fill them with nulls',
+  },
+  names: { value: 'a,b', help: "A name for each column, in place of the header's" },
   header: { help: "Each file's first row is its header, even if it looks like data" },
   'header-first': { help: 'Only the first file has a header' },
   'no-header': { help: 'The first row is data; columns are column_1, column_2, …' },
@@ -28,6 +35,12 @@ function dateFormatFrom(line: CommandLine): CsvReadOptions['dateFormat'] {
   return new Map(formats.map((item) => splitPair('A repeated --date-format', item)));
 }
 
+/** Control characters are hard to type, so `\t`, `\x01` and `\u0001` stand for them. */
+const withControls = (text: string): string =>
+  text.replace(/\\t|\\(?:x|u00)([01][\da-f])/gi, (_, code?: string) =>
+    String.fromCharCode(Number.parseInt(code ?? '9', 16)),
+  );
+
 const HEADER_FLAGS = { header: true, 'header-first': 'first', 'no-header': false } as const;
 
 export function csvOptions(line: CommandLine): CsvReadOptions {
@@ -35,7 +48,11 @@ export function csvOptions(line: CommandLine): CsvReadOptions {
   const [header, other] = Object.entries(HEADER_FLAGS).filter(([flag]) => line.has(flag));
   if (other) throw invalid(`Pass --${header![0]} or --${other[0]}, not both.`);
   return {
-    delimiter: delimiter === 'tab' || delimiter === '\\t' ? '\t' : delimiter,
+    delimiter: delimiter === 'tab' ? '\t' : delimiter && withControls(delimiter),
+    escape: line.text('escape'),
+    comment: line.text('comment'),
+    shortRows: line.text('short-rows') as CsvReadOptions['shortRows'],
+    names: line.list('names'),
     quote: quote === 'none' ? null : quote,
     header: header?.[1],
     skipRows: line.count('skip-rows'),

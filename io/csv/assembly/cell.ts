@@ -4,6 +4,11 @@ import { byteAt, isBlank, padded, pastPadding, quote } from './dialect';
 export let valueStart: usize = 0;
 export let valueEnd: usize = 0;
 
+export function setValue(start: usize, end: usize): void {
+  valueStart = start;
+  valueEnd = end;
+}
+
 /** The spellings of null: each a 32-bit length and its bytes. */
 let nullsStart: usize = 0;
 let nullsEnd: usize = 0;
@@ -62,4 +67,11 @@ export function parseBool(start: usize, end: usize): i32 {
   const head = load<u32>(start) | 0x20202020;
   if (end - start === 4 && head === 0x65757274) return 1;
   return end - start === 5 && head === 0x736c6166 && (byteAt(start + 4) | 32) === 0x65 ? 0 : -1;
+}
+
+/** As `parseBool`, for the spellings that only a column whose type was given takes. */
+export function parseShortBool(start: usize, end: usize): i32 {
+  if (end - start === 1 && byteAt(start) - 48 < 2) return <i32>byteAt(start) - 48;
+  if (isWord(start, end, 't') || isWord(start, end, 'y') || isWord(start, end, 'yes')) return 1;
+  return isWord(start, end, 'f') || isWord(start, end, 'n') || isWord(start, end, 'no') ? 0 : -1;
 }

@@ -1,8 +1,19 @@
 // Inference: which readings fit the values of a column. The bits match `Fits` and `Seen` in ../kernel.ts.
 import { nullsGiven, openValue, parseBool, spellsNull, valueEnd, valueStart } from './cell';
-import { DAY_FIRST, hasTime, hasZone, MONTH_FIRST, nanos, needsOrder, parseFormatted, parseMoment } from './datetime';
+import {
+  DAY_FIRST,
+  days,
+  hasTime,
+  hasZone,
+  MONTH_FIRST,
+  nanos,
+  needsOrder,
+  parseFormatted,
+  parseMoment,
+} from './datetime';
 import { byteAt, padded, pastPadding } from './dialect';
 import { float, parseNonFinite, printsBack, roundNumber } from './float';
+import { openAmount } from './money';
 import {
   COMMA,
   DECIMAL_COMMA,
@@ -65,6 +76,7 @@ const SEEN_NO_ZONE = 128;
 const SEEN_NULL_WORD = 256;
 const SEEN_NANOS = 512;
 const SEEN_NO_ADDRESS = 1024;
+const SEEN_AFTER_1972 = 2048;
 
 /** As `AMOUNT_PLACES` in ../../text/digits.ts. */
 const AMOUNT_PLACES = 9;
@@ -148,6 +160,7 @@ function numberFits(start: usize, end: usize, options: i32): i32 {
 function noteMoment(fit: i32): i32 {
   seen |= hasZone ? SEEN_ZONE : SEEN_NO_ZONE;
   if (hasTime) seen |= SEEN_TIME;
+  if (days >= 1096) seen |= SEEN_AFTER_1972;
   if (needsOrder) note(ORDER);
   if (nanos % 1000) seen |= SEEN_NANOS;
   return fit;
@@ -197,6 +210,7 @@ export function classify(
       continue;
     }
     setRow(row);
+    if (options & GIVEN && open & FITS_NUMBER) openAmount(true);
     const fits = valueFits(valueStart, valueEnd, open, options, format);
     if (!fits && spellsNull(valueStart, valueEnd)) {
       seen |= SEEN_NULL_WORD;

@@ -19,6 +19,9 @@ export let needsOrder: bool = false;
 const COLON: u32 = 58;
 const SLASH: u32 = 47;
 
+let epochSeconds: i64 = 0;
+let isBeforeEpoch: bool = false;
+
 let at: usize = 0;
 let end: usize = 0;
 
@@ -244,6 +247,25 @@ export function parseTime(start: usize, stop: usize): bool {
   return clock() && !hasZone;
 }
 
+/** Seconds since 1970, within the years 1 to 9999. `takesFraction` is false where the format spells that out. */
+function epoch(takesFraction: bool): bool {
+  isBeforeEpoch = skip(MINUS);
+  const start = at;
+  let count: i64 = 0;
+  while (at - start < 12 && peek() - ZERO < 10) count = count * 10 + <i64>(byteAt(at++) - ZERO);
+  epochSeconds = isBeforeEpoch ? -count : count;
+  if (at === start || epochSeconds <= -62135596800 || epochSeconds > 253402300799) return false;
+  return !takesFraction || !skip(DOT) || fraction();
+}
+
+function setEpoch(): void {
+  const borrows = isBeforeEpoch && nanos > 0;
+  if (borrows) nanos = 1000000000 - nanos;
+  const whole = epochSeconds - <i64>borrows;
+  seconds = <i32>(((whole % 86400) + 86400) % 86400);
+  days = <i32>((whole - seconds) / 86400);
+}
+
 /** A moment in a strftime format: a zero-terminated string that ../options.ts has checked. */
 export function parseFormatted(start: usize, stop: usize, format: usize): bool {
   begin(start, stop);
@@ -254,6 +276,7 @@ export function parseFormatted(start: usize, stop: usize, format: usize): bool {
   let minute = 0;
   let second = 0;
   let half = -1;
+  let isEpoch = false;
   for (let f = format; byteAt(f); f++) {
     if (byteAt(f) !== 37 || byteAt(++f) === 37) {
       if (!skip(byteAt(f))) return false;
@@ -274,11 +297,15 @@ export function parseFormatted(start: usize, stop: usize, format: usize): bool {
       if (code === 'H'.charCodeAt(0)) hour = digits(1, 2);
       else if (code === 'M'.charCodeAt(0)) minute = digits(1, 2);
       else if (code === 'S'.charCodeAt(0)) second = digits(1, 2);
-      else if (code === 'p'.charCodeAt(0)) {
+      else if (code === 's'.charCodeAt(0)) {
+        isEpoch = true;
+        if (!epoch(byteAt(f + 1) !== DOT)) return false;
+      } else if (code === 'p'.charCodeAt(0)) {
         half = meridiem();
         if (half < 0) return false;
       } else if (!(code === 'f'.charCodeAt(0) ? fraction() : zone())) return false;
     }
   }
-  return at === end && setDate(year, month, day) && setClock(hourOfDay(hour, half), minute, second);
+  if (isEpoch) setEpoch();
+  return at === end && (isEpoch || (setDate(year, month, day) && setClock(hourOfDay(hour, half), minute, second)));
 }

@@ -1,5 +1,14 @@
 // One loop for each type, from indexed fields to Arrow buffers. Each returns the first row that does not fit, or -1.
-import { closingQuote, nullsGiven, openValue, parseBool, spellsNull, valueEnd, valueStart } from './cell';
+import {
+  closingQuote,
+  nullsGiven,
+  openValue,
+  parseBool,
+  parseShortBool,
+  spellsNull,
+  valueEnd,
+  valueStart,
+} from './cell';
 import {
   days,
   hasTime,
@@ -13,6 +22,7 @@ import {
 } from './datetime';
 import { byteAt, padded, pastPadding, quote } from './dialect';
 import { float, POWERS_OF_TEN, parseDouble, parseSingle, resetWatch } from './float';
+import { openAmount } from './money';
 import {
   COMMA,
   DECIMAL_COMMA,
@@ -72,6 +82,12 @@ function open(cell: usize): bool {
   return inline.always(openValue(load<u32>(cell) + 1, load<u32>(cell, 4)));
 }
 
+function openNumber(cell: usize, options: i32): bool {
+  if (!inline.always(open(cell))) return false;
+  if (options & GIVEN) openAmount(false);
+  return true;
+}
+
 /** For a field that gave no value: records a null if it is one. */
 function takeNull(row: i32): bool {
   if (valueStart < valueEnd && !spellsNull(valueStart, valueEnd)) return false;
@@ -79,11 +95,13 @@ function takeNull(row: i32): bool {
   return true;
 }
 
-export function decodeBool(cells: usize): i32 {
+export function decodeBool(cells: usize, options: i32): i32 {
   begin();
   memory.fill(values, 0xff, (rows >> 3) + 2);
   for (let row = 0, cell = cells; row < rows; row++, cell += stride) {
-    const value = open(cell) ? parseBool(valueStart, valueEnd) : -1;
+    const isOpen = open(cell);
+    let value = isOpen ? parseBool(valueStart, valueEnd) : -1;
+    if (value < 0 && isOpen && options & GIVEN) value = parseShortBool(valueStart, valueEnd);
     if (value < 0 && !takeNull(row)) return row;
     if (value < 1) clearBit(values, row);
   }
@@ -122,7 +140,7 @@ export function decodeInteger(cells: usize, options: i32, width: i32, signed: bo
     let value = quick ? inline.always(shortInteger(start, length)) : -1;
     if (value < 0 && quick && width === 8) value = plainDigits(start, length, 256);
     if (value < 0) {
-      if (open(cell) && parseInteger(options, width, signed)) value = integer;
+      if (openNumber(cell, options) && parseInteger(options, width, signed)) value = integer;
       else if (takeNull(row)) value = 0;
       else return row;
     }
@@ -150,7 +168,7 @@ export function decodeFloat(cells: usize, options: i32, width: i32): i32 {
       continue;
     }
     const parsed =
-      inline.always(open(cell)) &&
+      inline.always(openNumber(cell, options)) &&
       (width === 8 ? parseDouble(valueStart, valueEnd, options) : parseSingle(valueStart, valueEnd, options));
     if (!parsed && !takeNull(row)) return row;
     if (width === 8) store<f64>(out, parsed ? float : 0);
@@ -172,7 +190,11 @@ export function decodeDecimal(cells: usize, options: i32, precision: i32, scale:
       const value = sign ? -digits : digits;
       store<i64>(out, value);
       store<i64>(out, value >> 63, 8);
-    } else if (open(cell) && scanNumber(valueStart, valueEnd, options) && scaleExactly(valueStart, scale, precision)) {
+    } else if (
+      openNumber(cell, options) &&
+      scanNumber(valueStart, valueEnd, options) &&
+      scaleExactly(valueStart, scale, precision)
+    ) {
       store<u64>(out, negative ? 0 - low : low);
       store<u64>(out, negative ? ~high + <u64>(low === 0) : high, 8);
     } else if (!takeNull(row)) return row;

@@ -4,6 +4,8 @@ export { classify, seen } from './classify';
 export * from './decode';
 export { setDialect } from './dialect';
 export { roundedAt, setPowersOfFive } from './float';
+export { currency, setCurrency } from './money';
+export { cutRewriting, indexRewriting, resetRewriting, setRewriting } from './rewrite';
 export { badEnd, badFields, countLines, cut, index, lines, next, resetScan } from './scan';
 export { fresh, setSpellings } from './tally';
 

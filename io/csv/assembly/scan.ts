@@ -26,6 +26,16 @@ export function resetScan(): void {
   lines = 0;
 }
 
+export function addLines(count: i32): void {
+  lines += <f64>count;
+}
+
+export function stopAt(rowStart: usize, badRowEnd: usize, fields: i32): void {
+  next = rowStart;
+  badEnd = badRowEnd;
+  badFields = fields;
+}
+
 function find(at: usize, byte: v128): u64 {
   const a = <u64>i8x16.bitmask(i8x16.eq(v128.load(at), byte));
   const b = <u64>i8x16.bitmask(i8x16.eq(v128.load(at, 16), byte));

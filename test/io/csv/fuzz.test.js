@@ -34,7 +34,8 @@ test.each(effort([1], [1, 2, 3, 4]))(
         .list(1 + r.below(12), () => [r.chance(0.3) ? `"${cell()}\n,"` : cell(), ',', cell(), '\n'])
         .flat();
       for (let i = r.below(3); i > 0; i--) parts.splice(r.below(parts.length), r.below(2), r.pick(PIECES));
-      const body = parts.join('');
+      // With one whole row, a delimiter at the end of the others is a fault and not the file's way.
+      const body = `p,q\n${parts.join('')}`;
       const options = { delimiter: ',', skipRows: 0, types: { a: 'string', b: 'string' }, blockSize: 1 + r.below(200) };
       const found = await parse(`a,b\n${body}`, options).catch((error) => void expect(error).toBeInstanceOf(DdfError));
       expect(found?.rows, JSON.stringify(body)).toEqual(reference(body, 2));
