@@ -55,7 +55,7 @@ function remedyFor({ dialect, width, cure: ofFile }: Context, row: BadRow): Reme
     }
     const ways = [`${SKIP[form]} to ${form === 'cli' ? 'set such rows aside' : 'leave such rows out'}`];
     // A line of words with no delimiter is more often a footer than a row.
-    const isNote = row.fields === 1 && /[a-z:][ :]|^\W*$/i.test(text);
+    const isNote = (row.fields === 1 && /\S[ :]\S|: |^\W*$/.test(text)) || /^\W*(grand |sub)?totals?\b/i.test(text);
     if (row.fields < width) ways.splice(isNote ? 1 : 0, 0, `${PAD[form]} to fill the missing fields with nulls`);
     const header = form === 'cli' ? '--delimiter, --skip-rows or --names' : 'delimiter, skipRows or names';
     const at = dialect.delimiter === WHITESPACE ? 'runs of spaces' : quoted(dialect.delimiter);

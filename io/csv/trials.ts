@@ -6,7 +6,7 @@ import { type CsvRecord, readRecord } from './records.js';
 import { findHeader, isBlank } from './titles.js';
 
 /** In order of preference among equals: a comma is the likeliest to occur in every line by accident. */
-const DELIMITERS = ['\x01', '\t', ';', '|', ','];
+export const DELIMITERS = ['\x01', '\t', ';', '|', ','];
 const SAMPLE_RECORDS = 100;
 
 /** The `whole` of a file or its first part, with one character for each byte. Its rows begin at `start`. */
@@ -85,7 +85,8 @@ function tryDialect({ text, start, whole }: Head, dialect: Dialect, options: Csv
   return { dialect, records, header, width, score: plausible ? fitting / full.length : 0 };
 }
 
-const rowsOf = ({ records, header }: Trial): CsvRecord[] => records.slice(header).filter((record) => !isBlank(record));
+export const rowsOf = ({ records, header }: Trial): CsvRecord[] =>
+  records.slice(header).filter((record) => !isBlank(record));
 
 /** Whether all the rows that it saw would read. */
 export function isClean(trial: Trial): boolean {

@@ -6,8 +6,8 @@ import { CommandLine } from '../../../src/cli/line.ts';
 import { lines } from '../../support/files.js';
 import { failure, parse } from '../../support/frames.js';
 
-const OPTION = String.raw`\w+: (?:'(?:\\.|[^'])*'|"'"|null|\{.*?\}|\[.*?\])`;
-const FLAG = `--[a-z-]+[ =](?:'[^']*'|"[^"]*"|[^\\s,]*[^\\s,.]|[.,])`;
+const OPTION = String.raw`\w+: (?:'(?:\\.|[^'])*'|"'"|null|true|\d+|\{.*?\}|\[.*?\])`;
+const FLAG = `(?:--header|--[a-z-]+[ =](?:'[^']*'|"[^"]*"|[^\\s,]*[^\\s,.]|[.,]))`;
 
 /** The first option of the remedy, with those that "and" joins to it. */
 function firstAdvice(message, pattern) {
@@ -18,7 +18,7 @@ function firstAdvice(message, pattern) {
 const fromLibrary = ({ message }) => structuredClone(runInNewContext(`({${firstAdvice(message, OPTION)}})`));
 
 function fromFlags({ cliMessage }) {
-  const flags = firstAdvice(cliMessage, FLAG).map((flag) => /^--([a-z-]+)[ =](['"]?)(.*)\2$/.exec(flag));
+  const flags = firstAdvice(cliMessage, FLAG).map((flag) => /^--([a-z-]+)[ =]?(['"]?)(.*)\2$/.exec(flag));
   const line = new CommandLine([], new Map(flags.map(([, name, , value]) => [name, [value]])));
   const types = line.has('types') ? Object.fromEntries([line.text('types').split('=')]) : undefined;
   const all = { ...csvOptions(line), types, onBadRow: line.has('rejects') ? 'skip' : undefined };
@@ -47,7 +47,11 @@ test.each([
   ['short rows', 'a,b,c\n1,x,y\n2,z\n', [2n, 'z', null]],
   ['a short row that starts as a comment might', 'a,b,c\nx,y,z\n#2,z\n', ['#2', 'z', null]],
   ['a footer', 'a,b\n1,x\n(1 row)\n', [1n, 'x']],
-  ['too few names', '1::x\n', [1n, 'x'], { header: false, names: ['a', 'b'] }],
+  ['a total', 'a,b,c\n1,x,2\nTotal,2\n', [1n, 'x', 2n]],
+  ['a header that starts with a hash', `#a,b\n${many('1,x')}2\n`, [2n, null]],
+  ['a long preamble', `${lines(40, (i) => `Note ${i}`)}a,b\n1,x\n`, [1n, 'x']],
+  ["R's row names", 'a,b\nfir,1,x\noak,2,y\n', ['oak', 2n, 'y']],
+  ['names for a file with a long delimiter', '1::x\n', [1n, 'x'], { header: false, names: ['a', 'b'] }],
   ['seconds', 'a\n1700000000\n', [new Date(1700000000000)], { types: { a: 'timestamp' } }],
   ['a marker', 'a\n1\n-\n', [null], { types: { a: 'int64' } }],
   ['two currencies', 'a\n$1\n€2\n', ['€2'], { types: { a: 'int64' } }],
