@@ -56,8 +56,7 @@ type Global = { readonly value: number };
 export interface Exports extends ModuleExports {
   setDialect(delimiter: number, quote: number, newline: number, padded: boolean): void;
   setRewriting(marks: number, delimiter: number, comment: number, quote: number, escapes: number, bits: number): void;
-  resetRewriting(): void;
-  cutRewriting(start: number, end: number, from: number): number;
+  chooseScanner(rewrites: boolean): void;
   indexRewriting(start: number, end: number, columns: number, cells: number, maxRows: number, copy: number): number;
   setCurrency(sign: number): void;
   setSpellings(address: number, size: number, column: number): void;
@@ -138,21 +137,11 @@ export class Kernel extends WasmStack<Exports> {
     const code = (mark: string | null | undefined): number => mark?.charCodeAt(0) ?? 256;
     this.rewrites = !isPlain(dialect);
     this.wasm.setDialect(code(delimiter), code(this.rewrites ? '"' : quote), code(newline), padded && !this.rewrites);
+    this.wasm.chooseScanner(this.rewrites);
     if (!this.rewrites) return;
     const [first, second] = [delimiter === WHITESPACE ? ' ' : markIn(dialect, delimiter), markIn(dialect, comment)];
     const marks = this.store(Buffer.from(first + second, 'latin1'));
     this.wasm.setRewriting(marks, first.length, second.length, code(quote), code(dialect.escape), libertiesOf(dialect));
-  }
-
-  /** Says that the next `cut` begins at the start of a row. */
-  resetScan(): void {
-    this.wasm.resetScan();
-    this.wasm.resetRewriting();
-  }
-
-  /** Scans on over a stretch that `reserve` gave, and returns the address after the first row end at or past `from`, or 0. */
-  cut(start: number, end: number, from: number): number {
-    return (this.rewrites ? this.wasm.cutRewriting : this.wasm.cut)(start, end, from);
   }
 
   /** The address of a date format, or 0 for none. */

@@ -55,10 +55,10 @@ export async function nextCut(file: InputFile, dialect: Dialect, from: Cut, targ
       const source = rangeSource(open, from.offset, end);
       const size = Math.min(STRETCH, Math.ceil((target - from.offset) / 4096) * 4096);
       const window = kernel.reserve(size);
-      kernel.resetScan();
+      wasm.resetScan();
       for (let offset = from.offset; offset < end; offset += size) {
         const count = await source(kernel.bytes.subarray(window, window + size));
-        const found = kernel.cut(window, window + count, window + Math.max(0, Math.min(size, target - 1 - offset)));
+        const found = wasm.cut(window, window + count, window + Math.max(0, Math.min(size, target - 1 - offset)));
         if (found) return { offset: offset + found - window, ...passed(from, kernel) };
       }
       return { offset: file.size, ...passed(from, kernel) };
@@ -141,13 +141,13 @@ export class BlockReader {
       // With room for the rest of an ordinary row.
       let bytes = this.allocate(Math.max(0, wanted) + 2 ** 12);
       let length = 0;
-      kernel.resetScan();
+      wasm.resetScan();
       for (
         let found = 0, count = STRETCH;
         wanted > 0 && !found && count === STRETCH && length < wanted + MAX_ROW_BYTES;
       ) {
         count = await stream.read(kernel.bytes.subarray(window, window + STRETCH));
-        found = kernel.cut(window, window + count, window + Math.max(0, Math.min(STRETCH, wanted - 1 - length)));
+        found = wasm.cut(window, window + count, window + Math.max(0, Math.min(STRETCH, wanted - 1 - length)));
         const taken = kernel.bytes.subarray(window, found || window + count);
         if (length + taken.length > bytes.length)
           bytes = concatBytes([bytes], () => this.allocate(2 * (length + taken.length)));
