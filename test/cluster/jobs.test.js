@@ -2,6 +2,7 @@
 import { appendFileSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { arange } from '../../src/array/index.ts';
 import { range } from '../../src/bag/index.ts';
@@ -50,6 +51,18 @@ describe.skipIf(!program('Redis'))('on a cluster', () => {
       [3, 6, 12, 15, 21, 24].map((a) => [a, a % 2 ? null : a]),
     );
     expect(await df.explain({ engine, analyze: true })).toMatch(/key filter on b: a bitmap of 10 keys.*\n +5 rows/);
+  });
+
+  test('rows and bytes stream out, and a reader may leave early', async () => {
+    const df = fromColumns({ n: [3, 1, 4, 1, 5, 9, 2, 6] }, { npartitions: 4 }).filter('n != 4 and n != 1');
+    for (const [format, options] of [['parquet'], ['arrow'], ['jsonl'], ['json', { gzip: true }]])
+      expect(await buffer(df.toStream(format, { ...options, engine }))).toEqual(
+        await buffer(df.toStream(format, options)),
+      );
+    const rows = df.rows({ engine });
+    expect([(await rows.next()).value, (await rows.next()).value]).toEqual([{ n: 3 }, { n: 5 }]);
+    await rows.return();
+    expect(await df.count({ engine })).toBe(5);
   });
 
   test('folders are replaced, and aggregates with states of their own kinds are merged', async () => {

@@ -1,9 +1,9 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readParquet } from '../../src/index.ts';
 import { replayFixture } from '../../src/job/replay.ts';
-import { effort } from '../support/effort.js';
+import { effort, longTest } from '../support/effort.js';
 import { folder, ROOT, VEGA } from '../support/files.js';
 import { KERNELS, ON } from '../support/kernels.js';
 import { ddf } from '../support/process.js';
@@ -115,6 +115,19 @@ test('ddf run writes beside the job, or prints', async () => {
   expect(JSON.parse((await ddf(['run', 'jobs/print.json', '--json'], dir)).stdout)).toEqual([{ total: 4 }]);
   expect((await ddf(['run', 'jobs/write.json'], dir)).code).toBe(0);
   expect(await (await readParquet(join(dir, 'jobs/out'))).count()).toBe(3);
+});
+
+longTest('only "format" makes a job write a JSON array or Arrow', async () => {
+  for (const [write, file, start] of [
+    ['out.json', 'out.json', '{'],
+    ['out.arrow', 'out.arrow/part-00000.parquet', 'PAR1'],
+    [{ path: 'out.json', format: 'json' }, 'out.json', '['],
+    [{ path: 'out.arrow', format: 'arrow' }, 'out.arrow', 'ARROW1'],
+  ]) {
+    const dir = folder({ ...CSV, 'job.json': json({ read: 'a.csv', write }) });
+    expect((await ddf(['run', 'job.json'], dir)).code).toBe(0);
+    expect(readFileSync(join(dir, file), 'latin1').slice(0, start.length)).toBe(start);
+  }
 });
 
 test('ddf agg, and convert with --assign, --where and --select', async () => {

@@ -84,6 +84,16 @@ test('a folder is written, appended to and replaced, and keeps nothing but its p
   expect(await numbersAt('s3://data/out/k=AC*/*.parquet')).toEqual([0]);
 });
 
+test('Arrow and JSON go up as the bytes of their streams', async () => {
+  const df = frame(range(0, 9), 3);
+  await df.toArrow('s3://data/formats/a.arrow');
+  await df.toJson('s3://data/formats/a.json');
+  for (const format of ['arrow', 'json'])
+    expect(Buffer.from(await s3.get(`formats/a.${format}`))).toEqual(
+      Buffer.concat(await df.toStream(format).toArray()),
+    );
+});
+
 longTest('one large file goes up in parts, and can be appended to', async () => {
   const parts = [];
   await proxy(({ url }) => void (url.includes('partNumber') && parts.push(url)));
