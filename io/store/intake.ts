@@ -65,7 +65,10 @@ export class Intake {
     const reader = producer.getReader();
     return {
       next: () => reader.read() as Promise<IteratorResult<unknown>>,
-      return: () => reader.cancel().then(() => ({ done: true, value: undefined })),
+      async return() {
+        await reader.cancel().finally(() => reader.releaseLock());
+        return { done: true, value: undefined };
+      },
     };
   }
 
@@ -111,7 +114,9 @@ export class Intake {
 
   /** Destroys, cancels or returns the producer, unless it has ended. */
   close(): Promise<void> {
-    this.#closing ??= this.#isDone ? Promise.resolve() : this.#close();
+    // A web stream that has ended is still locked.
+    const isLocked = this.#iterator !== undefined && isWebStream(this.producer);
+    this.#closing ??= this.#isDone && !isLocked ? Promise.resolve() : this.#close();
     return this.#closing;
   }
 

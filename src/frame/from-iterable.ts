@@ -5,14 +5,15 @@ import type { Warn, Warning } from '../../io/errors.js';
 import { reclaim } from '../../io/reclaim.js';
 import { storeOf } from '../../io/store/folders.js';
 import type { Intake } from '../../io/store/intake.js';
-import { type Batch, nullColumn, schemaOf } from '../../io/table/column.js';
+import type { Batch } from '../../io/table/column.js';
 import { packBatch, packedSize, unpackBatch } from '../../io/table/pack.js';
-import { concatBatches } from '../../io/table/rearrange.js';
+import { concatBatches, sliceBatch } from '../../io/table/rearrange.js';
 import { RowIntake } from '../../io/table/row-intake.js';
 import { scratchScope } from '../../io/table/scratch.js';
-import { type DataType, namesOf, type Schema } from '../../io/table/types.js';
+import type { DataType, Schema } from '../../io/table/types.js';
 import { widen } from '../../io/table/widen.js';
 import type { Parcel } from '../graph/task.js';
+import { evenCuts } from '../plan/memory.js';
 import type { Memory } from '../plan/nodes.js';
 import type { ByName, Size } from '../runtime/arguments.js';
 import { bodyOf } from '../runtime/body.js';
@@ -33,14 +34,28 @@ export interface IterableOptions {
 }
 
 interface Stored {
-  readonly part: Parcel & { readonly digest: string };
+  readonly part: Parcel;
   readonly schema: Schema;
+}
+
+const LEAST_ROWS = 4096;
+
+/** At least one batch, which may be empty. */
+function rowsBetween(batches: readonly Batch[], start: number, end: number): Batch[] {
+  let next = 0;
+  const slices = batches.flatMap((batch) => {
+    const [from, to] = [Math.max(start - next, 0), Math.min(end - next, batch.length)];
+    next += batch.length;
+    return from >= to ? [] : to - from === batch.length ? batch : sliceBatch(batch, from, to);
+  });
+  return slices.length > 0 ? slices : [{ names: [], columns: [], length: 0 }];
 }
 
 class Partitions {
   readonly #stored: Stored[] = [];
   #batches: Batch[] = [];
   #bytes = 0;
+  #length = 0;
 
   constructor(
     private readonly rows: RowIntake,
@@ -61,39 +76,53 @@ class Partitions {
     return list.length === 0 ? nextTurn() : undefined;
   }
 
+  /** Booleans and nulls take little room until they widen, and a late column takes none until it comes. */
+  #mostRows(schema: Schema): number {
+    return Math.max(LEAST_ROWS, Math.floor(this.blockSize / (4 * Math.max(1, schema.length))));
+  }
+
   #takeBatch(): void {
     const batch = scratchScope(() => this.rows.take());
     this.#batches.push(batch);
     this.#bytes += packedSize(batch);
+    this.#length += batch.length;
   }
 
   async #flush(): Promise<void> {
     this.#takeBatch();
-    if (this.#bytes >= this.blockSize) await this.#storeBatches(this.rows.schema, false);
+    const { schema } = this.rows;
+    if (this.#bytes >= this.blockSize || this.#length >= this.#mostRows(schema))
+      await this.#storeBatches(schema, false);
     // A producer that never waits would keep timers, and so signals, from ever firing.
     await nextTurn();
     this.stop.throwIfAborted();
   }
 
   async #storeBatches(schema: Schema, inMemory: boolean): Promise<void> {
-    const none = { names: namesOf(schema), columns: schema.map(({ type }) => nullColumn(type, 0)), length: 0 };
-    const batches = this.#batches.length > 0 ? this.#batches : [none];
-    [this.#batches, this.#bytes] = [[], 0];
-    this.#stored.push(await this.#store(() => concatBatches(batches.map((batch) => widen(batch, schema))), inMemory));
+    const batches = this.#batches.splice(0);
+    [this.#bytes, this.#length] = [0, 0];
+    for (const part of await this.#store(batches, schema, inMemory)) this.#stored.push({ part, schema });
   }
 
-  async #store(make: () => Batch, inMemory: boolean): Promise<Stored> {
-    const { body, schema, length } = scratchScope(() => {
-      const batch = make();
-      return { body: packBatch(batch), schema: schemaOf(batch), length: batch.length };
-    });
-    const keeping = this.spool.holding.keep(body, length, inMemory);
-    const digest = createHash('sha256').update(body).digest('hex');
-    const part = { ...(await keeping), digest };
-    this.spool.onDisk ||= part.file !== undefined;
-    // The batches, their concatenation and the body.
-    setImmediate(reclaim, 3 * body.length);
-    return { part, schema };
+  /** As one partition, unless they have become too many for the schema. */
+  async #store(batches: readonly Batch[], schema: Schema, inMemory: boolean): Promise<Parcel[]> {
+    const length = batches.reduce((sum, batch) => sum + batch.length, 0);
+    const cuts = evenCuts(length, Math.max(1, Math.round(length / this.#mostRows(schema))));
+    const parts: Parcel[] = [];
+    for (const [i, end] of cuts.slice(1).entries()) {
+      this.stop.throwIfAborted();
+      const body = scratchScope(() =>
+        packBatch(concatBatches(rowsBetween(batches, cuts[i]!, end).map((batch) => widen(batch, schema)))),
+      );
+      const keeping = this.spool.holding.keep(body, end - cuts[i]!, inMemory);
+      const digest = createHash('sha256').update(body).digest('hex');
+      const part = { ...(await keeping), digest };
+      parts.push(part);
+      this.spool.onDisk ||= part.file !== undefined;
+      // The batches, their concatenation and the body.
+      setImmediate(reclaim, 3 * body.length);
+    }
+    return parts;
   }
 
   /** A partition that was stored before some column widened is stored again. */
@@ -104,14 +133,13 @@ class Partitions {
     if (isAll || this.#batches.length > 0) await this.#storeBatches(schema, isAll && this.#bytes <= SMALL_SPOOL);
     const parts: Parcel[] = [];
     for (const { part, schema: own } of this.#stored) {
-      this.stop.throwIfAborted();
       if (!part.file || JSON.stringify(own) === JSON.stringify(schema)) {
         parts.push(part);
         continue;
       }
       const body = await bodyOf(part);
       await storeOf(part.file).remove(part.file);
-      parts.push((await this.#store(() => widen(unpackBatch(body, own), schema), false)).part);
+      parts.push(...(await this.#store([unpackBatch(body, own)], schema, false)));
     }
     return { kind: 'memory', inputs: [], schema, parts, spool: this.spool };
   }

@@ -7,7 +7,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { arange } from '../../src/array/index.ts';
 import { range } from '../../src/bag/index.ts';
 import { connect } from '../../src/cluster/index.ts';
-import { compute, delayed, fromColumns, readCsv, readParquet } from '../../src/index.ts';
+import { compute, delayed, fromColumns, fromIterable, readCsv, readParquet } from '../../src/index.ts';
 import { replayFixture } from '../../src/job/replay.ts';
 import { effort, longTest } from '../support/effort.js';
 import { file, folder, lines, ROOT, tree, VEGA } from '../support/files.js';
@@ -38,6 +38,22 @@ describe.skipIf(!program('Redis'))('on a cluster', () => {
 
   const client = (source, options) =>
     script(`${CONNECT} const engine = await connect({ redis: '${redis.url}' });\n${source}`, options);
+
+  test('a stream is copied to sharedDir, and one that is on this machine is refused', async () => {
+    const csv = Buffer.from(`n,text\n${lines(2000, (i) => `${i},${'x'.repeat(600)}`)}`);
+    const rows = Array.from({ length: 9000 }, (_, n) => ({ n }));
+    const frames = [
+      await readCsv(csv, { engine, blockSize: '500kB' }),
+      await readCsv(Buffer.from('n\n1\n2\n')),
+      await fromIterable(rows, { engine, blockSize: 1000 }),
+      await fromIterable(rows),
+    ];
+    const sums = await Promise.all(frames.map((df) => df.value('sum(n)').compute({ engine })));
+    expect(sums).toEqual([1_999_000, 3, 40_495_500, 40_495_500]);
+    const own = await readCsv(csv);
+    expect((await failure(own.count({ engine }))).message).toContain('{ engine: cluster }');
+    await Promise.all([own, ...frames].map((df) => df.unpersist()));
+  });
 
   test('a chain of merges passes its keys on, marks the side that it builds on, and can be analyzed', async () => {
     const numbers = (name, length, step) =>

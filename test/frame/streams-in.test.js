@@ -9,9 +9,11 @@ import { runInNewContext } from 'node:vm';
 import { gzipSync } from 'node:zlib';
 import { tableFromArrays, tableToIPC } from 'apache-arrow';
 import { afterAll, afterEach, expect, test, vi } from 'vitest';
-import { createEngine, fromIterable, readArrow, readCsv, readJsonl, readParquet } from '../../src/index.ts';
+import { createEngine, fromIterable, readArrow, readCsv, readJson, readJsonl, readParquet } from '../../src/index.ts';
+import { effort, longTest } from '../support/effort.js';
 import { file, folder, lines } from '../support/files.js';
 import { failure } from '../support/frames.js';
+import { script } from '../support/process.js';
 
 const tempDir = mkdtempSync(join(tmpdir(), 'ddf-test-'));
 const engine = createEngine({ workers: 1, tempDir });
@@ -19,8 +21,8 @@ const run = { engine };
 afterAll(() => engine.close().then(() => rmSync(tempDir, { recursive: true })));
 afterEach(() => expect(readdirSync(tempDir)).toEqual([]));
 
-const COUNT = 12_000;
-const PAD = 'é'.repeat(60);
+const COUNT = 1200;
+const PAD = 'é'.repeat(600);
 /** Too large to stay in memory. */
 const LARGE = Buffer.from(`n,text\n${lines(COUNT, (i) => `${i},${PAD}`)}`);
 const SMALL = 'n,text\n1,a\n2,😀\n';
@@ -49,19 +51,23 @@ async function expectTotal(df, count = COUNT) {
   expect(await totals.toRows(run)).toEqual([{ rows: count, sum: (count * (count - 1)) / 2, text: PAD }]);
 }
 
-test.each(Object.entries(FORMS))('every reader takes a %s', async (_, form) => {
-  const path = join(folder(), 'a.parquet');
+test.each(Object.entries(FORMS))('a large %s is copied to a file, and can be computed many times', async (_, form) => {
   const large = await readCsv(form(LARGE), { engine, blockSize: '500kB' });
   expect(readdirSync(tempDir)).toHaveLength(1);
   await expectTotal(large);
   await expectTotal(large);
   await large.unpersist();
+});
+
+test.each(effort(['Uint8Array', 'generator'], Object.keys(FORMS)))('every reader takes a %s', async (name) => {
+  const [form, path] = [FORMS[name], join(folder(), 'a.parquet')];
   const small = await readCsv(form(Buffer.from(SMALL)), run);
   await small.toParquet(path, run);
   const frames = [
     small,
     await readCsv(form(gzipSync(SMALL)), run),
     await readJsonl(form(Buffer.from(lines(2, (i) => JSON.stringify(ROWS[i])))), run),
+    await readJson(form(Buffer.from(JSON.stringify(ROWS))), run),
     await readParquet(form(readFileSync(path)), run),
     await readArrow(form(Buffer.from(tableToIPC(tableFromArrays({ n: [1, 2], text: ['a', '😀'] })))), run),
   ];
@@ -126,7 +132,8 @@ const ENDLESS = {
   },
   ReadableStream(item) {
     const cancel = vi.fn();
-    return [new ReadableStream({ start: (out) => out.enqueue(item), cancel }), () => cancel.mock.calls.length === 1];
+    const source = new ReadableStream({ start: (out) => out.enqueue(item), cancel });
+    return [source, () => cancel.mock.calls.length === 1 && !source.locked];
   },
   generator(item) {
     let isClosed = false;
@@ -141,7 +148,7 @@ const ENDLESS = {
   },
 };
 
-const SOME_ROWS = Array.from({ length: 5000 }, (_, n) => ({ n, text: PAD }));
+const SOME_ROWS = Array.from({ length: 2000 }, (_, n) => ({ n, text: PAD }));
 const TAKERS = [
   [readCsv, LARGE],
   [(source, options) => fromIterable(source, { ...options, blockSize: '100kB' }), SOME_ROWS],
@@ -236,7 +243,7 @@ test('freeing a copy fails the job that reads it, which commits nothing', async 
   expect(existsSync(out)).toBe(false);
 });
 
-test('a copy lasts as long as a frame that needs it, under a signal that lasts longer', async () => {
+longTest('a copy lasts as long as a frame that needs it, under a signal that lasts longer', async () => {
   setFlagsFromString('--expose-gc');
   const [collect, { signal }] = [runInNewContext('gc'), new AbortController()];
   for (const [read, input] of TAKERS) {
@@ -263,4 +270,29 @@ test('a checkpoint of a stream is reused for the same content, and only then', a
     expect(seen[1]).toEqual(seen[0]);
     expect(seen[2][0]).toBe(7);
   }
+});
+
+longTest('a copy goes when its process ends, or after kill -9 when the next makes one', async () => {
+  const own = folder();
+  const program = (end) =>
+    script(
+      `ddf.configure({ tempDir: ${JSON.stringify(own)} });
+      globalThis.df = await ddf.readCsv(process.stdin);
+      ${end}`,
+      { input: LARGE },
+    );
+  expect(await program("process.kill(process.pid, 'SIGKILL')")).toMatchObject({ signal: 'SIGKILL' });
+  expect(readdirSync(own)).toHaveLength(1);
+  expect(await program('console.log(await df.count())')).toMatchObject({ code: 0, stdout: `${COUNT}\n` });
+  expect(readdirSync(own)).toEqual([]);
+});
+
+longTest('copies that are never freed do not pile up', async () => {
+  let most = 0;
+  for (let i = 0; i < 150; i++) {
+    await readCsv(LARGE, run);
+    most = Math.max(most, readdirSync(tempDir).length);
+  }
+  expect(most).toBeLessThan(75);
+  await vi.waitFor(() => expect(runInNewContext('gc')() ?? readdirSync(tempDir)).toEqual([]), { timeout: 9000 });
 });

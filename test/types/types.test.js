@@ -13,6 +13,7 @@ test('a mistyped column or argument fails to compile, against the published decl
       'test/types/columns.ts',
       'test/types/tasks.ts',
       'test/types/nested.ts',
+      'test/types/streams-in.ts',
       'test/types/reshaping.ts',
     ],
     {
