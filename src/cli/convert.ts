@@ -10,8 +10,11 @@ import type { CommandLine } from './line.js';
 import { printAs } from './printing.js';
 import type { Session } from './session.js';
 import { SHAPING, SHAPING_FLAGS, shaped } from './shaping.js';
-import { OUTPUT_FORMATS, pathTarget, stdoutTarget, type Target, toFlag } from './target.js';
+import { OUTPUT_FORMATS, pathTarget, stdoutTarget, type Target, toFlag, WRITABLE } from './target.js';
 import { CSV_FLAGS, checkWriting, fileFormat, PARQUET_FLAGS, pathGoal, WRITE_FLAGS } from './writing.js';
+
+/** The reader of a pipe waits for a whole partition before it gets a row, and may want only a few. */
+const PIPE_BLOCK_SIZE = 4 * 2 ** 20;
 
 function laidOut(frame: DataFrame, line: CommandLine): DataFrame {
   const [index, npartitions] = [line.text('index'), line.count('npartitions', 1)];
@@ -73,6 +76,9 @@ export const convert: Command = {
     if (!isDry) session.willReadAll();
     // A sort reads every row before it gives one, and a limit wants only the first.
     session.printsAsItReads = path === undefined && !isDry && !line.has('sort') && !line.has('limit');
+    const isAwaited = session.printsAsItReads && !session.stdout.isFile && WRITABLE[target.format].isText;
+    if (isAwaited && !line.has('join') && !line.has('distinct'))
+      session.blockSize = Math.min(PIPE_BLOCK_SIZE, session.engine.budget.blockSize);
     await withInput(line.operands.slice(0, -1), line, session, async (input) => {
       const frame = laidOut(shaped(input, line), line);
       if (isDry) {

@@ -3,6 +3,7 @@ import { stat } from 'node:fs/promises';
 import { invalid } from '../../io/errors.js';
 import { stampOf } from '../../io/store/local.js';
 import { printable } from '../../io/wording.js';
+import type { DataFrame } from '../frame/dataframe.js';
 import { type Format, READERS } from '../frame/readers.js';
 import { type Found, findInputs } from '../job/formats.js';
 import { readJsonFile } from '../job/json.js';
@@ -13,7 +14,7 @@ import { readingNeeded, selected, type Uses } from './needed.js';
 import type { Session } from './session.js';
 import { checkShaping, type Sides } from './shaping.js';
 import { spooled } from './stdin.js';
-import { withWidening } from './widening.js';
+import { type Read, withWidening } from './widening.js';
 
 export const INPUT_FLAGS: Flags = {
   ...TEXT_FLAGS,
@@ -54,11 +55,8 @@ async function optionsFor({ format, files }: Found, line: CommandLine): Promise<
       `--${flag} does not apply to ${printable(files[0]!.name)}, which is ${READERS[format].kind.label}.`,
       flag === 'types' ? "Use --assign 'a=cast(a as TYPE)'." : undefined,
     );
-  const blockSize = line.text('block-size');
-  if (format === 'parquet' || format === 'arrow')
-    return { blockSize, ...(line.has('int96') && { int96: line.text('int96') }) };
+  if (format === 'parquet' || format === 'arrow') return line.has('int96') ? { int96: line.text('int96') } : {};
   const text = {
-    blockSize,
     types: await typesFrom(line),
     infer: line.text('infer'),
     hive: !line.has('no-hive'),
@@ -66,6 +64,14 @@ async function optionsFor({ format, files }: Found, line: CommandLine): Promise<
   };
   if (format === 'json') return { ...text, records: line.text('records') };
   return format === 'csv' ? { ...text, ...csvOptions(line) } : text;
+}
+
+/** Text is parsed as the types of --join-types, so that no digit is lost on the way. Other formats are cast to them. */
+async function readJoined(read: Read, found: Found, line: CommandLine): Promise<DataFrame> {
+  const types = new Map((line.list('join-types') ?? []).map((item) => splitPair('--join-types', item)));
+  const isText = APPLICABLE[found.format].includes('types');
+  const frame = await read(found, { blockSize: line.text('block-size'), ...(isText && { types }) });
+  return isText || types.size === 0 ? frame : frame.cast(types as never);
 }
 
 export async function withInput<T>(
@@ -84,7 +90,8 @@ export async function withInput<T>(
   const [found, other] = [await find(paths, hints), join === undefined ? undefined : await find([join])];
   const files = [...found.files, ...(other?.files ?? [])];
   session.warmFor(files);
-  const options = await optionsFor(found, line);
+  const blockSize = line.text('block-size') ?? session.blockSize;
+  const options = { ...(await optionsFor(found, line)), blockSize };
   const rejects = line.text('rejects');
   const stamp = rejects === undefined ? undefined : await stat(rejects).then(stampOf, () => undefined);
   if (files.some((file) => file.stamp === stamp))
@@ -92,7 +99,7 @@ export async function withInput<T>(
   return session.keepingRejects(line.has('dry-run') ? undefined : rejects, () =>
     withWidening(session, async (read) => {
       const frame = await readingNeeded(read, line, uses, 0)(found, options);
-      const joined = other && (await readingNeeded(read, line, uses, 1)(other, { blockSize: line.text('block-size') }));
+      const joined = other && (await readJoined(readingNeeded(read, line, uses, 1), other, line));
       return job({ ...found, frame, joined });
     }),
   );

@@ -15,6 +15,7 @@ const ROW_FLAGS: Flags = {
   join: { value: 'FILE', help: 'Join with this file, folder or glob, of any format' },
   on: { value: 'a,b=c', help: 'The keys of the join; b=c is b in the input and c in the joined file' },
   how: { value: 'KIND', choices: JOIN_KINDS, help: `${JOIN_KINDS.join(', ')} (default: inner)` },
+  'join-types': { value: 'a=string', help: 'Types for some columns of the joined file' },
   assign: { value: 'name=EXPR', help: 'Add or replace a column; repeatable, and each sees those before' },
   where: { value: 'EXPR', help: 'Keep the rows where it is true; repeatable' },
 };
@@ -77,7 +78,7 @@ const joinKind = (line: CommandLine): (typeof JOIN_KINDS)[number] =>
 
 /** Refuses what is wrong whatever the input holds, before any of it is read. */
 export function checkShaping(line: CommandLine): void {
-  for (const [flag, needed] of Object.entries({ on: 'join', how: 'join', seed: 'sample' }))
+  for (const [flag, needed] of Object.entries({ on: 'join', how: 'join', 'join-types': 'join', seed: 'sample' }))
     if (line.has(flag) && !line.has(needed)) throw invalid(`--${flag} needs --${needed}.`);
   if ((line.all('join')?.length ?? 0) > 1)
     throw invalid('--join can be given only once.', 'For several joins, write a job file for "ddf run".');

@@ -75,7 +75,7 @@ function csvFormat(method: string, plan: Plan, options: CsvFormatOptions, usual:
       column: odd.name,
       remedy: {
         library: `Drop it, or use ${method === 'toStream' ? "'jsonl' or 'parquet'" : 'toJsonl or toParquet'}.`,
-        cli: 'Leave it out, or write JSON Lines or Parquet.',
+        cli: 'Leave it out, make it text with toJson in --assign, or write JSON Lines or Parquet.',
       },
     });
   }

@@ -58,7 +58,10 @@ export function keyOf(left: Plan, right: Plan, leftName: string, rightName: stri
       'TYPE_MISMATCH',
       `${step}: ${quoted(a.name)} is ${typeName(a.type)} on the left, but ${quoted(b.name)} is ${typeName(b.type)} on the right.`,
       {
-        remedy: 'Cast one of them first.',
+        remedy: {
+          library: 'Cast one of them first.',
+          cli: 'Give them one type with --types or --join-types, or in a job file cast one of them first.',
+        },
       },
     );
   }

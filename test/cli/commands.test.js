@@ -12,7 +12,7 @@ const FILES = { 'a.csv': 'zip,n,note\n00501,9007199254740993,"\x1b[2J\n東京"\n
 test('convert, then info and head', async () => {
   const dir = folder(FILES);
   expect(await ddf(['convert', 'a.csv', 'a.parquet'], dir)).toMatchObject({ code: 0, stdout: '', stderr: '' });
-  expect(JSON.parse((await ddf(['info', 'a.parquet', '--json'], dir)).stdout)).toMatchObject({
+  expect(JSON.parse((await cli(['info', 'a.parquet', '--json'], dir)).stdout)).toMatchObject({
     format: 'parquet',
     rows: 2,
     compression: 'snappy',
@@ -24,15 +24,15 @@ test('convert, then info and head', async () => {
     '10115                  2  null',
     '',
   ]);
-  expect((await ddf(['head', 'a.csv', '-n', '1', '--json'], dir)).stdout).toContain('"n": 9007199254740993');
+  expect((await cli(['head', 'a.csv', '-n', '1', '--json'], dir)).stdout).toContain('"n": 9007199254740993');
 });
 
 test('schema --json prints what --schema reads', async () => {
   const dir = folder(FILES);
-  const { stdout } = await ddf(['schema', 'a.csv', '--json', '--types', 'n=decimal(20,2),zip=int32'], dir);
+  const { stdout } = await cli(['schema', 'a.csv', '--json', '--types', 'n=decimal(20,2),zip=int32'], dir);
   writeFileSync(join(dir, 'schema.json'), stdout);
   expect(
-    JSON.parse((await ddf(['convert', 'a.csv', 'out', '--schema', 'schema.json', '--json'], dir)).stdout),
+    JSON.parse((await cli(['convert', 'a.csv', 'out', '--schema', 'schema.json', '--json'], dir)).stdout),
   ).toMatchObject({ rows: 2 });
   expect((await readParquet(join(dir, 'out'))).schema).toEqual({ zip: 'int32', n: 'decimal(20,2)', note: 'string' });
 });
@@ -66,7 +66,7 @@ test.each([
 test('a late value widens its column', async () => {
   const block = lines(1000, (i) => `${i},${'x'.repeat(64)}`);
   const dir = folder({ 'big.csv': `n,text\n${block.repeat(333)}007,x\n${block.repeat(700)}` });
-  const { code, stderr } = await ddf(['convert', 'big.csv', 'out'], dir);
+  const { code, stderr } = await cli(['convert', 'big.csv', 'out'], dir);
   expect([code, stderr]).toEqual([0, expect.stringContaining('Widened "n" from int64 to string')]);
   const df = await readParquet(join(dir, 'out'));
   expect([df.schema.n, await df.count()]).toEqual(['string', 1_033_001]);
@@ -88,7 +88,7 @@ test('from standard input too, and each bad row is kept once with its place', as
 test('a job that rejects every row fails and writes nothing, and no cell of its rejects is a formula', async () => {
   const rows = ['=1+1,a', '-2,b,c', "'x,d", ' @y,e', 'z,=f'];
   const dir = folder({ '=a.csv': `n,text\n${rows.join('\n')}\n` });
-  const { code, stderr } = await ddf(['convert', '=a.csv', 'out', '--types', 'n=int8', '--rejects', 'bad.csv'], dir);
+  const { code, stderr } = await cli(['convert', '=a.csv', 'out', '--types', 'n=int8', '--rejects', 'bad.csv'], dir);
   expect([code, stderr]).toEqual([1, expect.stringMatching(/Every row of =a.csv was rejected \(5 rows\)/)]);
   expect(tree(dir)).toEqual(['=a.csv', 'bad.csv']);
   const kept = await (await readCsv(join(dir, 'bad.csv'))).sort('line').toRows();
@@ -99,7 +99,7 @@ test('a job that rejects every row fails and writes nothing, and no cell of its 
 test('rejects hold no formula for a spreadsheet that splits at semicolons, and give the lines back', async () => {
   const rows = ['x;=1+1;3', "x;'a; @b", 'x;"=2";"a\n+b"'];
   const dir = folder({ 'a.csv': `n;text\n1;a\n${rows.join('\n')}\n` });
-  await ddf(['convert', 'a.csv', 'out', '--delimiter', ';', '--rejects', 'bad.csv'], dir);
+  await cli(['convert', 'a.csv', 'out', '--delimiter', ';', '--rejects', 'bad.csv'], dir);
   const texts = (await (await readCsv(join(dir, 'bad.csv'))).sort('line').toRows()).map(({ text }) => text);
   expect(texts).toEqual(["x;'=1+1;3", "x;''a;' @b", `x;'"=2";"a\n'+b"`]);
   expect(texts.map((text) => text.replace(/(^|[;\r\n])'/g, '$1'))).toEqual(rows);
@@ -107,7 +107,7 @@ test('rejects hold no formula for a spreadsheet that splits at semicolons, and g
 
 test('--dry-run prints what was detected, and writes nothing', async () => {
   const dir = folder({ 'a.csv': Buffer.from('Umsatz\n\nTag;Größe\n31.01.2024;1,5\n', 'latin1') });
-  const { stdout } = await ddf(['convert', 'a.csv', 'out', '--dry-run'], dir);
+  const { stdout } = await cli(['convert', 'a.csv', 'out', '--dry-run'], dir);
   for (const fact of [/windows-1252/i, /delimiter.*;/, /Tag +date/, /Größe +float64/]) expect(stdout).toMatch(fact);
   expect(tree(dir)).toEqual(['a.csv']);
 });
@@ -133,9 +133,9 @@ test('a program exits by itself, with its workers still warm', async () => {
 
 test('--explain prints what each step did to stderr, and with --dry-run only the plan', async () => {
   const dir = folder({ 'in.csv': 'n\n1\n2\n3\n' });
-  const planned = await ddf(['convert', 'in.csv', 'out.parquet', '--where', 'n > 1', '--explain', '--dry-run'], dir);
+  const planned = await cli(['convert', 'in.csv', 'out.parquet', '--where', 'n > 1', '--explain', '--dry-run'], dir);
   expect([planned.stderr, tree(dir)]).toEqual([expect.stringContaining('filter n > 1'), ['in.csv']]);
-  const { stdout, stderr } = await ddf(
+  const { stdout, stderr } = await cli(
     ['agg', 'in.csv', '--where', 'n > 1', 'total=sum(n)', '--explain', '--json'],
     dir,
   );

@@ -9,7 +9,7 @@ import { folder, lines, tree } from '../support/files.js';
 import { literal, sql } from '../support/oracle.js';
 import { CLI, ddf, start } from '../support/process.js';
 
-const FORMATS = ['parquet', 'csv', 'tsv', 'jsonl', 'arrow', ...effort([], ['csv.gz', 'arrows'])];
+const FORMATS = ['parquet', 'csv', 'tsv', 'jsonl', 'json', 'arrow', ...effort([], ['csv.gz', 'json.gz', 'arrows'])];
 const COLUMNS = `{id: 'bigint', amount: 'decimal(25,4)', ratio: 'double', "the ""text"", é": 'varchar', zip: 'varchar',
   seen: 'timestamp', day: 'date', ok: 'boolean'}`;
 const AWKWARD = `select * from (values
@@ -145,7 +145,7 @@ test('a file converts onto itself, but only with --overwrite', async () => {
   expect([readFileSync(join(dir, 'a.csv'), 'utf8'), tree(dir)]).toEqual([`n\n${rows.reverse().join('')}`, ['a.csv']]);
 });
 
-test('a late value never makes stdout repeat itself', async () => {
+test.runIf(effort(false, true))('a late value never makes stdout repeat itself', async () => {
   const block = lines(100, (i) => `${i},${'x'.repeat(700)}`);
   const dir = folder({ 'big.csv': `n,text\n${block.repeat(333)}007,x\n${block.repeat(700)}` });
   const numbers = lines(100, (i) => i);

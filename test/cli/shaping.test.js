@@ -8,6 +8,7 @@ import { folder, lines } from '../support/files.js';
 const FILES = {
   'a.csv': 'id,city,fare\n1,Oslo,5\n2,Rome,\n3,Oslo,9\n4,Lima,7\n5,Oslo,5\n',
   'b.jsonl': '{"name":"Oslo","fare":1}\n{"name":"Rome","fare":2}\n{"name":"Bern","fare":3}\n',
+  'ids.csv': 'id,tag\n002,x\n',
   'odd.csv': '"x:desc","a=b"\n2,1\n1,2\n3,3\n',
   'job.json': '{"read": "a.csv", "steps": [["limit", 1]]}',
 };
@@ -19,6 +20,7 @@ test.each([
   ['convert a.csv - --limit 0', 'id,city,fare'],
   ['convert a.csv - --join b.jsonl --on city=name --assign d=fare-fare_right --where d>4 --select id,d', 'id,d 3,8'],
   ['convert a.csv - --join b.jsonl --on city=name --how anti', 'id,city,fare 4,Lima,7'],
+  ['convert a.csv - --join ids.csv --on id --join-types id=int64 --select city,tag', 'city,tag Rome,x'],
   ['convert odd.csv - --sort "x:desc"', 'x:desc,a=b 1,2 2,1 3,3'],
   ['convert odd.csv - --join odd.csv --on "a=b" --how semi --sort "x:desc":desc --limit 1', 'x:desc,a=b 3,3'],
   ['head a.csv --sort id:desc -n 1', 'id,city,fare 5,Oslo,5'],
