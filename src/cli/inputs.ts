@@ -24,7 +24,7 @@ export const INPUT_FLAGS: Flags = {
 };
 
 export const INPUT_DETAILS =
-  'An input is a CSV, TSV, JSON, JSON Lines, Arrow or Parquet file, a folder, a glob or an s3:// or https:// URL; - is standard input.\nText may be compressed with gzip or zstd.';
+  'An input is a CSV, TSV, JSON, JSON Lines, Arrow or Parquet file, a folder, a glob or an s3:// or https:// URL; - is standard input.\nText may be compressed with gzip, zstd, bzip2 or xz, and a zip is read as a folder.';
 
 export interface Input extends Found, Sides {}
 
