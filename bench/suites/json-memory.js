@@ -34,21 +34,28 @@ export function jsonArray(rows) {
   return path;
 }
 
-export function jsonMemory({ rows, runs, workers }) {
+export function jsonMemory({ rows, runs, workers }, limits = ['default', '400MB']) {
   const output = join(DATA, 'out-array.parquet');
-  const cases = [1, 10]
-    .map((scale) => Math.ceil(rows / 10) * scale)
-    .map((count) => ({ count, path: jsonArray(count) }));
-  const flags = ['--overwrite', '--json', '--workers', workers];
+  const sizes = [1, 10].map((scale) => Math.ceil(rows / 10) * scale);
+  // With no limit, V8 doubles each worker's young heap as a long job goes on, up to the budget's bound.
+  const cases = limits.flatMap((limit) => sizes.map((count) => ({ limit, count, path: jsonArray(count) })));
+  const flags = (limit) => [
+    '--overwrite',
+    '--json',
+    '--workers',
+    workers,
+    ...(limit === 'default' ? [] : ['--memory-limit', limit]),
+  ];
   const results = race(
-    cases.map((each) => ({ ...each, args: [CLI, 'convert', each.path, output, ...flags] })),
+    cases.map((each) => ({ ...each, args: [CLI, 'convert', each.path, output, ...flags(each.limit)] })),
     runs,
   );
   remove(output);
   for (const { count, stdout } of results) assert.equal(JSON.parse(stdout).rows, count);
   printTable(
     'A JSON array on one line, to Parquet',
-    results.map(({ count, path, seconds, peak }) => ({
+    results.map(({ limit, count, path, seconds, peak }) => ({
+      memoryLimit: limit,
       rows: count.toLocaleString('en'),
       size: mebibytes(statSync(path).size),
       time: `${seconds.toFixed(2)} s`,

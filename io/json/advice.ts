@@ -76,7 +76,8 @@ export function secondArray(file: string, line: number, first: Container, second
 /** For one object around arrays. It `fits` if it is short enough to be a row. */
 export function wrapped(file: string, arrays: readonly Container[], fits: boolean): DdfError {
   const remedy = spelled(
-    (form) => `Pass ${takeFirst(arrays, form)}${fits ? `, or ${recordsOption(TOP)[form]} for just one row` : ''}.`,
+    (form) =>
+      `${form === 'cli' ? 'Pass' : 'Give readJson'} ${takeFirst(arrays, form)}${fits ? `, or ${recordsOption(TOP)[form]} for just one row` : ''}.`,
   );
   return refusal(file, `is one object, with ${arraysText(arrays)}`, remedy);
 }

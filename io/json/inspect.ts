@@ -75,8 +75,8 @@ async function checkWrapper(opened: Opened, isAlone: boolean, options: JsonOptio
   if (options.records !== undefined || (!options.reader && opened.layout !== 'lines')) return;
   const wrapper = /\.(jsonl|ndjson)(\.\w+)?$/i.test(name) ? undefined : await wrapperOf(opened);
   if (!wrapper) return;
-  if (options.reader && (isAlone || !wrapper.fits)) throw wrapped(name, wrapper.arrays, wrapper.fits);
-  if (wrapper.fits) warn(takenAsRow(name, wrapper.arrays));
+  if (!wrapper.fits || (options.reader && isAlone)) throw wrapped(name, wrapper.arrays, wrapper.fits);
+  warn(takenAsRow(name, wrapper.arrays));
 }
 
 export async function inspectJson(inputs: readonly InputFile[], options: JsonOptions, warn: Warn): Promise<JsonTable> {

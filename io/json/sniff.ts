@@ -40,7 +40,9 @@ export function sniffJson(head: Buffer, isWhole: boolean): Sniffed {
   if (problem || (isWhole && !outline.isComplete)) {
     // Broken either way. A document has at most one whole object on a line with no indent and no comma.
     const isOpen = lines.length > 1 && /^\{$|\[$|^\[.*,$/.test(lines[0]!);
-    const isDocument = isOpen ? objectLines < 2 : objectLines === 0 && (opener === '[' || lines.length > 2);
+    const isDocument = isOpen
+      ? objectLines < 2
+      : objectLines === 0 && (opener === '[' || /^[\s"]/.test(lines[1] ?? ''));
     return { ...found, layout: isDocument ? 'document' : 'lines' };
   }
   if (opener === '[')

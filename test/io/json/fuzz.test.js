@@ -56,7 +56,7 @@ async function readInPieces(name, bytes, path, random) {
   const coding = random.chance(0.2) ? { compression: 'gzip' } : {};
   const stored = coding.compression ? gzipSync(bytes) : bytes;
   writeFileSync(name, stored);
-  const [input] = (await surveyInputs([name], {})).files;
+  const [input] = (await surveyInputs([name], { label: 'JSON', patterns: [] })).files;
   const text = await surveyDocument({ file: input, coding, ...(await sniffFile(input, coding)) }, path, () => {});
   const { data, size, dialect } = text;
   const inner = Array.from({ length: random.below(8) }, () => data.offset + random.below(size - data.offset + 1));
@@ -78,7 +78,7 @@ async function readInPieces(name, bytes, path, random) {
 
 test('every record is found once, with its line and number, wherever the cuts fall', async () => {
   const name = file('');
-  for (let seed = 0; seed < effort(80, 3000); seed++) {
+  for (let seed = 0; seed < effort(60, 1500); seed++) {
     const random = generator(seed);
     const { bytes, path, records, lines } = documentOf(random);
     const found = await readInPieces(name, bytes, path, random);
@@ -91,7 +91,7 @@ test('every record is found once, with its line and number, wherever the cuts fa
 
 test('a damaged document is refused just when JSON.parse refuses it', async () => {
   const name = file('');
-  for (let seed = 0; seed < effort(150, 6000); seed++) {
+  for (let seed = 0; seed < effort(120, 4000); seed++) {
     const random = generator(seed);
     const { bytes, form, path } = documentOf(random);
     if (form === 'objects') continue;

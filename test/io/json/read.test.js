@@ -25,7 +25,7 @@ test.each([
   ],
   [['null'], 'string', [null]],
 ])('%j is %s', async (values, type, expected) => {
-  const df = await read(values.map((value) => `{"v": ${value}}\n`).join(''));
+  const df = await read(values.map((value) => `{"v": ${value}}\n`).join(''), { onWarning() {} });
   expect([df.schema.v, (await arrays(df, { bigint: true })).flat()]).toEqual([type, expected]);
 });
 
@@ -74,6 +74,8 @@ test.each([
   [['0.10000000000000001', '1.000000000000000056e-01', '2'], 'float64', undefined],
   [['0.5', '2.123456789012345678'], 'float64', /line 2, column "v": "2.123456789012345678".*types/s],
   [['{"a":1}', '{"a":2.123456789012345678}'], 'struct<a: float64>', /line 2.*more digits/],
+  [['"Alien"', '1776'], 'string', /line 2, column "v": 1776 is of another kind.*types/s],
+  [['[true]', '[1]'], 'list<string>', /line 2, column "v": 1 is of another kind/],
   [['1', '"N/A"', '2'], 'string', /line 2, column "v": "N\/A".*types/s],
 ])('%j is %s, with no warning once that type is given', async (values, type, message) => {
   const warnings = [];
