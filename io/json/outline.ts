@@ -100,7 +100,7 @@ export class Outline {
       if (--this.#depth > 0) return;
       if (this.line > this.#topLine) this.#noteOdd();
       this.#topLine = this.line;
-    } else if (expects === 'comma' && char === ',') {
+    } else if (expects === 'comma' && char === ',' && (open || this.wanted === undefined)) {
       this.#expects = open && !open.isArray ? 'key' : 'value';
       if (!open) this.#noteOdd();
     } else if (expects === 'colon' && char === ':') this.#expects = 'value';
