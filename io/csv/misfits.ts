@@ -22,7 +22,10 @@ export function misfitReason({ type, currency }: CsvColumn, value: string): stri
 
 /** Whether it has a currency sign where the sample showed none, so that it might fit had every row been seen. */
 export const hasNewSign = ({ type, currency }: CsvColumn, value: string): boolean =>
-  isNumeric(type) && !currency && /\p{Sc}.*\d|\d.*\p{Sc}/u.test(value);
+  isNumeric(type) &&
+  !currency &&
+  /\p{Sc}/u.test(value) &&
+  /^[\s(+-]*\d[\d\s.,']*\)?$/.test(value.replace(/[A-Z]{0,2}\p{Sc}/u, ''));
 
 function givenMisfit({ name, type }: CsvColumn, { place, value }: Misfit, problem: string): DdfError {
   const remedy = spelled((form) => {

@@ -88,7 +88,7 @@ export function sniff(name: string, head: Buffer, whole: boolean, options: CsvOp
 
   const hasHeader = options.header !== false;
   const told = { ...options, delimiter: options.delimiter ?? declared?.[1] };
-  const top = { text, start, whole, newline, codePage: codePageOf(head, options) };
+  const top = { text, start, whole, newline, codePage: codePageOf(head, told) };
   const best = bestTrial(top, told);
   const { dialect, records } = best;
   const header = records[best.header];

@@ -88,11 +88,13 @@ function tryDialect({ text, start, whole }: Head, dialect: Dialect, options: Csv
 export const rowsOf = ({ records, header }: Trial): CsvRecord[] =>
   records.slice(header).filter((record) => !isBlank(record));
 
-/** Whether all the rows that it saw would read. */
-export function isClean(trial: Trial): boolean {
+/** How many of the rows that it saw would not read. */
+function misfitsOf(trial: Trial): number {
   const fits = (count: number): boolean => (trial.dialect.padsRows ? count <= trial.width : count === trial.width);
-  return rowsOf(trial).every(({ fields, badQuote }) => badQuote < 0 && fits(fields.length));
+  return rowsOf(trial).filter(({ fields, badQuote }) => badQuote >= 0 || !fits(fields.length)).length;
 }
+
+export const isClean = (trial: Trial): boolean => misfitsOf(trial) === 0;
 
 /** Where rows do not fit because every one ends with a delimiter that the header lacks, the trial that allows for it. */
 function withTrailing(head: Head, plain: Trial, options: CsvOptions): Trial {
@@ -107,7 +109,7 @@ function withTrailing(head: Head, plain: Trial, options: CsvOptions): Trial {
   const body = whole.slice(options.header === false ? 0 : 1);
   // The last row may have lost its delimiter with its line end.
   const isUsual = body.length > 0 && body.every(({ start, ended }) => starts.has(start) || !ended);
-  return isUsual && trial.width > 1 && body.some(({ start }) => starts.has(start)) ? trial : plain;
+  return isUsual && trial.width > 1 && misfitsOf(trial) < misfitsOf(plain) ? trial : plain;
 }
 
 export function bestTrial(head: Head, options: CsvOptions): Trial {

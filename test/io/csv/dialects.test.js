@@ -25,6 +25,7 @@ test.each([
   ['a last delimiter', 'a;b\r\nx;;\r\n', {}, [['x', null]]],
   ['a last delimiter below a title', 'My report\n\na,b\nx,y,\n', { onWarning() {} }, [['x', 'y']]],
   ['a last delimiter and names', 'x|y|\n', { header: false, names: ['a', 'b'] }, [['x', 'y']]],
+  ['a declared delimiter outside ASCII', latin1('sep=§\na§b\nx§y\n'), {}, [['x', 'y']]],
   ['Ctrl-Z after a value', 'a,b\nx,"y"\x1a\x1a', {}, [['x', 'y']]],
   ['Ctrl-Z after the header', 'a,b\x1a', {}, []],
   ['names for a header', 'p,q,r\nx,y\n', { header: true, names: ['a', 'b'] }, [['x', 'y']]],
@@ -40,6 +41,11 @@ test('with no header, the longest of the first rows says how many columns there 
       [3.5, 2n, 'x'],
     ]);
   }
+});
+
+test('a bad row does not turn a title into the header of rows with a last delimiter', async () => {
+  const { columns } = await parse('Report,May\nid,kind,\n1,fir,\n2,oak,\n3,a,b,c\n', { onBadRow: 'skip' });
+  expect(columns).toEqual(['id', 'kind', 'column_3']);
 });
 
 test('names drop a first row only if it is surely a header', async () => {
