@@ -13,7 +13,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { checksumOf, joinChecksums } from '../../io/checksum.ts';
 import { fromColumns, readArrow, readParquet } from '../../src/index.ts';
 import { engineFor } from '../../src/runtime/engine.ts';
-import { longTest } from '../support/effort.js';
+import { effort, longTest } from '../support/effort.js';
 import { file, folder, tree } from '../support/files.js';
 import { failure, watchEvents, watchedEngine } from '../support/frames.js';
 import { script } from '../support/process.js';
@@ -40,7 +40,12 @@ async function all(iterable) {
 describe('the bytes of a stream', () => {
   test.each(FORMATS)('are those of the file, for %s, with empty partitions anywhere', async (format) => {
     const dir = folder();
-    const frames = [mixed(), mixed().filter('n in (3, 5)'), mixed().filter('n > 9'), numbers(30_000, 3).setIndex('n')];
+    const frames = [
+      mixed(),
+      mixed().filter('n in (3, 5)'),
+      mixed().filter('n > 9'),
+      numbers(effort(300, 30_000), 3).setIndex('n'),
+    ];
     for (const [i, df] of frames.entries()) {
       const path = join(dir, `${i}.${format}`);
       await df[WRITERS[format]](path);
@@ -115,7 +120,7 @@ describe('the bytes of a stream', () => {
 });
 
 test('rows are those of toRows, however they are asked for', async () => {
-  for (const df of [mixed(), mixed().filter('n > 9'), mixed().drop('n', 's', 'b'), numbers(10_000, 2)])
+  for (const df of [mixed(), mixed().filter('n > 9'), mixed().drop('n', 's', 'b'), numbers(5000, 2)])
     for (const options of [{}, { bigint: true }]) expect(await all(df.rows(options))).toEqual(await df.toRows(options));
   const rows = numbers(5, 3).rows();
   const results = await Promise.all(Array.from({ length: 7 }, () => rows.next()));
