@@ -24,7 +24,7 @@ import { columnNames, type Layout, sniff } from './sniff.js';
 import { Spellings } from './spellings.js';
 import { strayQuote } from './stray-quotes.js';
 import { type Strays, straysOf, strayWarnings } from './strays.js';
-import { mergeProfiles, type Profile, withoutMisfits } from './tally.js';
+import { hasValues, mergeProfiles, type Profile, withoutMisfits } from './tally.js';
 
 export interface CsvFile extends TextFile {
   readonly encoding: Encoding;
@@ -175,7 +175,17 @@ class Survey {
     if (layout.hasEmptyRows) guesses.gapped.push(file.name);
     if (!known && encoding === LEGACY) guesses.legacy.push(file.name);
     const { dialect, data, cure } = layout;
-    this.files.push({ file, coding, size: found.size, dialect, encoding, names, data, ...(cure && { cure }) });
+    this.files.push({
+      file,
+      coding,
+      size: found.size,
+      dialect,
+      encoding,
+      names,
+      data,
+      ...(cure && { cure }),
+      ...(found.isSizeGuessed && { isSizeGuessed: true }),
+    });
   }
 
   #addColumn(name: string, profile: Profile, own: Alone | undefined): void {
@@ -219,8 +229,27 @@ async function inferColumns(survey: Survey, options: CsvOptions, sampled: boolea
   return columns;
 }
 
+/** The start of a file is trusted only if it leaves no doubt: every column has values, and nothing calls for a warning. */
 export async function inspectCsv(inputs: readonly InputFile[], options: CsvOptions, warn: Warn): Promise<CsvTable> {
-  const sampler = new Sampler(inputs, options.infer === 'all');
+  const [sampler, warnings] = [new Sampler(inputs, options.infer === 'all'), [] as Parameters<Warn>[0][]];
+  const { table, hasBlanks } = await inspect(
+    inputs,
+    options,
+    sampler,
+    options.hasty ? (one) => warnings.push(one) : warn,
+  );
+  if (sampler.hurried && (hasBlanks || warnings.length > 0))
+    return inspectCsv(inputs, { ...options, hasty: false }, warn);
+  for (const warning of warnings) warn(warning);
+  return table;
+}
+
+async function inspect(
+  inputs: readonly InputFile[],
+  options: CsvOptions,
+  sampler: Sampler,
+  warn: Warn,
+): Promise<{ table: CsvTable; hasBlanks: boolean }> {
   // A compressed file holds several times its size.
   const spellings = new Spellings(
     inputs.reduce((sum, { size }) => sum + size * 8, 0),
@@ -259,9 +288,7 @@ export async function inspectCsv(inputs: readonly InputFile[], options: CsvOptio
   columns.push(...fields.map((field) => ({ ...field, reading: 0 })));
   if (pathColumn !== undefined) columns.push({ name: pathColumn, type: STRING, reading: 0 });
   const watchQuotes = (sampled && !joined && !options.quoteGiven) || undefined;
-  return {
-    files,
-    format: { columns, nullValues, onBadRow, pathColumn, watchQuotes, sampled: sampled || undefined },
-    sampled,
-  };
+  const format = { columns, nullValues, onBadRow, pathColumn, watchQuotes, sampled: sampled || undefined };
+  const hasBlanks = [...survey.columns].some(([name, { profile }]) => !types.has(name) && !hasValues(profile));
+  return { table: { files, format, sampled }, hasBlanks };
 }

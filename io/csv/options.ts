@@ -25,6 +25,8 @@ export interface CsvOptions {
   readonly dateFormat?: string | ReadonlyMap<string, string>;
   readonly nullValues?: readonly string[];
   readonly infer: 'sample' | 'all';
+  /** See io/text/haste.ts. */
+  readonly hasty?: boolean;
   readonly onBadRow: 'error' | 'skip';
   readonly pathColumn?: string;
   readonly hive: boolean;

@@ -3,6 +3,7 @@
 import { memorySource, rangeSource, readRange, withFile } from '../store/store.js';
 import type { InputFile } from '../store/types.js';
 import { bufferOf } from '../table/column.js';
+import { guessedSize, HEAD_BYTES } from '../text/haste.js';
 import type { Sampler } from '../text/sampling.js';
 import { type Coding, isSeekable, withText } from '../text/stream.js';
 import { EncodingVotes } from './encoding.js';
@@ -81,6 +82,7 @@ export interface FileProfile {
   readonly votes: EncodingVotes;
   /** Of the file's text. */
   readonly size: number;
+  readonly isSizeGuessed: boolean;
   readonly joined?: JoinedRows & { readonly from?: number };
 }
 
@@ -97,15 +99,18 @@ export function profileFile(
     let joined: FileProfile['joined'] = options.quoteGiven ? undefined : joinedInHeader(layout, file.name);
     const votes = new EncodingVotes();
     for (const name of layout.header) votes.add(name);
-    let batches = 0;
+    let [batches, seen] = [0, 0];
+    const guess = options.hasty && !isSeekable(coding) ? await guessedSize(file, coding) : undefined;
+    const hasEnough = (): boolean => guess !== undefined && seen >= HEAD_BYTES;
     const visitor = {
       rows(count: number): boolean {
-        if (!isSeekable(coding) && !sampler.wants(walker.end - walker.start, batches++ === 0)) return false;
+        seen += walker.end - walker.start;
+        if (!isSeekable(coding) && !sampler.wants(walker.end - walker.start, batches++ === 0)) return hasEnough();
         votes.add(kernel.bytes.subarray(walker.start, walker.end));
         tallies.add(count);
         const found = joined || options.quoteGiven ? undefined : findJoinedRows(walker, count, file.name);
         if (found) joined = { ...found, from: tallies.from };
-        return false;
+        return hasEnough();
       },
       // Decoding reports these, so that a large file fails the same way as a small one.
       bad(row: BadRow): boolean {
@@ -123,6 +128,7 @@ export function profileFile(
       : await withText(file, coding, layout.data.offset, Infinity, (source, position) =>
           walker.walk(source, layout.data.line, visitor).then(position),
         );
-    return { profiles: tallies.finish(), votes, size, joined };
+    if (hasEnough()) sampler.sampled = sampler.hurried = true;
+    return { profiles: tallies.finish(), votes, size: hasEnough() ? guess! : size, isSizeGuessed: hasEnough(), joined };
   });
 }

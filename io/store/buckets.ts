@@ -1,6 +1,6 @@
 // A shuffle's file: one partition's rows in buckets. It starts with the position of each bucket and of its own end.
 import { closeSync, openSync, readSync } from 'node:fs';
-import { bytesOf, sharedBytes, viewOf } from '../table/column.js';
+import { bytesOf, copyBytes, sharedBytes, viewOf } from '../table/column.js';
 import { severalAtOnce } from './folders.js';
 import { isS3 } from './paths.js';
 import { readObjectRange } from './s3.js';
@@ -38,7 +38,7 @@ export async function writeBuckets(path: string, count: number, fill: Fill): Pro
 /** The same in shared memory, for buckets of `size` bytes in all. */
 export function keepBuckets(size: number, count: number, fill: Fill): { body: Uint8Array; sizes: Float64Array } {
   const body = sharedBytes(8 * (count + 1) + size);
-  return { body, sizes: layOut(count, fill, (bytes, position) => body.set(bytes, position)) };
+  return { body, sizes: layOut(count, fill, (bytes, position) => copyBytes(bytes, body, position)) };
 }
 
 function readAt(fd: number, into: Uint8Array, position: number): void {
@@ -79,9 +79,8 @@ function readLocal(path: string, first: number, end: number, allocate: Allocate)
 function readKept(body: Uint8Array, first: number, end: number, allocate: Allocate): Uint8Array[] {
   const positions = viewOf(body.subarray(8 * first, 8 * (end + 1)), Float64Array);
   if (positions[0] === positions.at(-1)) return [];
-  // Shared memory is slow to copy from in pieces that start anywhere.
   const bytes = allocate(positions.at(-1)! - positions[0]!);
-  bytes.set(body.subarray(positions[0], positions.at(-1)));
+  copyBytes(body.subarray(positions[0], positions.at(-1)), bytes);
   return split(bytes, positions);
 }
 

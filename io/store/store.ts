@@ -4,6 +4,7 @@ import { closeSync, fstatSync, openSync, read, readSync, writeSync } from 'node:
 import { promisify } from 'node:util';
 import { isMainThread } from 'node:worker_threads';
 import { codeOf, DdfError, messageOf } from '../errors.js';
+import { copyBytes } from '../table/column.js';
 import { printable } from '../wording.js';
 import { storeOf } from './folders.js';
 import { ifPresent, stampOf } from './local.js';
@@ -99,7 +100,7 @@ export function openFile(file: InputFile): Closable {
 
 function openBytes(bytes: Uint8Array): Closable {
   const readNow = (into: Uint8Array, position: number): void =>
-    into.set(bytes.subarray(position, position + into.length));
+    copyBytes(bytes.subarray(position, position + into.length), into);
   return { read: async (into, position) => readNow(into, position), readNow, close() {} };
 }
 

@@ -88,6 +88,15 @@ export function bytesOf(array: ArrayBufferView): Uint8Array {
 }
 
 /** The same memory as a `Buffer`, for its text decoders. */
+/**
+ * As `to.set(from, at)`, for bytes that do not overlap. Where either is shared, V8 copies a word at a time, or a byte at a
+ * time unless both lie alike within their words. Node's `fill` is a plain memcpy, and up to ten times as fast.
+ */
+export function copyBytes(from: Uint8Array, to: Uint8Array, at = 0): void {
+  if (from.length < 1024) to.set(from, at);
+  else bufferOf(to).fill(from, at, at + from.length);
+}
+
 export function bufferOf(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }

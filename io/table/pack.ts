@@ -5,6 +5,7 @@ import {
   type Batch,
   bytesOf,
   type Column,
+  copyBytes,
   freshBytes,
   layoutOf,
   makeColumn,
@@ -40,7 +41,7 @@ export function packBatch(batch: Batch, allocate: Allocate = freshBytes): Uint8A
   const packed = allocate(sizeOf(buffers));
   let at = 0;
   for (const buffer of buffers) {
-    packed.set(buffer, at);
+    copyBytes(buffer, packed, at);
     at += padded(buffer.length);
   }
   return packed;

@@ -5,6 +5,7 @@ import {
   type Batch,
   type Column,
   copyBits,
+  copyBytes,
   freshBytes,
   layoutOf,
   MAX_OFFSET,
@@ -62,7 +63,7 @@ export function concatBytes(parts: readonly Uint8Array[], allocate: Allocate = f
   const joined = allocate(parts.reduce((sum, part) => sum + part.length, 0));
   let at = 0;
   for (const part of parts) {
-    joined.set(part, at);
+    copyBytes(part, joined, at);
     at += part.length;
   }
   return joined;

@@ -1,5 +1,6 @@
 // Memory that one task after another reuses. Fresh memory costs a page fault for every 4 kB, which came to a third
 // of a task's time, and it stays until the collector gets to it.
+import { bytesOf, copyBytes } from './column.js';
 import { heap, renewHeap } from './heap.js';
 import { Pool } from './pool.js';
 
@@ -43,9 +44,8 @@ export function lentBytes(at: number, size: number): Uint8Array {
 export function addressOf(array: ArrayBufferView): number {
   const { buffer, bytes } = heap();
   if (array.buffer === buffer) return array.byteOffset;
-  // Shared memory is copied a byte at a time unless both ends lie alike within their words.
-  const at = scratch.reserve(array.byteLength + 8) + (array.byteOffset & 7);
-  bytes.set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), at);
+  const at = scratch.reserve(array.byteLength);
+  copyBytes(bytesOf(array), bytes, at);
   return at;
 }
 

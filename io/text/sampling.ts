@@ -9,6 +9,8 @@ const STRIDE = 16;
 export class Sampler {
   /** Whether any row went unseen, so that a later value may not fit. */
   sampled = false;
+  /** Whether some stream was left before its end. */
+  hurried = false;
   readonly #total: number;
   #allowance: number;
   #batches = 0;

@@ -6,8 +6,9 @@ import { MAX_ROW_BYTES } from '../csv/limits.js';
 import { withScanner } from '../json/scanner.js';
 import { rangeSource, withFile } from '../store/store.js';
 import type { InputFile } from '../store/types.js';
-import type { Column } from '../table/column.js';
+import { type Column, copyBytes } from '../table/column.js';
 import { concatBytes } from '../table/rearrange.js';
+import { LongerThanExpected } from './haste.js';
 import { type Coding, TextStream } from './stream.js';
 
 /** The start of a row, or the end of the file. */
@@ -72,6 +73,8 @@ export interface TextFile {
   readonly coding: Coding;
   /** Of the text, rather than of the file. */
   readonly size: number;
+  /** Then the text is likely shorter, but may be longer. */
+  readonly isSizeGuessed?: true;
   readonly dialect: Dialect;
   /** Where its rows begin. */
   readonly data: Cut;
@@ -111,7 +114,9 @@ export class BlockReader {
       const stream = this.#stream!;
       while (this.#next < index) await this.#read(stream);
       const block = await this.#read(stream);
-      if (this.#next === this.targets.length) await this.#drop();
+      if (this.#next < this.targets.length) return block;
+      if (this.text.isSizeGuessed && !(await stream.isAtEnd())) throw new LongerThanExpected(this.text.file);
+      await this.#drop();
       return block;
     });
   }
@@ -133,8 +138,9 @@ export class BlockReader {
     return result;
   }
 
-  #read(stream: TextStream): Promise<Block> {
+  async #read(stream: TextStream): Promise<Block> {
     const [wanted, { line, record }] = [this.targets[this.#next++]! - stream.position, this.#start];
+    if (await stream.isAtEnd()) return { bytes: this.allocate(0), line, record };
     return withCutter(this.text.dialect, async (kernel) => {
       const { wasm } = kernel;
       const window = kernel.reserve(STRETCH);
@@ -151,7 +157,7 @@ export class BlockReader {
         const taken = kernel.bytes.subarray(window, found || window + count);
         if (length + taken.length > bytes.length)
           bytes = concatBytes([bytes], () => this.allocate(2 * (length + taken.length)));
-        bytes.set(taken, length);
+        copyBytes(taken, bytes, length);
         length += taken.length;
         if (found) stream.unread(kernel.bytes.subarray(found, window + count));
       }

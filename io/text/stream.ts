@@ -56,14 +56,19 @@ export class TextStream {
     this.#chunks = (wideEncoding ? transcoded(file, chunks, wideEncoding) : chunks)[Symbol.asyncIterator]();
   }
 
-  /** Up to `most` bytes, and none only at the end. */
-  async next(most: number): Promise<Uint8Array> {
+  async isAtEnd(): Promise<boolean> {
     while (this.#rest.length === 0) {
       const { done, value } = await this.#chunks.next();
       if (this.#isClosed) throw new Error('The text was closed while it was being read.');
-      if (done) break;
+      if (done) return true;
       this.#rest = value;
     }
+    return false;
+  }
+
+  /** Up to `most` bytes, and none only at the end. */
+  async next(most: number): Promise<Uint8Array> {
+    if (this.#rest.length === 0) await this.isAtEnd();
     const bytes = this.#rest.subarray(0, most);
     this.#rest = this.#rest.subarray(bytes.length);
     this.position += bytes.length;

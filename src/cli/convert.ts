@@ -76,6 +76,8 @@ export const convert: Command = {
     if (!isDry) session.willReadAll();
     // A sort reads every row before it gives one, and a limit wants only the first.
     session.printsAsItReads = path === undefined && !isDry && !line.has('sort') && !line.has('limit');
+    // What is added to a dataset must get the types that the whole input has.
+    session.mayGuess = path !== undefined && !isDry && !['append', 'replace', 'limit'].some((flag) => line.has(flag));
     const isAwaited = session.printsAsItReads && !session.stdout.isFile && WRITABLE[target.format].isText;
     if (isAwaited && !line.has('join') && !line.has('distinct'))
       session.blockSize = Math.min(PIPE_BLOCK_SIZE, session.engine.budget.blockSize);

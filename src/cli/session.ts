@@ -32,6 +32,8 @@ export class Session {
   hasPrinted = false;
   /** Rows will go to stdout before the last has been read. */
   printsAsItReads = false;
+  /** It reads every row, and can start again unnoticed if a guess about its input proves wrong. */
+  mayGuess = false;
   /** For the inputs, unless --block-size is given. */
   blockSize: number | undefined;
   readonly #quiet: boolean;

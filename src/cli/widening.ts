@@ -1,6 +1,7 @@
 // The CLI's answer to a late value that does not fit a type inferred from samples: widen the column and start again.
 import { codeOf, DdfError } from '../../io/errors.js';
 import { filesText } from '../../io/text/doubts.js';
+import { HASTY, LongerThanExpected } from '../../io/text/haste.js';
 import { quoted } from '../../io/wording.js';
 import type { DataFrame } from '../frame/dataframe.js';
 import { type Found, readFound } from '../job/formats.js';
@@ -16,6 +17,7 @@ const fromEveryRow = (found: Found, options: object): object =>
 
 /** What has been printed cannot be taken back, so a command that prints as it reads has one attempt. */
 function firstOptions(session: Session, found: Found, options: { infer?: unknown }): object {
+  if (session.mayGuess) return { ...options, [HASTY]: true };
   if (!session.printsAsItReads || options.infer !== undefined) return options;
   const size = found.files.reduce((sum, file) => sum + file.size, 0);
   return session.stdout.isFile || size <= MOST_INSPECTED ? fromEveryRow(found, options) : options;
@@ -37,6 +39,10 @@ export async function withWidening<T>(session: Session, job: (read: Read) => Pro
       return checked(sampled.at(-1)!, found, options);
     });
   } catch (error) {
+    if (error instanceof LongerThanExpected && session.mayGuess) {
+      session.mayGuess = false;
+      return withWidening(session, job);
+    }
     if (codeOf(error) !== 'TYPE_TOO_NARROW') throw error;
     const problem = (error as DdfError).message.split('\n')[0]!;
     if (session.hasPrinted)

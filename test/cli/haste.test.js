@@ -1,0 +1,46 @@
+// A large compressed CSV is converted in one pass, from guesses that may prove wrong.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { expect, test } from 'vitest';
+import { cli } from '../support/cli.js';
+import { effort } from '../support/effort.js';
+import { folder } from '../support/files.js';
+import { literal, sql } from '../support/oracle.js';
+import { generator } from '../support/random.js';
+
+const ROWS = 9000;
+const r = generator(1);
+const noise = r.list(ROWS, () => Buffer.from(r.list(1000, () => r.below(256))).toString('base64'));
+const packed = (text) => gzipSync(text, { level: 1 });
+const start = (n) => packed(`n,text\n${noise.map((text, i) => `${n(i)},${text}\n`).join('')}`);
+const usual = start(() => 1);
+
+const CASES = [
+  [
+    'compresses better later on',
+    () => [usual, packed(`1,${'x'.repeat(2000)}\n`.repeat(20_000))],
+    ROWS + 20_000,
+    'BIGINT',
+  ],
+  ['is like its start', () => [usual], ROWS, 'BIGINT'],
+  ['has a fraction at its end', () => [usual, packed('0.5,a\n')], ROWS + 0.5, 'DOUBLE'],
+  ['has no value in a column until its end', () => [start((i) => (i === ROWS - 1 ? 7 : ''))], 7, 'BIGINT'],
+];
+
+test.each(CASES.slice(0, effort(1, 4)))('a file that %s loses nothing', async (_, members, total, type) => {
+  const cwd = folder({ 'in.csv.gz': Buffer.concat(members()) });
+  expect((await cli('convert in.csv.gz out.parquet', cwd)).code).toBe(0);
+  const found = await sql(`select sum(n)::double, any_value(typeof(n)) from ${literal(join(cwd, 'out.parquet'))}`);
+  expect(found).toEqual([[total, type]]);
+});
+
+test('a file that is cut short after its start writes nothing', async () => {
+  const cwd = folder({ 'in.csv.gz': usual.subarray(0, -100) });
+  const { code, stderr } = await cli('convert in.csv.gz out.parquet', cwd);
+  expect([code, stderr, existsSync(join(cwd, 'out.parquet'))]).toEqual([
+    1,
+    expect.stringContaining('cut short'),
+    false,
+  ]);
+});
