@@ -13,6 +13,8 @@ export interface Parcel {
   readonly remote?: boolean;
   /** The body or file belongs to a frame, so it is not the scheduler's to count, spill or remove. */
   readonly borrowed?: boolean;
+  /** Whoever made the body will use its memory again, so it leaves no garbage. */
+  readonly recycled?: boolean;
   /** The length of the body, wherever that now is, or of the files in the folder. */
   readonly size?: number;
   /** About the largest partition that the task held. */

@@ -26,7 +26,7 @@ import { lowerBeside, lowerFromWorks } from './work/frames.js';
 function lowerScan(scan: Scan, { computation }: GraphBuilder): Layout {
   const { blockSize } = computation.budget;
   computation.expectPartitions(scan.blockSize ?? blockSize);
-  const parts = scanChains(scan, blockSize, computation.ended);
+  const parts = scanChains(scan, blockSize, computation);
   computation.announce({ type: 'input', bytes: parts.reduce((sum, { inputBytes = 0 }) => sum + inputBytes, 0) });
   return {
     parts,

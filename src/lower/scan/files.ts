@@ -11,6 +11,7 @@ import { mayMatch } from '../../expr/bounds.js';
 import { decodedSize } from '../../plan/footer-facts.js';
 import type { ArrowScan, ParquetScan, Scan } from '../../plan/nodes.js';
 import { filesAsRead } from '../../plan/scan-parts.js';
+import type { Computation } from '../../runtime/computation.js';
 import { type Chain, chainFrom, extend } from '../chain.js';
 import { rangeAt } from '../order/realign.js';
 import { pack, packFiles } from './packing.js';
@@ -109,8 +110,8 @@ function lowerArrow({ files, schema, ...scan }: ArrowScan, defaultSize: number):
   }));
 }
 
-/** `ended` says when the computation is over, and is left out if the chains will not run. */
-export function scanChains(scan: Scan, blockSize: number, ended?: Promise<void>): Chain[] {
+/** `computation` is left out if the chains will not run. */
+export function scanChains(scan: Scan, blockSize: number, computation?: Computation): Chain[] {
   if (scan.kind === 'parquet') return lowerParquet(scan, blockSize);
-  return scan.kind === 'arrow' ? lowerArrow(scan, blockSize) : lowerText(scan, blockSize, ended);
+  return scan.kind === 'arrow' ? lowerArrow(scan, blockSize) : lowerText(scan, blockSize, computation);
 }

@@ -1,10 +1,12 @@
 // CSV and JSON to partitions.
-import { sharedBytes } from '../../../io/table/column.js';
+import { reclaim } from '../../../io/reclaim.js';
+import { type Allocate, sharedBytes } from '../../../io/table/column.js';
 import { BlockReader, type Cut, type TextFile } from '../../../io/text/split.js';
 import { isSeekable } from '../../../io/text/stream.js';
 import { keysMayMatch } from '../../expr/bounds.js';
 import { local, type Task, task } from '../../graph/task.js';
 import type { CsvScan, JsonlScan } from '../../plan/nodes.js';
+import type { Computation } from '../../runtime/computation.js';
 import type { CutOp, CutRef, Source, TextPiece } from '../../worker/ops.js';
 import { type Chain, chainFrom } from '../chain.js';
 import { packFiles } from './packing.js';
@@ -36,26 +38,53 @@ function cutRanges(text: TextFile, targets: readonly number[], size: number): Ra
   });
 }
 
+/** Fresh shared memory costs a fault for each page and a collection to free, so a block's serves a later block too. */
+function recycler(): { take: Allocate; giveBack(bytes: Uint8Array): void } {
+  let spare: ArrayBufferLike | undefined;
+  return {
+    take(size) {
+      if (!spare || spare.byteLength < size || size === 0) return sharedBytes(size + (size >> 6)).subarray(0, size);
+      const bytes = new Uint8Array(spare, 0, size);
+      spare = undefined;
+      return bytes;
+    },
+    giveBack({ buffer }) {
+      const [kept, dropped] = buffer.byteLength > (spare?.byteLength ?? 0) ? [buffer, spare] : [spare, buffer];
+      spare = kept;
+      if (dropped) setImmediate(reclaim, dropped.byteLength);
+    },
+  };
+}
+
 /** A stream can only be unpacked in order, which the calling thread does while the workers decode its blocks. */
 function streamRanges(
   text: TextFile,
   targets: readonly number[],
   size: number,
-  ended: Promise<void> | undefined,
+  memory: ReturnType<typeof recycler>,
+  computation: Computation | undefined,
 ): Range[] {
-  const reader = new BlockReader(text, targets, sharedBytes);
-  void ended?.then(() => reader.close());
+  const reader = new BlockReader(text, targets, memory.take);
+  void computation?.ended.then(() => reader.close());
   return targets.map((_, partition) => {
+    let body: Uint8Array | undefined;
     const op = local(async () => {
       const { bytes, ...start } = await reader.block(partition);
-      return { body: bytes, value: start };
+      body = bytes;
+      return { body, value: start, recycled: true };
     });
-    return { text, size, block: task({ step: 'unpack', partition, op, deps: [], role: 'read' }) };
+    const block = task({ step: 'unpack', partition, op, deps: [], role: 'read' });
+    const freed = (): void => {
+      if (body) memory.giveBack(body);
+      body = undefined;
+    };
+    computation?.watch(block, { freed });
+    return { text, size, block };
   });
 }
 
-/** `ended` says when open streams can be closed. */
-export function lowerText(scan: CsvScan | JsonlScan, defaultSize: number, ended?: Promise<void>): Chain[] {
+export function lowerText(scan: CsvScan | JsonlScan, defaultSize: number, computation?: Computation): Chain[] {
+  const memory = recycler();
   const { table, schema, conditions = [], blockSize = defaultSize } = scan;
   const ranges = table.files.flatMap((text) => {
     const count = Math.max(1, Math.ceil((text.size - text.data.offset) / blockSize));
@@ -63,7 +92,7 @@ export function lowerText(scan: CsvScan | JsonlScan, defaultSize: number, ended?
     const targets = Array.from({ length: count }, (_, i) => text.data.offset + Math.round(size * (i + 1)));
     return count === 1 || isSeekable(text.coding)
       ? cutRanges(text, targets, size)
-      : streamRanges(text, targets, size, ended);
+      : streamRanges(text, targets, size, memory, computation);
   });
   return packFiles(ranges, table.files.length, (range) => range.size, blockSize).map((all) => {
     // A file that is skipped still counts towards its partition, so a filter never changes the partitions.
