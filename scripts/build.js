@@ -19,7 +19,7 @@ const compile = (folder, ...flags) =>
     ...flags,
   ]);
 /** These share the memory of io/table/heap.ts, whose first MiB has 128 KiB for the tables of each. */
-const ON_HEAP = ['io/table', 'io/parquet', 'src/compute'];
+const ON_HEAP = ['io/table', 'io/parquet', 'src/compute', 'io/text'];
 
 rmSync('dist', { recursive: true, force: true });
 const results = await Promise.allSettled([

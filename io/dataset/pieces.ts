@@ -2,8 +2,8 @@
 import { encodeParquet } from '../parquet/encode.js';
 import type { Allocate, Batch } from '../table/column.js';
 import { concatBytes } from '../table/rearrange.js';
+import { scratchBytes } from '../table/scratch.js';
 import { encodeText } from '../text/encode.js';
-import type { Formula } from '../text/formulas.js';
 import { deflateRun } from '../text/gzip.js';
 import type { FileFormat, Piece } from './joiner.js';
 
@@ -18,9 +18,8 @@ export async function encodePiece(
   if (format.kind === 'parquet') return { rows, ...(await encodeParquet(batch, format, allocate)) };
   if (format.kind === 'arrow')
     return { rows, bytes: (await import('../arrow/encode.js')).encodeArrow(batch, allocate) };
-  const formulas: Formula[] = [];
-  const parts = encodeText(batch, format, first, (formula) => formulas.push(formula));
-  if (!format.gzip) return { rows, bytes: concatBytes(parts, allocate), formula: formulas[0] };
-  const { bytes, plain } = deflateRun(concatBytes(parts));
-  return { rows, bytes: concatBytes([bytes], allocate), plain, formula: formulas[0] };
+  if (!format.gzip) return { rows, ...encodeText(batch, format, first, allocate) };
+  const text = encodeText(batch, format, first, scratchBytes);
+  const { bytes, plain } = deflateRun(text.bytes);
+  return { rows, bytes: concatBytes([bytes], allocate), plain, formula: text.formula };
 }

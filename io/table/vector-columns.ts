@@ -11,7 +11,7 @@ import { storedWriter } from './stored.js';
 import { type DataType, isUnsigned } from './types.js';
 import { boxed, flat, laneOf, narrowed, newVector, nulls, Vector } from './vector.js';
 
-function flagsOf(bits: Uint8Array, start: number, count: number): number {
+export function flagsOf(bits: Uint8Array, start: number, count: number): number {
   const to = scratch.reserve(count);
   moves().bitsToFlags(addressOf(bits.subarray(start >> 3, (start + count + 7) >> 3)), start & 7, count, to);
   return to;

@@ -1,120 +1,83 @@
 // Batches as CSV and as JSON, spelled so that they read back to the same values.
-import { type Batch, type Column, isValid } from '../table/column.js';
-import { valueReader } from '../table/rows.js';
-import { floatText, jsonSpeller, type Speller } from '../table/to-json.js';
-import { isFloat } from '../table/types.js';
-import { defused, type Formula, isFormula } from './formulas.js';
-import { QUICK_BYTES, type QuickField, quickCsvText, quickJsonText, quickScalar } from './quick-fields.js';
-import { Sheet } from './sheet.js';
+import { type Allocate, type Batch, batchBytes, NO_BYTES } from '../table/column.js';
+import { heap } from '../table/heap.js';
+import { Pool } from '../table/pool.js';
+import { scratchScope } from '../table/scratch.js';
+import type { Fields } from './cells.js';
+import { CsvCells } from './csv-cells.js';
+import type { Formula } from './formulas.js';
+import { JsonCells } from './json-cells.js';
 
 export type TextFormat = { readonly gzip: boolean } & (
   | { readonly kind: 'csv'; readonly delimiter: string; readonly header: boolean; readonly spreadsheet?: boolean }
   | { readonly kind: 'jsonl' | 'json' }
 );
 
-/** Quoted if it has any delimiter that a reader might detect, or padding that one might take off. */
-function csvField(text: string, delimiter: string): string {
-  return /^$|[",;|\t\r\n]|^[\s\ufeff]|\s$|^sep=/.test(text) || text.includes(delimiter)
-    ? `"${text.replaceAll('"', '""')}"`
-    : text;
+/** Rows are printed a run at a time, whose cells stay in the processor's cache. Many columns make that too few rows. */
+const RUN = { bytes: 2 ** 18, fewRows: 256, mostBytes: 2 ** 22, mostRows: 4096 };
+/** Room for this much more than the rows so far suggest. Pages that are never written cost nothing. */
+const MARGIN = 1.25;
+
+function runLength(batch: Batch, { marksSize }: Fields): number {
+  const perRow = batchBytes(batch) / batch.length + marksSize;
+  const rows = Math.max(RUN.bytes / perRow, Math.min(RUN.fewRows, RUN.mostBytes / perRow));
+  return Math.min(RUN.mostRows, Math.ceil(rows));
 }
 
-/** A name that could be a value is quoted, or the header would look like a row. */
-const headerField = (name: string, delimiter: string): string =>
-  /^[-+.\d]|^(true|false)$/i.test(name) ? `"${name.replaceAll('"', '""')}"` : csvField(name, delimiter);
-
-const isUsual = (delimiter: string): boolean => delimiter.length === 1 && ',;|\t'.includes(delimiter);
-
-/** It sees each text that may be a formula, and gives what to write. */
-type Guard = (text: string, name: string) => string;
-
-export function csvSpeller(column: Column, name: string, delimiter: string, guard: Guard): Speller {
-  const read = valueReader(column, name, 'exact');
-  if (column.type.kind === 'string') return (row) => csvField(guard(read(row) as string, name), delimiter);
-  const spell = isFloat(column.type) ? (floatText as (value: unknown) => string) : String;
-  const plain = isUsual(delimiter);
-  return (row) => (plain ? spell(read(row)) : csvField(spell(read(row)), delimiter));
-}
-
-/** How a column is written. */
-interface Field {
-  readonly column: Column;
-  /** The delimiter, or the key. */
-  readonly before: Uint8Array;
-  readonly quick: QuickField | undefined;
-  /** Its speller is made only if some value needs it. */
-  readonly speller: () => Speller;
-  spell: Speller | undefined;
-}
-
-function jsonFields({ names, columns }: Batch, sheet: Sheet): Field[] {
-  return columns.map((column, i) => ({
-    column,
-    before: Buffer.from(`${i === 0 ? '{' : ','}${JSON.stringify(names[i])}:`),
-    quick: column.type.kind === 'string' ? quickJsonText(column, sheet) : quickScalar(column, sheet, true),
-    speller: () => jsonSpeller(column, names[i]!),
-    spell: undefined,
-  }));
-}
-
-function csvFields({ names, columns }: Batch, sheet: Sheet, delimiter: string, guard: Guard): Field[] {
-  const quickOf = (column: Column): QuickField | undefined =>
-    column.type.kind === 'string' ? quickCsvText(column, sheet) : quickScalar(column, sheet, false);
-  return columns.map((column, i) => ({
-    column,
-    before: Buffer.from(i === 0 ? '' : delimiter),
-    quick: isUsual(delimiter) ? quickOf(column) : undefined,
-    speller: () => csvSpeller(column, names[i]!, delimiter, guard),
-    spell: undefined,
-  }));
-}
-
-/** `marks` are the text of a null, of the end of a row, and of the end of the last. */
-function writeRows(sheet: Sheet, fields: readonly Field[], length: number, marks: readonly string[]): Uint8Array[] {
-  const [absent, end, lastEnd = end] = marks.map((mark) => Buffer.from(mark));
-  for (let row = 0; row < length; row++) {
-    for (const field of fields) {
-      sheet.copy(field.before);
-      sheet.reserve(QUICK_BYTES);
-      if (!isValid(field.column, row)) sheet.copy(absent!);
-      else if (!field.quick?.(row)) {
-        field.spell ??= field.speller();
-        sheet.text(field.spell(row));
-      }
+function printRows(batch: Batch, fields: Fields, head: Uint8Array, pool: Pool, allocate: Allocate): Uint8Array {
+  const [run, step] = [pool.region(), runLength(batch, fields)];
+  let [bytes, used] = [head, head.length];
+  for (let start = 0; start < batch.length; start += step) {
+    const count = Math.min(step, batch.length - start);
+    let size = 0;
+    scratchScope(() =>
+      fields.print(start, count, (needed) => {
+        size = needed;
+        return run.ensure(size + 8) + (used & 7);
+      }),
+    );
+    if (used + size > bytes.length) {
+      const rest = ((used + size) / (start + count)) * (batch.length - start - count);
+      // A few long values may be all that made the rows so far long.
+      const likely = Math.min(MARGIN * rest, 16 * (used + size) + 8 * batchBytes(batch));
+      const larger = allocate(used + size + Math.ceil(likely));
+      larger.set(bytes.subarray(0, used));
+      bytes = larger;
     }
-    sheet.copy(row < length - 1 ? end! : lastEnd!);
+    // Shared memory is copied a byte at a time unless both ends lie alike within their words.
+    bytes.set(new Uint8Array(heap().buffer, run.at + (used & 7), size), used);
+    used += size;
   }
-  return sheet.parts();
+  if (batch.length > 0) return bytes.subarray(0, used);
+  bytes = allocate(used);
+  bytes.set(head);
+  return bytes;
 }
 
 /**
  * `first` says that it begins a file. The rows of a JSON array have commas between them, and nothing around them.
- * `onFormula` hears of the first text, if any, that is written so that a spreadsheet would run it.
+ * `formula` is the first text, if any, that is written so that a spreadsheet would run it.
  */
 export function encodeText(
   batch: Batch,
   format: TextFormat,
   first: boolean,
-  onFormula?: (formula: Formula) => void,
-): Uint8Array[] {
-  const sheet = new Sheet();
-  if (format.kind !== 'csv') {
-    const ends = format.kind === 'json' ? ['},\n', '}'] : ['}\n'];
-    return writeRows(sheet, jsonFields(batch, sheet), batch.length, ['null', ...ends]);
-  }
-  const { delimiter, spreadsheet } = format;
-  const lineEnd = spreadsheet ? '\r\n' : '\n';
-  let tell = spreadsheet === false ? undefined : onFormula;
-  const watched: Guard = (text, column) => {
-    if (tell && isFormula(text)) {
-      tell({ column, text });
-      tell = undefined;
+  allocate: Allocate,
+): { bytes: Uint8Array; formula?: Formula } {
+  const [{ names, columns }, pool] = [batch, new Pool()];
+  try {
+    if (format.kind !== 'csv') {
+      const objects = new JsonCells(pool).object(names, columns, format.kind === 'json' ? ',\n' : '\n');
+      const bytes = printRows(batch, objects, NO_BYTES, pool, allocate);
+      return { bytes: format.kind === 'json' ? bytes.subarray(0, -2) : bytes };
     }
-    return text;
-  };
-  const guard: Guard = spreadsheet ? defused : watched;
-  if (first && spreadsheet) sheet.text('\ufeff');
-  if (first && format.header)
-    sheet.text(batch.names.map((name) => headerField(guard(name, name), delimiter)).join(delimiter) + lineEnd);
-  return writeRows(sheet, csvFields(batch, sheet, delimiter, guard), batch.length, ['', lineEnd]);
+    const csv = new CsvCells(format.delimiter, format.spreadsheet, pool);
+    const head = first ? (format.spreadsheet ? '\ufeff' : '') + (format.header ? csv.header(names) : '') : '';
+    return {
+      bytes: printRows(batch, csv.lines(names, columns), Buffer.from(head), pool, allocate),
+      formula: csv.formula,
+    };
+  } finally {
+    pool.free();
+  }
 }

@@ -1,5 +1,14 @@
 // Parts and periods of dates, which are days since 1970.
-import { day, daysIn, firstDay, floorDivide, month, monthStart, split, year } from './calendar';
+import {
+  day,
+  daysIn,
+  firstDay,
+  floorDivide,
+  month,
+  monthStart,
+  split,
+  year,
+} from '../../../io/table/assembly/calendar';
 import { isPresent, place } from './lanes';
 
 /** As in evaluate/dates.ts. */

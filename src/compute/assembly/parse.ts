@@ -1,5 +1,5 @@
 // Text in its commonest forms as numbers and moments. A row that is not `done` is left to the caller.
-import { firstDay } from './calendar';
+import { firstDay } from '../../../io/table/assembly/calendar';
 import { sizeAt, textAt } from './lanes';
 
 /** What `readNumber` found. */
