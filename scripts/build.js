@@ -35,6 +35,7 @@ const results = await Promise.allSettled([
     bundle: true,
     minify: true,
   }),
+  compile('src/worker/array'),
   compile('io/csv'),
   compile('io/json'),
   ...ON_HEAP.map((folder, i) => compile(folder, '--importMemory', '--memoryBase', String(1024 + i * 2 ** 17))),

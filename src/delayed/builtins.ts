@@ -7,7 +7,7 @@ import { call, Input } from './call.js';
 
 const FAN_IN = 8;
 
-export type BuiltinOptions = Pick<CallSpec, 'label' | 'partition' | 'local' | 'fuses' | 'schema'> & {
+export type BuiltinOptions = Pick<CallSpec, 'label' | 'partition' | 'local' | 'fuses' | 'cost' | 'schema'> & {
   /** The user's own functions, and the `args` for them. */
   readonly users?: readonly UserFunction[];
   readonly args?: unknown;

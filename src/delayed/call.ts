@@ -73,7 +73,7 @@ export function call(
       .digest('base64');
   };
   // Spelled out, since a spread made this the slowest part of a small task.
-  const { label, partition, functions, local, retries, holds, fuses, schema, orders } = spec;
+  const { label, partition, functions, local, retries, holds, fuses, cost, schema, orders } = spec;
   const some = inputs.length > 0;
   return work(
     {
@@ -88,6 +88,7 @@ export function call(
       retries,
       holds,
       fuses,
+      cost,
       schema,
       orders,
     },

@@ -24,6 +24,11 @@ export interface CallSpec {
   readonly holds?: Holds;
   /** It works on one block or partition, so the builtins that only it needs may run in its task. */
   readonly fuses?: boolean;
+  /**
+   * For a step of an array that reads each input once and whole: about how many additions a value takes, or Infinity
+   * if it must not run twice. Such steps repeat cheap ones that they share, which is faster than keeping the result.
+   */
+  readonly cost?: number;
   /** Its result is a partition of a frame with this schema. */
   readonly schema?: Schema;
   /** Its second input must end before any of the first's own work starts. */

@@ -1,0 +1,7 @@
+export * from './folds';
+export * from './random';
+export * from './values';
+
+export function heapBase(): usize {
+  return __heap_base;
+}
