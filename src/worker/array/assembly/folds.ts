@@ -1,8 +1,7 @@
 // A stretch of doubles to one value. `count` is a multiple of four.
 
 /** What rounding took from `sum`, which is a + b. */
-// @ts-expect-error: decorator
-@inline function lostIn(sum: v128, a: v128, b: v128): v128 {
+function lostIn(sum: v128, a: v128, b: v128): v128 {
   const part = f64x2.sub(sum, a);
   return f64x2.add(f64x2.sub(a, f64x2.sub(sum, part)), f64x2.sub(b, part));
 }
@@ -17,16 +16,19 @@ export function sumOf(count: usize, from: usize, initial: f64): f64 {
     const b = v128.load(at, 16);
     const nextLeft = f64x2.add(left, a);
     const nextRight = f64x2.add(right, b);
-    lost = f64x2.add(lost, f64x2.add(lostIn(nextLeft, left, a), lostIn(nextRight, right, b)));
+    lost = f64x2.add(
+      lost,
+      f64x2.add(inline.always(lostIn(nextLeft, left, a)), inline.always(lostIn(nextRight, right, b))),
+    );
     left = nextLeft;
     right = nextRight;
   }
   const pair = f64x2.add(left, right);
-  lost = f64x2.add(lost, lostIn(pair, left, right));
+  lost = f64x2.add(lost, inline.always(lostIn(pair, left, right)));
   const swapped = f64x2.shuffle(pair, pair, 1, 0);
   const sum = f64x2.add(pair, swapped);
   const rest = f64x2.extract_lane(lost, 0) + f64x2.extract_lane(lost, 1);
-  return f64x2.extract_lane(sum, 0) + (rest + f64x2.extract_lane(lostIn(sum, pair, swapped), 0));
+  return f64x2.extract_lane(sum, 0) + (rest + f64x2.extract_lane(inline.always(lostIn(sum, pair, swapped)), 0));
 }
 
 export function minOf(count: usize, from: usize, initial: f64): f64 {

@@ -24,23 +24,19 @@ enum Op {
   Or,
 }
 
-// @ts-expect-error: decorator
-@inline function flag(mask: v128): v128 {
+function flag(mask: v128): v128 {
   return v128.and(mask, f64x2.splat(1));
 }
 
-// @ts-expect-error: decorator
-@inline function isSet(a: v128): v128 {
+function isSet(a: v128): v128 {
   return f64x2.ne(a, f64x2.splat(0));
 }
 
-// @ts-expect-error: decorator
-@inline function withSignOf(size: v128, a: v128): v128 {
+function withSignOf(size: v128, a: v128): v128 {
   return v128.bitselect(a, size, i64x2.splat(i64.MIN_VALUE));
 }
 
-// @ts-expect-error: decorator
-@inline function valueOf(op: Op, a: v128, b: v128): v128 {
+function resultOf(op: Op, a: v128, b: v128): v128 {
   if (op === Op.Neg) return f64x2.neg(a);
   if (op === Op.Abs) return f64x2.abs(a);
   if (op === Op.Floor) return f64x2.floor(a);
@@ -68,96 +64,95 @@ enum Op {
 }
 
 /** `op` is a constant wherever this is inlined, so each loop has only its own instructions. */
-// @ts-expect-error: decorator
-@inline function each(op: Op, count: usize, to: usize, a: usize, b: usize): void {
+function each(op: Op, count: usize, to: usize, a: usize, b: usize): void {
   for (let i: usize = 0; i < count << 3; i += 32) {
-    v128.store(to + i, valueOf(op, v128.load(a + i), v128.load(b + i)));
-    v128.store(to + i, valueOf(op, v128.load(a + i, 16), v128.load(b + i, 16)), 16);
+    v128.store(to + i, inline.always(resultOf(op, v128.load(a + i), v128.load(b + i))));
+    v128.store(to + i, inline.always(resultOf(op, v128.load(a + i, 16), v128.load(b + i, 16))), 16);
   }
 }
 
 export function negLoop(count: usize, to: usize, a: usize): void {
-  each(Op.Neg, count, to, a, a);
+  inline.always(each(Op.Neg, count, to, a, a));
 }
 
 export function absLoop(count: usize, to: usize, a: usize): void {
-  each(Op.Abs, count, to, a, a);
+  inline.always(each(Op.Abs, count, to, a, a));
 }
 
 export function floorLoop(count: usize, to: usize, a: usize): void {
-  each(Op.Floor, count, to, a, a);
+  inline.always(each(Op.Floor, count, to, a, a));
 }
 
 export function ceilLoop(count: usize, to: usize, a: usize): void {
-  each(Op.Ceil, count, to, a, a);
+  inline.always(each(Op.Ceil, count, to, a, a));
 }
 
 export function roundLoop(count: usize, to: usize, a: usize): void {
-  each(Op.Round, count, to, a, a);
+  inline.always(each(Op.Round, count, to, a, a));
 }
 
 export function sqrtLoop(count: usize, to: usize, a: usize): void {
-  each(Op.Sqrt, count, to, a, a);
+  inline.always(each(Op.Sqrt, count, to, a, a));
 }
 
 export function notLoop(count: usize, to: usize, a: usize): void {
-  each(Op.Not, count, to, a, a);
+  inline.always(each(Op.Not, count, to, a, a));
 }
 
 export function isNaNLoop(count: usize, to: usize, a: usize): void {
-  each(Op.IsNaN, count, to, a, a);
+  inline.always(each(Op.IsNaN, count, to, a, a));
 }
 
 export function singleLoop(count: usize, to: usize, a: usize): void {
-  each(Op.Single, count, to, a, a);
+  inline.always(each(Op.Single, count, to, a, a));
 }
 
 export function addLoop(count: usize, to: usize, a: usize, b: usize): void {
-  each(Op.Add, count, to, a, b);
+  inline.always(each(Op.Add, count, to, a, b));
 }
 
 export function subLoop(count: usize, to: usize, a: usize, b: usize): void {
-  each(Op.Sub, count, to, a, b);
+  inline.always(each(Op.Sub, count, to, a, b));
 }
 
 export function mulLoop(count: usize, to: usize, a: usize, b: usize): void {
-  each(Op.Mul, count, to, a, b);
+  inline.always(each(Op.Mul, count, to, a, b));
 }
 
 export function divLoop(count: usize, to: usize, a: usize, b: usize): void {
-  each(Op.Div, count, to, a, b);
+  inline.always(each(Op.Div, count, to, a, b));
 }
 
 export function eqLoop(count: usize, to: usize, a: usize, b: usize): void {
-  each(Op.Eq, count, to, a, b);
+  inline.always(each(Op.Eq, count, to, a, b));
 }
 
 export function neLoop(count: usize, to: usize, a: usize, b: usize): void {
-  each(Op.Ne, count, to, a, b);
+  inline.always(each(Op.Ne, count, to, a, b));
 }
 
 export function ltLoop(count: usize, to: usize, a: usize, b: usize): void {
-  each(Op.Lt, count, to, a, b);
+  inline.always(each(Op.Lt, count, to, a, b));
 }
 
 export function leLoop(count: usize, to: usize, a: usize, b: usize): void {
-  each(Op.Le, count, to, a, b);
+  inline.always(each(Op.Le, count, to, a, b));
 }
 
 export function gtLoop(count: usize, to: usize, a: usize, b: usize): void {
-  each(Op.Gt, count, to, a, b);
+  inline.always(each(Op.Gt, count, to, a, b));
 }
 
 export function geLoop(count: usize, to: usize, a: usize, b: usize): void {
-  each(Op.Ge, count, to, a, b);
+  inline.always(each(Op.Ge, count, to, a, b));
 }
 
 export function andLoop(count: usize, to: usize, a: usize, b: usize): void {
-  each(Op.And, count, to, a, b);
+  inline.always(each(Op.And, count, to, a, b));
 }
 
 export function orLoop(count: usize, to: usize, a: usize, b: usize): void {
-  each(Op.Or, count, to, a, b);
+  inline.always(each(Op.Or, count, to, a, b));
 }
 
 export function whereLoop(count: usize, to: usize, test: usize, yes: usize, no: usize): void {
