@@ -1,4 +1,4 @@
-// The types that ddf's own loops read and write, and how a file's schema spells them.
+// The types that ddf's own loops read, and how a file's schema spells them.
 import { BINARY, BOOL, DATE, type DataType, FLOAT64, INT32, INT64, STRING, type TimeUnit } from '../table/types.js';
 import type { FileColumn } from './footer.js';
 
@@ -6,24 +6,7 @@ import type { FileColumn } from './footer.js';
 type Element = FileColumn['elements'][number];
 
 export const OPTIONAL = 1;
-const ELEMENTS: Partial<Record<DataType['kind'], Element>> = {
-  bool: { field_1: 0 },
-  int32: { field_1: 1 },
-  int64: { field_1: 2 },
-  float32: { field_1: 4 },
-  float64: { field_1: 5 },
-  binary: { field_1: 6 },
-  string: { field_1: 6, field_6: 0, field_10: { field_1: {} } },
-  date: { field_1: 1, field_6: 6, field_10: { field_6: {} } },
-};
-const UNITS = { ms: { field_1: {} }, us: { field_2: {} }, ns: { field_3: {} } };
-
-export function elementOf(type: DataType): Element | undefined {
-  if ('holds' in type) return undefined;
-  if (type.kind !== 'timestamp') return ELEMENTS[type.kind];
-  if (type.unit === 's' || (type.zone ?? 'UTC') !== 'UTC') return undefined;
-  return { field_1: 2, field_10: { field_8: { field_1: type.zone !== null, field_2: UNITS[type.unit] } } };
-}
+export const UNITS = { ms: { field_1: {} }, us: { field_2: {} }, ns: { field_3: {} } };
 
 export const PHYSICAL = { bool: 0, int32: 1, int64: 2, int96: 3, float: 4, double: 5, bytes: 6, fixed: 7 } as const;
 

@@ -4,7 +4,8 @@ import { leafTypeOf, OPTIONAL } from './flat-types.js';
 import type { FileColumn } from './footer.js';
 import type { Thrift } from './thrift.js';
 
-const [REQUIRED, REPEATED] = [0, 2];
+export const REQUIRED = 0;
+export const REPEATED = 2;
 const CONVERTED = { map: 1, list: 3 };
 
 interface Place {

@@ -1,17 +1,18 @@
 // The least and the greatest of one or more values, written to `out` and `out + 8`.
 import { prefixOf } from './plain';
 
-export function boundsOfIntegers(values: usize, count: i32, width: usize, out: usize): bool {
+export function boundsOfIntegers(values: usize, count: i32, width: usize, signed: bool, out: usize): void {
+  // With the highest bit flipped, unsigned integers compare as signed ones.
+  const flip: i64 = signed ? 0 : width === 8 ? i64.MIN_VALUE : <i64>i32.MIN_VALUE;
   let least = i64.MAX_VALUE;
   let most = i64.MIN_VALUE;
   for (let at = values; at < values + <usize>count * width; at += width) {
-    const value = width === 8 ? load<i64>(at) : <i64>load<i32>(at);
+    const value = (width === 8 ? load<i64>(at) : <i64>load<i32>(at)) ^ flip;
     least = min(least, value);
     most = max(most, value);
   }
-  store<i64>(out, least);
-  store<i64>(out, most, 8);
-  return true;
+  store<i64>(out, least ^ flip);
+  store<i64>(out, most ^ flip, 8);
 }
 
 /** False if there is a NaN: readers that trusted bounds which leave it out would skip its rows. */
@@ -56,18 +57,19 @@ function leadOf(span: usize): u64 {
   return i64x2.extract_lane(i8x16.shuffle(prefix, prefix, 7, 6, 5, 4, 3, 2, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0), 0);
 }
 
-/** The bounds are spans. */
-export function boundsOfText(spans: usize, count: i32, out: usize): void {
+/** The bounds are spans. `signed` is for big-endian integers of one length. */
+export function boundsOfText(spans: usize, count: i32, signed: bool, out: usize): void {
+  const flip = (<u64>signed) << 63;
   let least = spans;
   let most = spans;
-  let low = leadOf(spans);
+  let low = leadOf(spans) ^ flip;
   let high = low;
   for (let span = spans + 8; span < spans + <usize>count * 8; span += 8) {
-    const lead = inline.always(leadOf(span));
-    if (lead <= low && inline.always(isBefore(span, least))) {
+    const lead = inline.always(leadOf(span)) ^ flip;
+    if (lead <= low && (lead < low || inline.always(isBefore(span, least)))) {
       least = span;
       low = lead;
-    } else if (lead >= high && inline.always(isBefore(most, span))) {
+    } else if (lead >= high && (lead > high || inline.always(isBefore(most, span)))) {
       most = span;
       high = lead;
     }

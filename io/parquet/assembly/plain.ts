@@ -1,6 +1,6 @@
 // Parquet stores only the values that are not null. A `validity` of 0 means that there are no nulls.
 
-function isSet(bits: usize, row: i32): bool {
+export function isSet(bits: usize, row: i32): bool {
   return ((load<u8>(bits + <usize>(row >> 3)) >> <u8>(row & 7)) & 1) !== 0;
 }
 
@@ -53,16 +53,17 @@ export function textSpans(offsets: usize, text: usize, validity: usize, rows: i3
   return <i32>((out - spans) / 8);
 }
 
-/** Each text after its length. Returns the end of the output. */
-export function plainText(spans: usize, count: i32, start: usize): usize {
+/** Each text after its length, which has 4 bytes or none. Returns the end of the output. */
+export function plainText(spans: usize, count: i32, prefix: usize, start: usize): usize {
   let out = start;
   for (let span = spans; span < spans + <usize>count * 8; span += 8) {
     const from = <usize>load<u32>(span);
     const length = <usize>load<u32>(span, 4);
     store<u32>(out, length);
-    v128.store(out, v128.load(from), 4);
-    for (let done: usize = 16; done < length; done += 16) v128.store(out + done, v128.load(from + done), 4);
-    out += 4 + length;
+    out += prefix;
+    v128.store(out, v128.load(from));
+    for (let done: usize = 16; done < length; done += 16) v128.store(out + done, v128.load(from + done));
+    out += length;
   }
   return out;
 }

@@ -1,9 +1,9 @@
 // Chooses each column's encoding from a sample. A dictionary takes the longest to build,
 // so it is used only where it makes the column much smaller.
-import { type Column, isValid, layoutOf, widthOf } from '../table/column.js';
-import { storedReader } from '../table/scalars.js';
-import { isFloat } from '../table/types.js';
-import type { Encodings } from './options.js';
+import { type Column, isValid, layoutOf, widthOf } from '../../table/column.js';
+import { storedReader } from '../../table/scalars.js';
+import { isFloat } from '../../table/types.js';
+import type { Encodings } from '../options.js';
 
 export type ColumnEncoding = 'dictionary' | 'plain' | 'delta';
 
@@ -65,11 +65,10 @@ function deltaBits(column: Column): number {
   return bits / runs;
 }
 
+/** For a flat column that is not of bools. */
 export function chooseEncoding(column: Column, encodings: Encodings): ColumnEncoding {
   const { type, length } = column;
   const layout = layoutOf(type);
-  if (layout === 'list' || layout === 'struct') return 'dictionary';
-  if (layout === 'bits' || length === 0) return 'plain';
   const distinct = distinctValues(column);
   if (distinct === 0) return 'plain';
   if (layout === 'bytes' || isFloat(type) || type.kind === 'decimal')

@@ -1,0 +1,172 @@
+// Encodes one leaf of one row group as pages, with the loops in assembly/.
+
+import { sliceBits } from '../../table/column.js';
+import { heap } from '../../table/heap.js';
+import type { Pool } from '../../table/pool.js';
+import type { Chunk, Statistics } from '../footer.js';
+import { loops } from '../loops.js';
+import type { Encodings } from '../options.js';
+import { ENCODING, headerFor, PAGE } from '../pages.js';
+import { chooseEncoding } from './choice.js';
+import type { Compressor, RawPage } from './compressors.js';
+import { boundsOfDense, type Dense, denseOf, partOf, plainSize, writePlain } from './dense.js';
+import { leafElement } from './elements.js';
+import { type Leaf, placed } from './leaves.js';
+import { levelCount, pagesOf } from './page-levels.js';
+
+const PAGE_BYTES = 2 ** 19;
+const MAX_DICTIONARY_ENTRIES = 2 ** 17;
+
+export interface ChunkSink {
+  readonly encodings: Encodings;
+  readonly compress: Compressor;
+  /** What it gets is valid only during the call. */
+  write(bytes: Uint8Array): void;
+}
+
+/** How a chunk's values go into pages. A page has `count` of them, from the one at `first`. */
+interface Values {
+  readonly encoding: number;
+  readonly count: number;
+  readonly bounds: Statistics;
+  readonly areWords?: boolean;
+  /** About how many bytes they take, and never fewer. */
+  size(first: number, count: number): number;
+  /** Returns the end. */
+  write(first: number, count: number, out: number): number;
+}
+
+function dictionaryOf(dense: Dense, pool: Pool): { entries: Dense; indices: number } | undefined {
+  const { at, count, form, stride } = dense;
+  const most = Math.min(Math.ceil(count / 2), MAX_DICTIONARY_ENTRIES);
+  const bits = 33 - Math.clz32(most - 1);
+  const [entries, indices] = [pool.reserve(most * 8), pool.reserve(count * 4)];
+  const table = [pool.reserve(4 << bits), bits, most, entries, indices];
+  const size =
+    form === 'number'
+      ? loops().dictionaryOfFixed(at, count, stride, ...table)
+      : loops().dictionaryOfText(at, count, ...table);
+  return size < 0 ? undefined : { entries: { ...dense, at: entries, count: size }, indices };
+}
+
+class ChunkEncoder {
+  #size = 0;
+  #uncompressedSize = 0;
+
+  constructor(
+    private readonly leaf: Leaf,
+    private readonly sink: ChunkSink,
+    private readonly pool: Pool,
+  ) {}
+
+  encode(): Omit<Chunk, 'start' | 'codec'> {
+    const { leaf } = this;
+    const values = leaf.column.type.kind === 'bool' ? this.#bools() : this.#values();
+    const dictionarySize = this.#size;
+    this.#dataPages(values);
+    return {
+      path: leaf.path,
+      physicalType: leafElement(leaf.column.type).field_1,
+      values: levelCount(leaf),
+      size: this.#size,
+      uncompressedSize: this.#uncompressedSize,
+      dictionarySize,
+      encodings: [...(dictionarySize > 0 ? [ENCODING.plain] : []), ENCODING.runLength, values.encoding],
+      statistics: { ...values.bounds, nulls: levelCount(leaf) - values.count },
+    };
+  }
+
+  #bools(): Values {
+    const [{ pool }, { values, validity, length }, { bytes }] = [this, this.leaf.column, heap()];
+    const [valid, at] = [placed(validity, pool), pool.reserve(length / 8)];
+    const present = valid ? loops().countPresent(valid, length) : length;
+    const set = loops().dropNullBits(placed(values, pool), valid, length, at);
+    const bounds = {
+      min: set === present ? '\x01' : '\0',
+      max: set > 0 ? '\x01' : '\0',
+      minExact: true,
+      maxExact: true,
+    };
+    return {
+      encoding: ENCODING.plain,
+      count: present,
+      bounds: present > 0 ? bounds : {},
+      size: (_, count) => Math.ceil(count / 8),
+      write(first, count, out) {
+        const bits = sliceBits(bytes.subarray(at), first, count);
+        bytes.set(bits, out);
+        return out + bits.length;
+      },
+    };
+  }
+
+  /** Writes the dictionary page, if there is to be one. */
+  #values(): Values {
+    const [{ pool }, { column }] = [this, this.leaf];
+    const dense = denseOf(this.leaf, pool);
+    const wanted = dense.count > 0 ? chooseEncoding(column, this.sink.encodings) : 'plain';
+    const dictionary = wanted === 'dictionary' ? dictionaryOf(dense, pool) : undefined;
+    const common = { count: dense.count, bounds: boundsOfDense(dictionary?.entries ?? dense, column.type, pool) };
+    if (dictionary) {
+      const [{ entries, indices }, release] = [dictionary, pool.mark()];
+      const start = pool.reserve(plainSize(entries));
+      this.#page({ start, end: writePlain(entries, start) }, PAGE.dictionary, {
+        field_7: { field_1: entries.count, field_2: ENCODING.plain },
+      });
+      release();
+      const bits = Math.max(1, 32 - Math.clz32(entries.count - 1));
+      return {
+        ...common,
+        encoding: ENCODING.dictionary,
+        size: (_, count) => 4 * count,
+        write: (first, count, out) => loops().packIndices(indices + first * 4, count, bits, out),
+      };
+    }
+    const size = (first: number, count: number): number => plainSize(partOf(dense, first, count));
+    if (wanted === 'delta') {
+      const write: Values['write'] = (first, count, out) =>
+        loops().packDeltas(partOf(dense, first, count).at, count, dense.stride, out);
+      return { ...common, encoding: ENCODING.delta, size, write };
+    }
+    const write: Values['write'] = (first, count, out) => writePlain(partOf(dense, first, count), out);
+    return {
+      ...common,
+      encoding: ENCODING.plain,
+      areWords: dense.form === 'number' && dense.stride === 8,
+      size,
+      write,
+    };
+  }
+
+  #dataPages(values: Values): void {
+    const { leaf, pool } = this;
+    const levelBytes = Math.max(4, values.size(0, values.count) / levelCount(leaf));
+    let first = 0;
+    for (const { count, present, write } of pagesOf(leaf, PAGE_BYTES / levelBytes, pool)) {
+      const release = pool.mark();
+      const start = pool.reserve(4 * count + values.size(first, present) + 1024);
+      const middle = write(start);
+      const page = { start, end: values.write(first, present, middle), words: values.areWords ? middle : undefined };
+      this.#page(page, PAGE.data, {
+        field_5: { field_1: count, field_2: values.encoding, field_3: ENCODING.runLength, field_4: ENCODING.runLength },
+      });
+      release();
+      first += present;
+    }
+  }
+
+  #page(page: RawPage, type: number, details: object): void {
+    const [{ sink }, size] = [this, page.end - page.start];
+    const body = sink.compress(page, this.pool);
+    const header = headerFor({ header: { field_1: type, field_2: size, ...details }, body });
+    sink.write(header);
+    sink.write(body);
+    this.#size += header.length + body.length;
+    this.#uncompressedSize += header.length + size;
+  }
+}
+
+/** `leaf` has at least one level. */
+export function encodeChunk(leaf: Leaf, sink: ChunkSink, pool: Pool): Omit<Chunk, 'start' | 'codec'> {
+  return new ChunkEncoder(leaf, sink, pool).encode();
+}
