@@ -7,6 +7,7 @@ import { DATA } from '../generate.js';
 import { CLI, here, mebibytes, printTable, race, remove } from '../measure.js';
 import { chosen } from '../options.js';
 import { stored } from '../tables/index.js';
+import { tenfold } from '../tables/repeated.js';
 import { SHAPES } from '../tables/shapes.js';
 import { tpchTables } from '../tables/tpch.js';
 
@@ -93,7 +94,9 @@ export async function conversions(options) {
 export async function growth(options) {
   const rows = [];
   for (const [name, work] of chosen(CASES, options)) {
-    const paths = [await work.input(options.scale), await work.input(10 * options.scale)];
+    const path = await work.input(options.scale);
+    // A folder of tiny inputs grows by more files.
+    const paths = [path, statSync(path).isFile() ? await tenfold(path) : await work.input(10 * options.scale)];
     const [usual, large] = race(
       paths.map((path) => contenders(path, work, options.workers)[1]),
       1,
