@@ -6,6 +6,7 @@
 import { cpus } from 'node:os';
 import { commandLine } from './options.js';
 import { cluster } from './suites/cluster.js';
+import { arrays, bags } from './suites/collections.js';
 import { conversions, growth } from './suites/conversions.js';
 import { convert, scale, small } from './suites/convert.js';
 import { everyday, kernels } from './suites/everyday.js';
@@ -45,6 +46,8 @@ const SUITES = {
   limits,
   large,
   tasks,
+  arrays,
+  bags,
   report,
   cluster,
 };
@@ -60,6 +63,8 @@ const WITH_NAMES = [
   'kernels',
   'limits',
   'limited',
+  'arrays',
+  'bags',
 ];
 
 const { options, positionals } = commandLine();
