@@ -41,7 +41,7 @@ export function keepBuckets(size: number, count: number, fill: Fill): { body: Ui
   return { body, sizes: layOut(count, fill, (bytes, position) => copyBytes(bytes, body, position)) };
 }
 
-function readAt(fd: number, into: Uint8Array, position: number): void {
+export function readAt(fd: number, into: Uint8Array, position: number): void {
   for (let done = 0; done < into.length; ) {
     const count = readSync(fd, into, done, Math.min(into.length - done, 2 ** 30), position + done);
     if (count === 0) throw new Error('it has been cut short');

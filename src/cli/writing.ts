@@ -25,6 +25,7 @@ export const PARQUET_FLAGS: Flags = {
   append: { help: 'Add to the output, which must have the same columns' },
   replace: { help: 'Replace the hive folders that there are rows for, and keep the others' },
   resume: { help: 'Reuse what an interrupted run finished, and keep what this one does' },
+  'keep-partitions': { help: 'Write each partition by itself, even if its files or row groups are small' },
   encodings: {
     value: 'KIND',
     choices: ['compatible', 'compact'],
@@ -59,7 +60,8 @@ export function checkWriting({ path, format, isFolder }: Target, line: CommandLi
   if (format !== 'csv' && format !== 'tsv') refuse(Object.keys(CSV_FLAGS), output);
   if (format === 'tsv') refuse(['out-delimiter'], output);
   if (format === 'arrow') refuse(['compression'], output);
-  if (path === undefined) refuse(['overwrite', 'append', 'replace', 'resume', 'partition-by'], 'standard output');
+  if (path === undefined)
+    refuse(['overwrite', 'append', 'replace', 'resume', 'partition-by', 'keep-partitions'], 'standard output');
   if (format !== 'parquet' && !isFolder) refuse(['npartitions'], `one ${WRITABLE[format].label} file`);
   line.oneOf('overwrite', 'append', 'replace');
   line.oneOf('spreadsheet', 'no-spreadsheet');
@@ -91,7 +93,7 @@ export function pathGoal(target: Target, path: string, plan: Plan, line: Command
   const mode = line.oneOf('overwrite', 'append', 'replace') ?? 'error';
   if (target.format === 'parquet') {
     const options = { ...parquetOptions(line), partitionBy: line.list('partition-by'), resume: line.has('resume') };
-    return parquetGoal('convert', plan, path, { ...options, mode }, []);
+    return parquetGoal('convert', plan, path, { ...options, mode, keepPartitions: line.has('keep-partitions') }, []);
   }
   const to = destination(checkOutputPath('convert', path), target.extension, mode);
   return writeGoal({ plan, to, format: fileFormat(target, plan, line), partitionBy: [] });

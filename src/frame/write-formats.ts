@@ -13,7 +13,7 @@ export interface ParquetFormatOptions {
   readonly compression?: Compression | 'uncompressed';
   /** By default `compatible`: plain and dictionary pages. `compact` allows delta packing, which some readers lack. */
   readonly encodings?: Encodings;
-  /** The most rows in a row group. One never spans two partitions. */
+  /** The most rows in a row group. */
   readonly rowGroupSize?: number;
 }
 

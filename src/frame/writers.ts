@@ -29,6 +29,11 @@ export interface ParquetWriteOptions<Name extends string = string> extends Parqu
   readonly partitionBy?: Name | readonly Name[];
   /** Reuse the partitions that an interrupted run of this job finished, and keep this run's if it fails. */
   readonly resume?: boolean;
+  /**
+   * Write each partition by itself, however few rows it has for a file, a hive folder or a row group. By default, the
+   * rows of a hive key are gathered, and small partitions that you did not choose are joined.
+   */
+  readonly keepPartitions?: boolean;
 }
 
 /** For JSON arrays and Arrow too. */
@@ -63,6 +68,7 @@ export function parquetGoal(
     ...FORMAT_OPTIONS.parquet,
     'partitionBy',
     'resume',
+    'keepPartitions',
     ...(otherOptions as never[]),
   ]);
   const { mode = 'error', resume = false } = options;
@@ -86,7 +92,15 @@ export function parquetGoal(
       cli: 'Pass --partition-by, or --overwrite to replace everything.',
     });
   const format = formatOf('parquet', method, plan, options, to.extension);
-  return writeGoal({ plan, to: { ...to, resume: checkFlag('resume', resume) }, format, partitionBy, checkpoint });
+  const keepPartitions = checkFlag('keepPartitions', options.keepPartitions ?? false);
+  return writeGoal({
+    plan,
+    to: { ...to, resume: checkFlag('resume', resume) },
+    format,
+    partitionBy,
+    checkpoint,
+    keepPartitions,
+  });
 }
 
 /** The endings of a path that is written as one file. */

@@ -1,5 +1,6 @@
-// A partition as staged files: one, or one for each value of the hive keys.
+// A partition as staged files: one, or one for each value of the hive keys. Rows too few for a file may be held back.
 import { randomBytes } from 'node:crypto';
+import { bytesIn, type HeldFile, type HeldIndex, keyAt, placeOfKey, writeHeld } from '../../io/dataset/held.js';
 import { hiveFolder, unportableKey } from '../../io/dataset/hive.js';
 import { Joiner } from '../../io/dataset/joiner.js';
 import type { StagedFile } from '../../io/dataset/journal.js';
@@ -7,72 +8,151 @@ import { encodePiece } from '../../io/dataset/pieces.js';
 import type { Notes } from '../../io/parquet/notes.js';
 import { join } from '../../io/store/paths.js';
 import { writeParts } from '../../io/store/store.js';
-import { type Batch, columnNamed, isValid, schemaOf, selectColumns } from '../../io/table/column.js';
+import { type Batch, isValid, schemaOf, selectColumns } from '../../io/table/column.js';
 import { keyTexts } from '../../io/table/divisions.js';
-import { scratch, scratchBytes } from '../../io/table/scratch.js';
+import { sliceBatch } from '../../io/table/rearrange.js';
+import { scratch, scratchArray, scratchBytes } from '../../io/table/scratch.js';
 import { takeBatch } from '../../io/table/take.js';
-import { typeName } from '../../io/table/types.js';
+import { type Schema, typeName } from '../../io/table/types.js';
 import type { Formula } from '../../io/text/formulas.js';
 import { rowsByKey } from '../compute/hash/distinct.js';
 import type { TaskContext } from './context.js';
-import type { FilesSink } from './ops.js';
+import type { FilesSink, Staging } from './write-ops.js';
 
 export interface WrittenFiles {
   readonly files: StagedFile[];
+  readonly held?: { readonly file: HeldFile; readonly index: HeldIndex };
   readonly formula?: Formula;
 }
 
-export async function writeFiles(batch: Batch, sink: FilesSink, context: TaskContext): Promise<WrittenFiles> {
-  const { format, partitionBy, partition } = sink;
-  // Only the files of the run that answers are committed, however often the task is delivered.
-  const run = randomBytes(6).toString('hex');
-  let formula: Formula | undefined;
-  async function write(rows: Batch, name: string, folder: string, notes: Notes): Promise<StagedFile> {
-    const id = `${name}-${run}`;
-    const joiner = await Joiner.open(format, schemaOf(rows));
-    const parts = [...joiner.add(await encodePiece(rows, format, true, scratchBytes)), joiner.end(notes)];
-    formula ??= joiner.formula;
-    const size = parts.reduce((sum, part) => sum + part.length, 0);
-    await writeParts(join(sink.staging, id), sink.name, parts);
-    context.used(size);
-    return { id, folder, size, ...(notes.emptyKeys && { emptyKeys: notes.emptyKeys }) };
+const MIN_CHUNK_BYTES = 2 ** 12;
+
+/** Stages the files of one task. */
+export class Stager {
+  readonly files: StagedFile[] = [];
+  formula: Formula | undefined;
+  /** Only the files of the run that answers are committed, however often the task is delivered. */
+  readonly #run = randomBytes(6).toString('hex');
+  readonly #hive: Notes['hive'];
+
+  /** `schema` includes the keys. */
+  constructor(
+    private readonly to: Staging,
+    schema: Schema,
+    private readonly context: TaskContext,
+  ) {
+    this.#hive = to.partitionBy.map((key) => {
+      const position = schema.findIndex(({ name }) => name === key);
+      return [key, typeName(schema[position]!.type), position] as const;
+    });
   }
 
-  if (batch.length === 0 && !sink.evenEmpty) return { files: [] };
-  if (batch.length === 0 || partitionBy.length === 0) {
-    const file = await write(batch, String(partition), '', sink.notes);
-    return { files: [file], formula };
+  idOf(name: string | number): string {
+    return `${this.to.partition}-${name}-${this.#run}`;
   }
-  const { rows, starts, firstRows } = rowsByKey(batch, partitionBy);
-  const keys = takeBatch(selectColumns(batch, partitionBy), firstRows).columns.map((column) => ({
-    column,
-    texts: keyTexts(column),
-  }));
-  const others = selectColumns(
-    batch,
-    batch.names.filter((name) => !partitionBy.includes(name)),
-  );
-  const hive = partitionBy.map(
-    (name) => [name, typeName(columnNamed(batch, name).type), batch.names.indexOf(name)] as const,
-  );
-  const files: StagedFile[] = [];
-  for (let group = 0; group < firstRows.length; group++) {
-    const values = keys.map(({ column, texts }) => (isValid(column, group) ? texts[group]! : null));
-    const folder = join('', ...values.map((value, i) => hiveFolder(partitionBy[i]!, value)));
-    for (const warning of values.flatMap((value, i) => unportableKey(partitionBy[i]!, value) ?? []))
-      context.warn(warning);
-    const emptyKeys = partitionBy.filter((_, i) => values[i] === '');
-    const notes = { ...sink.notes, hive, ...(emptyKeys.length > 0 && { emptyKeys }) };
-    const release = scratch.mark();
-    files.push(
-      await write(
-        takeBatch(others, rows.subarray(starts[group], starts[group + 1])),
-        `${partition}-${group}`,
-        folder,
-        notes,
-      ),
-    );
+
+  notesFor(key: string): Notes {
+    return key ? { ...this.to.notes, hive: this.#hive, emptyKeys: placeOfKey(key).emptyKeys } : this.to.notes;
+  }
+
+  /** What `rows` takes from scratch memory is given back. */
+  async write(key: string, rows: () => Batch): Promise<void> {
+    const { format, staging, name } = this.to;
+    const [id, release] = [this.idOf(this.files.length), scratch.mark()];
+    const batch = rows();
+    const joiner = await Joiner.open(format, schemaOf(batch));
+    const piece = await encodePiece(batch, format, true, scratchBytes);
+    const parts = [...joiner.add(piece), joiner.end(this.notesFor(key))];
+    this.formula ??= joiner.formula;
+    const size = parts.reduce((sum, part) => sum + part.length, 0);
+    await writeParts(join(staging, id), name, parts);
+    this.context.used(size);
+    this.files.push({ id, size, ...placeOfKey(key) });
     release();
   }
-  return { files };
+}
+
+/** The rows [start, end) of a batch have this key. */
+interface Group {
+  readonly key: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+function keysOf(firsts: Batch, { warn }: TaskContext): string[] {
+  const { names, columns, length } = firsts;
+  const texts = columns.map(keyTexts);
+  return Array.from({ length }, (_, row) => {
+    const values = columns.map((column, i) => (isValid(column, row) ? texts[i]![row]! : null));
+    for (const [i, value] of values.entries()) {
+      const warning = unportableKey(names[i]!, value);
+      if (warning) warn(warning);
+    }
+    const folders = values.map((value, i) => hiveFolder(names[i]!, value));
+    const folder = folders.length === 1 ? folders[0]! : join('', ...folders);
+    return keyAt({ folder, emptyKeys: values.includes('') ? names.filter((_, i) => values[i] === '') : undefined });
+  });
+}
+
+/** The rows of these groups one after another, where `rows` says which row is at each position. */
+function arranged(batch: Batch, groups: readonly Group[], rows?: Int32Array): [Batch, Group[]] {
+  let at = 0;
+  const moved = groups.map(({ key, start, end }) => {
+    at += end - start;
+    return { key, start: at - (end - start), end: at };
+  });
+  const chosen = scratchArray(Int32Array, at);
+  let [to, isRun] = [0, true];
+  for (const { start, end } of groups) {
+    for (let from = start; from < end; from++, to++) {
+      chosen[to] = rows ? rows[from]! : from;
+      if (chosen[to] !== chosen[0]! + to) isRun = false;
+    }
+  }
+  return [isRun ? sliceBatch(batch, chosen[0]!, chosen[0]! + at) : takeBatch(batch, chosen), moved];
+}
+
+/** The other columns with their rows in the order of the keys, and the keys of the first row and the last. */
+function byKey(batch: Batch, partitionBy: readonly string[], context: TaskContext): [Batch, Group[], ends: string[]] {
+  if (partitionBy.length === 0) return [batch, [{ key: '', start: 0, end: batch.length }], ['']];
+  const { rows, starts, firstRows } = rowsByKey(batch, partitionBy);
+  const groups = keysOf(takeBatch(selectColumns(batch, partitionBy), firstRows), context).map((key, i) => ({
+    key,
+    start: starts[i]!,
+    end: starts[i + 1]!,
+  }));
+  const ends = groups.filter(({ start, end }) => rows[start] === 0 || rows[end - 1] === batch.length - 1);
+  groups.sort((a, b) => (a.key < b.key ? -1 : Number(a.key > b.key)));
+  const others = batch.names.filter((name) => !partitionBy.includes(name));
+  return [...arranged(selectColumns(batch, others), groups, rows), ends.map(({ key }) => key)];
+}
+
+export async function writeFiles(given: Batch, sink: FilesSink, context: TaskContext): Promise<WrittenFiles> {
+  const { hold } = sink;
+  const stager = new Stager(sink, schemaOf(given), context);
+  const { files } = stager;
+  if (given.length === 0) {
+    if (sink.evenEmpty) await stager.write('', () => given);
+    return { files };
+  }
+  const [batch, groups, ends] = byKey(given, sink.partitionBy, context);
+  const [small, bytes] = [[] as Group[], [] as number[]];
+  for (const group of groups) {
+    const { key, start, end } = group;
+    const size = bytesIn(batch, start, end);
+    if (hold && size < hold.below && (!hold.onlyEnds || ends.includes(key))) {
+      small.push(group);
+      bytes.push(size);
+    } else await stager.write(key, () => sliceBatch(batch, start, end));
+  }
+  if (small.length === 0) return { files, formula: stager.formula };
+  const id = stager.idOf('held');
+  const { index, ...facts } = await writeHeld(
+    join(sink.staging, id),
+    sink.name,
+    small.length === groups.length ? batch : arranged(batch, small)[0],
+    { keys: small.map(({ key }) => key), rows: small.map(({ start, end }) => end - start), bytes },
+    Math.max(MIN_CHUNK_BYTES, bytes.reduce((sum, size) => sum + size) / hold!.chunks),
+  );
+  return { files, held: { file: { id, folder: '', ...facts }, index } };
 }

@@ -14,6 +14,7 @@ import { NONE, type Parcel } from '../graph/task.js';
 import { BATCH_MS, packError, type Reply, type Request, type Settings } from '../runtime/protocol.js';
 import { runCalls } from './calls.js';
 import type { TaskContext } from './context.js';
+import { gatherFiles } from './gather.js';
 import { gatherKeys } from './key-filter.js';
 import type { CallOp, WorkerOp } from './ops.js';
 import { printingTo } from './output.js';
@@ -26,6 +27,8 @@ async function runOp(op: WorkerOp, context: TaskContext): Promise<Parcel> {
       return { value: await nextCut(op.file, op.dialect, cutOf(op.from, context), op.target) };
     case 'keys':
       return withScratch(() => gatherKeys(op, context), context.used);
+    case 'gather':
+      return withScratch(() => gatherFiles(op, context), context.used);
     case 'call':
       return runCalls(op, context);
     case 'pipeline':

@@ -3,9 +3,7 @@
 import type { ArrowPiece } from '../../io/arrow/ipc.js';
 import type { CsvFile, CsvFormat } from '../../io/csv/inspect.js';
 import type { Dialect } from '../../io/csv/kernel.js';
-import type { FileFormat } from '../../io/dataset/joiner.js';
 import type { JsonFormat } from '../../io/json/decode.js';
-import type { Notes } from '../../io/parquet/notes.js';
 import type { ParquetPiece } from '../../io/parquet/piece.js';
 import type { InputFile } from '../../io/store/types.js';
 import type { Column } from '../../io/table/column.js';
@@ -19,6 +17,7 @@ import type { Windows } from '../compute/window/windows.js';
 import type { Gaps, Periods } from '../expr/periods.js';
 import type { Named, Typed } from '../expr/tree.js';
 import type { Path } from '../runtime/nesting.js';
+import type { FilesSink, GatherOp, PagesSink } from './write-ops.js';
 
 /** A cut that is known, or the input that finds it. */
 export type CutRef = Cut | number;
@@ -369,18 +368,6 @@ export interface ShuffleWrite {
   readonly keepUpTo?: number;
 }
 
-export interface FilesSink {
-  readonly kind: 'files';
-  readonly format: FileFormat;
-  readonly partitionBy: readonly string[];
-  readonly staging: string;
-  readonly partition: number;
-  /** What to call the output if writing fails. */
-  readonly name: string;
-  readonly evenEmpty: boolean;
-  readonly notes: Notes;
-}
-
 export type Sink =
   /** The batch, packed, as the result's body. With `widest`, the value is the most bytes that one row may have. */
   | { readonly kind: 'batch'; readonly widest?: boolean }
@@ -392,7 +379,7 @@ export type Sink =
   /** The value lists the staged files. */
   | FilesSink
   /** Bytes as the body, and for Parquet their footer as the value, for the calling thread to join. */
-  | { readonly kind: 'pages'; readonly format: FileFormat; readonly first: boolean };
+  | PagesSink;
 
 /** A partition from where it comes to where it goes, without leaving the worker. */
 export interface PipelineOp {
@@ -402,4 +389,4 @@ export interface PipelineOp {
   readonly sink: Sink;
 }
 
-export type WorkerOp = CutOp | KeysOp | PipelineOp | CallOp;
+export type WorkerOp = CutOp | KeysOp | PipelineOp | CallOp | GatherOp;

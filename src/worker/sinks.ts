@@ -1,4 +1,5 @@
 // Where a task's partition goes.
+import { bytesIn } from '../../io/dataset/held.js';
 import type { FileFormat } from '../../io/dataset/joiner.js';
 import { encodePiece } from '../../io/dataset/pieces.js';
 import { type Batch, schemaOf, widestValue } from '../../io/table/column.js';
@@ -10,11 +11,17 @@ import { writeFiles } from './files.js';
 import type { Sink } from './ops.js';
 import { writeShuffle } from './shuffle.js';
 import { survey } from './survey.js';
+import type { PagesSink } from './write-ops.js';
 
 const asStored = (batch: Batch, format: FileFormat): Batch =>
   format.kind === 'parquet' && format.schema ? conform(batch, format.schema) : batch;
 
-async function writePages(batch: Batch, format: FileFormat, first: boolean, context: TaskContext): Promise<Parcel> {
+async function writePages(
+  batch: Batch,
+  { format, first, holdBelow = 0 }: PagesSink,
+  context: TaskContext,
+): Promise<Parcel> {
+  if (bytesIn(batch, 0, batch.length) < holdBelow) return { body: packBatch(batch, context.allocate) };
   const { bytes, ...rest } = await encodePiece(batch, format, first, context.allocate);
   return { body: bytes, value: rest };
 }
@@ -40,6 +47,6 @@ export async function writeSink(sink: Sink, batch: Batch, context: TaskContext):
     case 'files':
       return { value: await writeFiles(asStored(batch, sink.format), sink, context) };
     case 'pages':
-      return writePages(asStored(batch, sink.format), sink.format, sink.first, context);
+      return writePages(asStored(batch, sink.format), sink, context);
   }
 }

@@ -1,7 +1,7 @@
 import { runsOf } from '../shuffle/sizes.js';
 
 /** Up to this many files each get partitions of their own, as users expect. More are packed together. */
-const FEW_FILES = 32;
+export const FEW_FILES = 32;
 const MAX_PACKED_FILES = 512;
 
 /** Groups neighbours while their sizes add up to no more than `most`. */

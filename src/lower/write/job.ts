@@ -10,6 +10,7 @@ import { join } from '../../../io/store/paths.js';
 import type { Plan } from '../../plan/nodes.js';
 import { nodesOf } from '../../plan/walk.js';
 import type { PipelineOp } from '../../worker/ops.js';
+import type { Hold } from '../../worker/write-ops.js';
 import type { Chain } from '../chain.js';
 import { fingerprint, REVISION } from '../fingerprint.js';
 
@@ -20,6 +21,8 @@ export interface Write {
   readonly partitionBy: readonly string[];
   /** The hash of the plan, if it is a checkpoint. */
   readonly checkpoint?: string;
+  /** Never put the rows of two partitions in one row group, or in one file of a folder. */
+  readonly keepPartitions?: boolean;
 }
 
 export interface WriteResult {
@@ -52,6 +55,7 @@ export async function jobOf(
   parts: readonly Chain[],
   blockSize: number,
   existing: ParquetTable | undefined,
+  hold: Hold | undefined,
 ): Promise<Job> {
   const held = nodesOf([plan]).flatMap((node) => (node.kind === 'memory' ? node.parts : []));
   if (!to.resume && held.reduce((sum, { size = 0 }) => sum + size, 0) > MAX_HASHED_BYTES)
@@ -67,7 +71,7 @@ export async function jobOf(
     JSON.stringify([hash, own, folders]).slice(0, -1),
   );
   return {
-    name: JSON.stringify([hash, format, folders, origins, blockSize, stamp, REVISION]),
+    name: JSON.stringify([hash, format, folders, origins, blockSize, stamp, REVISION, hold]),
     isSameWork: (name) => starts.some((start) => name.startsWith(`${start},`)),
   };
 }

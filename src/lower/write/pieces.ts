@@ -3,7 +3,7 @@ import type { FileFormat, Piece } from '../../../io/dataset/joiner.js';
 import type { Notes } from '../../../io/parquet/notes.js';
 import { keyTexts } from '../../../io/table/divisions.js';
 import { sliceColumn } from '../../../io/table/rearrange.js';
-import { isBlank, namesOf } from '../../../io/table/types.js';
+import { isBlank, namesOf, type Schema } from '../../../io/table/types.js';
 import type { Parcel, Task } from '../../graph/task.js';
 import { indexOf } from '../../plan/index-of.js';
 import { bodyOf } from '../../runtime/body.js';
@@ -15,9 +15,12 @@ import type { Write } from './job.js';
 
 type Content = Omit<Write, 'to'>;
 
-export function blankNotes({ plan, format }: Content): Notes {
-  const schema = (format.kind === 'parquet' && format.schema) || plan.schema;
-  const blank = namesOf(schema.filter(({ type }) => isBlank(type)));
+/** An append stores the rows in the types and the order of the columns that are there. */
+export const storedSchema = ({ plan, format }: Content): Schema =>
+  (format.kind === 'parquet' && format.schema) || plan.schema;
+
+export function blankNotes(write: Content): Notes {
+  const blank = namesOf(storedSchema(write).filter(({ type }) => isBlank(type)));
   return blank.length > 0 ? { blank } : {};
 }
 
@@ -38,8 +41,13 @@ export function notesFor(write: Content, layout: Layout, first: number, end: num
 export const stepOf = ({ kind }: FileFormat): string => `to${kind[0]!.toUpperCase()}${kind.slice(1)}`;
 
 /** The task that encodes a partition as a piece of one file. */
-export const pieceTask = (chain: Chain, partition: number, format: FileFormat, graph: GraphBuilder): Task =>
-  graph.seal(chain, partition, { kind: 'pages', format, first: partition === 0 }, stepOf(format));
+export const pieceTask = (
+  chain: Chain,
+  partition: number,
+  format: FileFormat,
+  graph: GraphBuilder,
+  holdBelow?: number,
+): Task => graph.seal(chain, partition, { kind: 'pages', format, first: partition === 0, holdBelow }, stepOf(format));
 
 /** What that task made. */
 export const pieceOf = async (parcel: Parcel): Promise<Piece> => ({

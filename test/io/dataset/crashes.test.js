@@ -2,13 +2,15 @@ import fs, { cpSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
-import { fromColumns, readParquet } from '../../../src/index.ts';
+import { concat, fromColumns, readParquet } from '../../../src/index.ts';
 import { effort, longTest } from '../../support/effort.js';
 import { folder, lines, tree } from '../../support/files.js';
 import { CLI, ddf, script, start } from '../../support/process.js';
 
 const range = (from, count) => Array.from({ length: count }, (_, i) => from + i);
 const frame = (n, npartitions) => fromColumns({ n, k: n.map((i) => `k${Math.floor(i / 2) % 60}`) }, { npartitions });
+/** Partitions that a write joins. */
+const thinned = (n) => concat(n.map((i) => frame([i], 1))).filter('n >= 0');
 const sorted = (values) => values.toSorted((a, b) => a - b);
 const numbersAt = async (path) => sorted((await (await readParquet(path)).toRows()).map(({ n }) => n));
 
@@ -36,9 +38,18 @@ describe.each([
   ['out', { mode: 'overwrite', partitionBy: ['k'] }],
   ['out.parquet', { mode: 'overwrite' }],
   ['out.parquet', { mode: 'append' }],
-])('a write to %s with %o', (name, options) => {
+  ...effort(
+    [],
+    [
+      ['out', { mode: 'append', partitionBy: ['k'] }],
+      ['out', { mode: 'overwrite' }, thinned],
+      ['out.parquet', { mode: 'overwrite' }, thinned],
+      ['out.parquet', { mode: 'append' }, thinned],
+    ],
+  ),
+])('a write to %s with %o', (name, options, written = frame) => {
   const [old, fresh, next] = [range(0, 6), range(4, 4), range(100, 2)];
-  const after = (there, written) => (options.mode === 'append' ? sorted([...there, ...written]) : written);
+  const after = (there, added) => (options.mode === 'append' ? sorted([...there, ...added]) : added);
 
   test.each([
     ['one operation fails', (step) => (count) => count === step],
@@ -50,7 +61,7 @@ describe.each([
       const dir = folder();
       const path = join(dir, name);
       cpSync(before, dir, { recursive: true });
-      const { count, error } = await withFaults(faults(step), () => frame(fresh, 2).toParquet(path, options));
+      const { count, error } = await withFaults(faults(step), () => written(fresh, 2).toParquet(path, options));
       tried = count > step ? Infinity : 0;
       const found = await numbersAt(path);
       expect(error ? [old, after(old, fresh)] : [after(old, fresh)], `step ${step}`).toContainEqual(found);
@@ -112,9 +123,9 @@ describe.each(['out', 'out.parquet'])('a real process writing to %s', (name) => 
       await df.mapPartitions(ddf.fromModule(process.cwd() + '/step.mjs', 'step')).toParquet('${name}', ${JSON.stringify({ mode: 'overwrite', resume: true, ...options })});`,
       { cwd: dir },
     );
-  async function killed() {
+  async function killed(options, text = `n\n${lines(1000, (i) => i)}`) {
     const dir = folder({
-      'in.csv': `n\n${lines(1000, (i) => i)}`,
+      'in.csv': text,
       hold: '',
       'step.mjs': `import { appendFileSync, existsSync } from 'node:fs';
         export async function step(table, { partition }) {
@@ -124,7 +135,7 @@ describe.each(['out', 'out.parquet'])('a real process writing to %s', (name) => 
         }`,
     });
     await frame([-1], 1).toParquet(join(dir, name));
-    const run = job(dir);
+    const run = job(dir, options);
     await vi.waitFor(() => expect(saved(dir)).toBe(4), { timeout: 20_000 });
     run.child.kill('SIGKILL');
     await run;
@@ -143,6 +154,15 @@ describe.each(['out', 'out.parquet'])('a real process writing to %s', (name) => 
     expect((await (await readParquet(join(dir, name))).toRows()).map(({ n }) => n)).toEqual(range(0, 1000));
     expect(tree(dir).filter((entry) => entry.includes('.ddf'))).toEqual([]);
   });
+
+  if (name === 'out')
+    longTest('after kill -9 a hive write resumes from the rows that were held back', async () => {
+      const options = { partitionBy: 'k' };
+      const dir = await killed(options, `n,k\n${lines(1000, (i) => `${i},${i % 7}`)}`);
+      expect(Math.min(...(await rerun(dir, options)))).toBe(4);
+      expect(await numbersAt(join(dir, name))).toEqual(range(0, 1000));
+      expect(tree(join(dir, name))).toHaveLength(14);
+    });
 
   longTest('resume starts afresh if the input or the options changed', async () => {
     const [edited, other] = await Promise.all([killed(), killed()]);
