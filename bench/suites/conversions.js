@@ -9,6 +9,7 @@ import { chosen } from '../options.js';
 import { stored } from '../tables/index.js';
 import { tenfold } from '../tables/repeated.js';
 import { SHAPES } from '../tables/shapes.js';
+import { tinyFiles } from '../tables/tiny-files.js';
 import { tpchTables } from '../tables/tpch.js';
 
 const FORMATS = {
@@ -28,8 +29,10 @@ const lineitem = (millions, format) => (scale) =>
 const events = (format) => (scale) => stored(`events-${scale}`, { ...FORMATS[format], sql: SHAPES.events(scale).sql });
 
 const MONEY = ['l_extendedprice', 'l_discount', 'l_tax'];
+/** About one row in 550. */
+const RARE = 'l_quantity = 1 and l_discount = 0';
 
-/** `flags` are ddf's. `read` and `write` are DuckDB's options. */
+/** `flags` are ddf's. `read`, `where` and `write` are DuckDB's. */
 const CASES = {
   csv: { input: lineitem(3, 'csv') },
   jsonl: { input: lineitem(1, 'jsonl') },
@@ -45,23 +48,26 @@ const CASES = {
   gzip: { input: lineitem(3, 'gzip') },
   hive: {
     input: lineitem(3, 'csv'),
-    to: 'hive',
+    to: 'folder',
     flags: ['--partition-by', 'l_shipdate'],
     write: ['format parquet', 'partition_by l_shipdate'],
     same: { exact: true },
   },
+  filter: { input: lineitem(3, 'csv'), flags: ['--where', RARE], where: RARE },
+  'tiny-inputs': { input: async (scale) => tinyFiles(await lineitem(0.1, 'csv')(scale), 20), to: 'folder' },
   'to-csv': { input: lineitem(3, 'snappy'), to: 'csv', write: ['format csv'] },
   'to-jsonl': { input: lineitem(3, 'snappy'), to: 'jsonl', write: ['format json'] },
 };
 
-function contenders(path, { to = 'parquet', flags = [], read, write = ['format parquet'] }, workers) {
-  const source = read ? `read_csv(${literal(path)}, ${read})` : literal(path);
-  const copy = (output) => `copy (from ${source}) to ${literal(output)} (${write})`;
+function contenders(path, { to = 'parquet', flags = [], read, where = 'true', write = ['format parquet'] }, workers) {
+  const files = literal(statSync(path).isFile() ? path : join(path, '*.csv'));
+  const source = read ? `read_csv(${files}, ${read})` : files;
+  const copy = (output) => `copy (from ${source} where ${where}) to ${literal(output)} (${write})`;
   return [
     ['duckdb', (output) => [here('peers/duckdb-sql.js'), workers, copy(output)]],
     ['ddf', (output) => [CLI, 'convert', path, output, '--workers', workers, ...flags]],
   ].map(([name, args]) => {
-    const output = join(DATA, `out-${process.pid}-${name}${to === 'hive' ? '' : `.${to}`}`);
+    const output = join(DATA, `out-${process.pid}-${name}${to === 'folder' ? '' : `.${to}`}`);
     return { output, args: args(output), before: () => remove(output) };
   });
 }
