@@ -1,9 +1,8 @@
 // The WebAssembly decoder that assembly/ builds.
 import { bufferOf } from '../table/column.js';
 import { concatBytes } from '../table/rearrange.js';
-import { printsBack } from '../text/digits.js';
 import { type Dialect, isPlain, libertiesOf, markIn, WHITESPACE } from './dialect.js';
-import { plainNumber, roundSlowly } from './rounding.js';
+import { powersOfFive, roundingHost } from './rounding.js';
 import { type ModuleExports, WasmStack } from './wasm.js';
 
 /** How to read a column's values. */
@@ -103,17 +102,6 @@ const MAX_IDLE_BYTES = 16 * 2 ** 20;
 
 const idle: Kernel[] = [];
 
-function powersOfFive(): Uint8Array {
-  const tops = new BigUint64Array((342 + 308 + 1) * 2);
-  for (let i = 0; i < tops.length / 2; i++) {
-    const power = i < 342 ? (1n << 1000n) / 5n ** BigInt(342 - i) : (5n ** BigInt(i - 342)) << 128n;
-    const top = power >> BigInt(power.toString(2).length - 128);
-    tops[2 * i] = top >> 64n;
-    tops[2 * i + 1] = top;
-  }
-  return new Uint8Array(tops.buffer);
-}
-
 export class Kernel extends WasmStack<Exports> {
   /** Above the tables that every use shares. */
   readonly floor: number;
@@ -121,12 +109,7 @@ export class Kernel extends WasmStack<Exports> {
   rewrites = false;
 
   constructor() {
-    const host = {
-      roundSlowly: (start: number, end: number, decimalComma: number, single: number): number =>
-        roundSlowly(this.bytes.toString('latin1', start, end), decimalComma !== 0, single !== 0),
-      printsBackSlowly: (start: number, end: number, decimalComma: number, shortest: number): boolean =>
-        printsBack(plainNumber(this.bytes.toString('latin1', start, end), decimalComma !== 0), shortest !== 0),
-    };
+    const host = roundingHost(() => this.bytes);
     super('#csv.wasm', { host });
     this.wasm.setPowersOfFive(this.store(powersOfFive()));
     this.floor = this.reserve(0);

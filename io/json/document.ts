@@ -48,7 +48,8 @@ async function surveyArray(opened: Opened, stream: TextStream, path: string, vis
   const chosen = { ...dialectOf(opened), json: 'array' as Dialect['json'] };
   let isFirst = true;
   const each = (window: RunWindow): boolean => {
-    const first = isFirst ? window.parse() : [];
+    // One object settles it, and the last is the cheapest to look at.
+    const first = isFirst && !window.parse(undefined, 0)[0]!.fields ? window.parse() : [];
     if (first.some(({ problem }) => problem === NOT_OBJECT) && !first.some(({ fields }) => fields))
       chosen.json = 'values';
     isFirst = false;

@@ -9,12 +9,14 @@ import type { TextFile } from '../text/split.js';
 import { detectCoding } from '../text/stream.js';
 import { printable, unknownColumn } from '../wording.js';
 import { TOP, takenAsRow, wrapped } from './advice.js';
-import { badRecord, type JsonFormat } from './decode.js';
 import { type Opened, wrapperOf } from './document.js';
+import { withKernel } from './kernel.js';
+import { badRecord, type JsonFormat } from './record-decoder.js';
 import { type JsonRecord, placeOf } from './records.js';
 import { Shape } from './shape.js';
+import { ShapeSieve } from './shape-sieve.js';
 import { sniffFile } from './sniff.js';
-import { surveyJson, surveyLines } from './survey.js';
+import { type Add, surveyJson, surveyLines } from './survey.js';
 
 const NO_LINE = 'No line of the input is a JSON object, as each line of JSON Lines must be. Check its format.';
 const NO_RECORD = 'No record of the input is a JSON object. Check its format.';
@@ -79,8 +81,9 @@ async function checkWrapper(opened: Opened, isAlone: boolean, options: JsonOptio
   warn(takenAsRow(name, wrapper.arrays));
 }
 
-export async function inspectJson(inputs: readonly InputFile[], options: JsonOptions, warn: Warn): Promise<JsonTable> {
-  const { types, infer, onBadRow, reader, records: path = TOP } = options;
+/** `records` counts only those that had something new. */
+async function surveyAll(inputs: readonly InputFile[], options: JsonOptions, sieve: ShapeSieve, warn: Warn) {
+  const { types, infer, reader, records: path = TOP } = options;
   const sampler = new Sampler(inputs, infer === 'all');
   const shape = new Shape();
   const files: TextFile[] = [];
@@ -89,8 +92,8 @@ export async function inspectJson(inputs: readonly InputFile[], options: JsonOpt
     const coding = await detectCoding(file);
     const opened = { file, coding, ...(await sniffFile(file, coding)) };
     if (files.length === 0) await checkWrapper(opened, inputs.length === 1, options, warn);
-    const add = (all: readonly JsonRecord[]): void => {
-      for (const record of all) {
+    const add: Add = (parse) => {
+      for (const record of parse(sieve)) {
         const { fields, problem, number } = record;
         // Decoding reports a bad record, unless there turn out to be no others.
         if (!fields) firstBad ??= badRecord(file.name, record, problem!, 'INPUT_INVALID', number ? NO_RECORD : NO_LINE);
@@ -107,6 +110,15 @@ export async function inspectJson(inputs: readonly InputFile[], options: JsonOpt
     };
     files.push(await (reader ? surveyJson(opened, path, sampler, add) : surveyLines(opened, sampler, add)));
   }
+  sieve.countInto(shape);
+  return { shape, files, records, firstBad, sampled: sampler.sampled };
+}
+
+export async function inspectJson(inputs: readonly InputFile[], options: JsonOptions, warn: Warn): Promise<JsonTable> {
+  const { types, onBadRow, reader } = options;
+  const { shape, files, records, firstBad, sampled } = await withKernel((kernel) =>
+    surveyAll(inputs, options, new ShapeSieve(kernel, [...types.keys()]), warn),
+  );
   if (records === 0 && (firstBad || types.size === 0)) {
     throw (
       firstBad ??
@@ -119,7 +131,6 @@ export async function inspectJson(inputs: readonly InputFile[], options: JsonOpt
       )
     );
   }
-  const { sampled } = sampler;
   shape.shared.sampled = sampled;
   const own = namesOf(shape.fields);
   const keyed = withKeys(files, new Set(own), options);

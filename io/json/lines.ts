@@ -4,6 +4,7 @@ import type { Dialect } from '../csv/kernel.js';
 import { MAX_ROW_BYTES } from '../csv/limits.js';
 import type { ByteSource } from '../store/store.js';
 import { type JsonRecord, misencoded, parseRecord, tooLong, type Window } from './records.js';
+import type { Sieve } from './sieve.js';
 
 function parseLines(bytes: Buffer, first: number, newline: string): JsonRecord[] {
   const valid = isUtf8(bytes);
@@ -44,8 +45,18 @@ export async function walkLines(
     const last = filled < window.length;
     const end = last && !fragment ? filled : window.subarray(0, filled).lastIndexOf(lineEnd) + 1;
     const [whole, first] = [window.subarray(0, end), line];
-    if ((end > 0 && visit({ bytes: end, parse: () => parseLines(whole, first, newline) })) || last) return;
-    for (let at = whole.indexOf(lineEnd); at >= 0; at = whole.indexOf(lineEnd, at + 1)) line++;
+    const parse = (sieve?: Sieve): JsonRecord[] => {
+      if (!sieve) return parseLines(whole, first, newline);
+      const { declined, lines } = sieve.siftLines(whole, lineEnd);
+      line = first + lines;
+      return declined.flatMap(({ index, start, end, after }) => {
+        const records = parseLines(whole.subarray(start, end), first + index, newline);
+        for (const record of records) record.after = after;
+        return records;
+      });
+    };
+    if ((end > 0 && visit({ bytes: end, parse })) || last) return;
+    if (line === first) for (let at = whole.indexOf(lineEnd); at >= 0; at = whole.indexOf(lineEnd, at + 1)) line++;
     if (end === 0 && filled >= MAX_ROW_BYTES) throw tooLong({ file, line }, ONE_A_LINE);
     if (end === 0) window = Buffer.concat([window], Math.min(filled * 4, MAX_ROW_BYTES));
     else filled = window.copy(window, 0, end, filled);

@@ -5,9 +5,8 @@ import { DdfError, messageOf, type Place, type Remedy } from '../errors.js';
 import { isRecord } from '../table/js-types.js';
 import { parseKeepingDigits } from '../table/json-values.js';
 import { placeText, printable } from '../wording.js';
+import { type Sieve, VALUE_COLUMN } from './sieve.js';
 
-/** The column that an array's items make, if they are not objects. */
-export const VALUE_COLUMN = 'value';
 export const NOT_OBJECT = 'it is not a JSON object';
 
 export interface JsonRecord {
@@ -19,12 +18,15 @@ export interface JsonRecord {
   /** Undefined if the text is not a JSON object, and `problem` says why. */
   readonly fields?: Record<string, unknown>;
   readonly problem?: string;
+  /** How many records of its window a sieve took before it. */
+  after?: number;
 }
 
 /** Some whole records, which are parsed only if they are wanted. It is good until the visit returns. */
 export interface Window {
   readonly bytes: number;
-  parse(): JsonRecord[];
+  /** Those that the sieve does not take. */
+  parse(sieve?: Sieve): JsonRecord[];
 }
 
 export const placeOf = (

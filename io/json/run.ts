@@ -1,5 +1,4 @@
 // A run of JSON records with only whitespace or commas between them, however they are indented.
-import { isUtf8 } from 'node:buffer';
 import type { Dialect } from '../csv/kernel.js';
 import { MAX_ROW_BYTES } from '../csv/limits.js';
 import { DdfError, type Place } from '../errors.js';
@@ -8,6 +7,7 @@ import type { Start } from '../text/split.js';
 import { placeText } from '../wording.js';
 import { type JsonRecord, misencoded, parseRecord, tooLong, type Window } from './records.js';
 import { withScanner } from './scanner.js';
+import type { Sieve } from './sieve.js';
 
 const STRETCH = 2 ** 18;
 const [COMMA, QUOTE, BRACE] = Buffer.from(',"{');
@@ -17,7 +17,7 @@ export interface RunWindow extends Window {
   readonly count: number;
   readonly isLast: boolean;
   /** With `most`, only the records that end in that many last bytes. */
-  parse(most?: number): JsonRecord[];
+  parse(sieve?: Sieve, most?: number): JsonRecord[];
 }
 
 export interface RunEnd {
@@ -44,21 +44,20 @@ function lead(bytes: Buffer, line: number, { json, newline }: Dialect): { at: nu
   }
 }
 
-/** Adds the record in `bytes`, which have no comma after it. */
-function parseInto(all: JsonRecord[], bytes: Buffer, start: Start, dialect: Dialect, isSound: boolean): void {
+/** The record in `bytes`, which have no comma after it. */
+function parseRun(bytes: Buffer, start: Start, dialect: Dialect): JsonRecord[] {
   const { at, line } = lead(bytes, start.line, dialect);
   // Stray text before an object is a bad record of its own, so that skipping it keeps the object.
   const brace = dialect.json === 'objects' && bytes[at] !== BRACE ? bytes.indexOf(BRACE!, at) : -1;
   const isStray =
     brace > 0 && bytes.at(-1) === BRACE! + 2 && bytes.subarray(at, brace).filter(isQuote).length % 2 === 0;
   const own = bytes.subarray(at, isStray ? brace : undefined);
-  all.push(
-    (!isSound && misencoded(own, line, start.record)) ||
-      parseRecord(own.toString().replace(TRAILING, ''), line, start.record, dialect.json === 'values'),
-  );
-  if (!isStray) return;
+  const record =
+    misencoded(own, line, start.record) ??
+    parseRecord(own.toString().replace(TRAILING, ''), line, start.record, dialect.json === 'values');
+  if (!isStray) return [record];
   const next = line + own.toString('latin1').split(dialect.newline).length - 1;
-  parseInto(all, bytes.subarray(brace), { ...start, line: next }, dialect, isSound);
+  return [record, ...parseRun(bytes.subarray(brace), { ...start, line: next }, dialect)];
 }
 
 const isQuote = (byte: number): boolean => byte === QUOTE;
@@ -115,14 +114,22 @@ export function walkRun(
           `the file is cut short here, or ${last ? 'this record' : 'the array'} is not closed`,
         );
 
-      const parse = (most = Infinity): JsonRecord[] => {
-        const all: JsonRecord[] = [];
-        const isSound = count > 0 && isUtf8(memory.subarray(ends[0], ends[2 * count - 2]));
-        for (let i = 0; i < count; i++)
-          if (end - ends[2 * i]! <= most || i === count - 1)
-            parseInto(all, bytesOf(i, ends[2 * i]! - Number(inArray)), startOf(i), dialect, isSound && i > 0);
-        if (last) parseInto(all, last, next, dialect, false);
-        return all;
+      const parse = (sieve?: Sieve, most = Infinity): JsonRecord[] => {
+        let first = 0;
+        while (first < count - 1 && end - ends[2 * first]! > most) first++;
+        const bounds = new Uint32Array(count + (last ? 2 : 1));
+        for (let i = 0; i < count; i++) bounds[i + 1] = heldBytes + ends[2 * i]! - base;
+        if (last) bounds[count + 1] = heldBytes + end - base + Number(inArray);
+        const left =
+          sieve?.siftRun([...held, memory.subarray(base, end)], bounds.subarray(first), dialect) ??
+          Array.from({ length: bounds.length - 1 - first }, (_, index) => ({ index, after: 0 }));
+        return left.flatMap(({ index, after }) => {
+          const i = first + index;
+          const bytes = i < count ? bytesOf(i, ends[2 * i]! - Number(inArray)) : last!;
+          const records = parseRun(bytes, startOf(i), dialect);
+          for (const record of records) record.after = after;
+          return records;
+        });
       };
       const window = { bytes: heldBytes + end - base, count: count + Number(!!last), isLast, parse };
       if (window.count > 0 && visit(window)) return undefined;

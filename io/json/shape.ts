@@ -104,6 +104,10 @@ export class Shape {
     return this.#fields.get(name)!;
   }
 
+  get item(): Shape | undefined {
+    return this.#item;
+  }
+
   add(value: unknown, depth = 1): void {
     if (value === null) return;
     const number = typeof value === 'number' ? value : writtenNumber(value);

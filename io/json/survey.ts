@@ -7,16 +7,16 @@ import { isSeekable, withText } from '../text/stream.js';
 import { notLines, TOP } from './advice.js';
 import { dialectOf, type Opened, surveyDocument } from './document.js';
 import { walkLines } from './lines.js';
-import type { JsonRecord, Window } from './records.js';
+import type { Window } from './records.js';
 import type { RunWindow } from './run.js';
 
-type Add = (records: readonly JsonRecord[]) => void;
+export type Add = (parse: Window['parse']) => void;
 
 const SAMPLE_BYTES = 2 ** 16;
 
 function streamSampler(sampler: Sampler, add: Add): (window: Window) => boolean {
   let windows = 0;
-  return (window) => sampler.wants(window.bytes, windows++ === 0) && Boolean(add(window.parse()));
+  return (window) => sampler.wants(window.bytes, windows++ === 0) && Boolean(add(window.parse));
 }
 
 /** Returns the size of the file's text. */
@@ -32,10 +32,11 @@ async function sampleLines(opened: Opened, sampler: Sampler, add: Add): Promise<
     let left = budget >= file.size ? Infinity : budget / 8;
     await walkLines(file.name, dialect, rangeSource(open, 0, file.size), 1, ({ parse, bytes }) => {
       left -= bytes;
-      add(parse());
+      add(parse);
       return left <= 0;
     });
-    const unnumbered = ({ parse }: Window): boolean => Boolean(add(parse().map((record) => ({ ...record, line: 0 }))));
+    const unnumbered = ({ parse }: Window): boolean =>
+      Boolean(add((sieve) => parse(sieve).map((record) => ({ ...record, line: 0 }))));
     for (let i = 1, count = left > 0 ? 0 : Math.ceil(budget / SAMPLE_BYTES); i <= count; i++) {
       const end = Math.ceil((file.size * i) / count);
       const sample = await readRange(open, Math.max(0, end - SAMPLE_BYTES), end);
@@ -53,8 +54,8 @@ function runSampler({ file, coding }: Opened, sampler: Sampler, add: Add): (wind
   const stride = (file.size * SAMPLE_BYTES) / budget;
   let seen = 0;
   return ({ parse, bytes, isLast }) => {
-    if (budget >= file.size || seen < budget / 8) add(parse());
-    else if (isLast || (seen % stride) + bytes >= stride) add(parse(SAMPLE_BYTES));
+    if (budget >= file.size || seen < budget / 8) add(parse);
+    else if (isLast || (seen % stride) + bytes >= stride) add((sieve) => parse(sieve, SAMPLE_BYTES));
     seen += bytes;
   };
 }

@@ -242,6 +242,37 @@ export function parseMoment(start: usize, stop: usize, options: i32): bool {
   return clock();
 }
 
+function isoZone(): bool {
+  hasZone = true;
+  if (end - at === 1 ? byteAt(at) === 90 : end - at === 3 && (load<u32>(at) & 0xffffff) === 0x435455) return true;
+  return (peek() === PLUS || peek() === MINUS) && zone() && at === end;
+}
+
+/** Just what `parseMoment` in io/table/stored.ts takes with a year of four digits. */
+export function parseIso(start: usize, stop: usize): bool {
+  begin(start + 10, stop);
+  if (stop - start < 10 || byteAt(start + 4) !== MINUS || byteAt(start + 7) !== MINUS) return false;
+  const century = pair(start);
+  const year = pair(start + 2);
+  // The calendar repeats every 400 years, which lets the year 0 in.
+  if (max(century, year) > 99 || !setDate(century * 100 + year + 400, pair(start + 5), pair(start + 8))) return false;
+  days -= 146097;
+  if (at === end) return true;
+  if (!skip(84) && !skip(SPACE)) return false;
+  hasTime = true;
+  const hour = digits(1, 2);
+  if (!skip(COLON)) return false;
+  const minute = digits(2, 2);
+  let second = 0;
+  if (skip(COLON)) {
+    second = digits(2, 2);
+    const point = at;
+    if (skip(DOT) && (!fraction() || at - point > 10)) return false;
+  }
+  skip(SPACE);
+  return setClock(hour, minute, second) && (at === end || isoZone());
+}
+
 export function parseTime(start: usize, stop: usize): bool {
   begin(start, stop);
   return clock() && !hasZone;
