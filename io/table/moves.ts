@@ -17,6 +17,7 @@ export const moves =
       | 'narrowFrom128'
       | 'repeat'
       | 'scatter'
+      | 'shiftOffsets'
       | 'spansOf'
       | 'takeBits'
       | 'takeOffsets'

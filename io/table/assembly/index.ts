@@ -145,6 +145,10 @@ export function toSingles(from: usize, count: usize, to: usize): void {
   for (let i: usize = 0; i < count; i += 2) v128.store(to + i * 4, f32x4.demote_f64x2_zero(v128.load(from + i * 8)));
 }
 
+export function shiftOffsets(offsets: usize, count: usize, by: i32, to: usize): void {
+  for (let i: usize = 0; i < count * 4; i += 16) v128.store(to + i, i32x4.add(v128.load(offsets + i), i32x4.splat(by)));
+}
+
 /** `base` plus an offset is an address. */
 export function spansOf(offsets: usize, count: usize, base: u32, to: usize): void {
   for (let i: usize = 0; i < count; i++) {
