@@ -13,6 +13,7 @@ export const loops =
       | 'definitionsOf'
       | 'dictionaryOfFixed'
       | 'dictionaryOfText'
+      | 'distinctAmong'
       | 'dropNullBits'
       | 'dropNulls'
       | 'endAtNulls'

@@ -1,12 +1,12 @@
 // Columns as vectors, and vectors as columns.
-import { type Column, columnBytes, makeColumn, nullColumn, viewOf, widthOf } from './column.js';
+import { Appender } from './appender.js';
+import { type Column, makeColumn, nullColumn, viewOf, widthOf } from './column.js';
 import { heap } from './heap.js';
 import { moves } from './moves.js';
-import { copyBatch } from './pack.js';
 import { Pool, Region } from './pool.js';
-import { checkOffset, concatColumns, sliceColumn } from './rearrange.js';
+import { checkOffset, sliceColumn } from './rearrange.js';
 import { halfToNumber } from './scalars.js';
-import { addressOf, lentBytes, noteGarbage, scratch, scratchScope } from './scratch.js';
+import { addressOf, lentBytes, scratch, scratchScope } from './scratch.js';
 import { storedWriter } from './stored.js';
 import { type DataType, isUnsigned } from './types.js';
 import { boxed, flat, laneOf, narrowed, newVector, nulls, Vector } from './vector.js';
@@ -64,8 +64,8 @@ export class ColumnBuilder {
   #offsets = this.#pool.region();
   #validity: Region | undefined;
   #textSize = 0;
-  #boxes: Column[] = [];
-  #boxBytes = 0;
+  /** For a boxed type. */
+  #boxes: Appender | undefined;
 
   /** It sets room aside for as many rows as are `expected`. `free` or `finish` must follow. */
   constructor(
@@ -76,15 +76,14 @@ export class ColumnBuilder {
   }
 
   get bytes(): number {
-    return this.#boxBytes + this.#textSize + this.length * (this.#width || 4);
+    return (this.#boxes?.bytes ?? 0) + this.#textSize + this.length * (this.#width || 4);
   }
 
   append(given: Vector): void {
     if (given.count === 0) return;
     if (given.lane === 'boxed') {
-      const [copy] = copyBatch({ names: [''], columns: [given.column], length: given.count }).columns;
-      this.#boxes.push(copy!);
-      this.#boxBytes += columnBytes(copy!);
+      this.#boxes ??= new Appender(given.column, this.#pool);
+      this.#boxes.append(given.column, this.expected);
     } else {
       const vector = flat(given);
       if (vector.valid && !this.#validity && moves().countSet(vector.valid, vector.count) < vector.count) {
@@ -132,7 +131,7 @@ export class ColumnBuilder {
   finish(): Column {
     const { type, length } = this;
     let column: Column;
-    if (length === 0 || this.#boxes.length > 0) column = concatColumns([nullColumn(type, 0), ...this.#boxes]);
+    if (length === 0 || this.#boxes) column = this.#boxes?.column() ?? nullColumn(type, 0);
     else {
       const bits = (length + 7) >> 3;
       const size = type.kind === 'bool' ? bits : this.#textSize + length * this.#width;
@@ -142,11 +141,10 @@ export class ColumnBuilder {
         offsets: this.#offsets.at ? viewOf(lentBytes(this.#offsets.at, 4 + 4 * length), Int32Array) : null,
       });
     }
-    noteGarbage(this.#boxBytes);
     scratch.own(this.#pool);
     this.#pool = new Pool();
     [this.#values, this.#offsets, this.#validity] = [this.#pool.region(), this.#pool.region(), undefined];
-    [this.length, this.#textSize, this.#boxes, this.#boxBytes] = [0, 0, [], 0];
+    [this.length, this.#textSize, this.#boxes] = [0, 0, undefined];
     return column;
   }
 

@@ -2,7 +2,7 @@
 // there are, or -1 on passing `most`. `table` is 2^bits slots of 4 bytes, each an entry's place plus one.
 import { prefixOf } from './plain';
 
-const MIX: u64 = 0x9e3779b97f4a7c15;
+export const MIX: u64 = 0x9e3779b97f4a7c15;
 /** Values chosen to collide would make probing quadratic. Past this the column is written without a dictionary. */
 const MAX_PROBES = 256;
 
@@ -57,7 +57,7 @@ export function dictionaryOfFixed(
 }
 
 /** Most texts of a dictionary are short, and a loop over so few bytes would be mispredicted. */
-function hashText(at: usize, length: usize): u64 {
+export function hashText(at: usize, length: usize): u64 {
   const places = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
   const head = v128.and(v128.load(at), i8x16.lt_s(places, i8x16.splat(<i8>min(length, 16))));
   let hash = <u64>i64x2.extract_lane(head, 0) * MIX + rotl<u64>(<u64>i64x2.extract_lane(head, 1) * MIX, 29) + length;

@@ -9,6 +9,7 @@ export { flagLevels, rowsEnd, slotsOf } from './nesting';
 export { packDeltas, packIndices } from './packing';
 export { halves, longDecimals, shortDecimals, smallIntegers } from './physical';
 export { countPresent, dropNullBits, dropNulls, plainText, textSpans } from './plain';
+export { distinctAmong } from './sample';
 export { countLevels, definitionsOf, endAtNulls, enterLists, flagSlots } from './shredding';
 export { snappy, snappyOfNeighbours } from './snappy';
 export { adjacentSpans, joinPrefixes, plainSpans, startWhole, sumOfLengths } from './texts';

@@ -104,7 +104,7 @@ class ChunkEncoder {
   #values(): Values {
     const [{ pool }, { column }] = [this, this.leaf];
     const dense = denseOf(this.leaf, pool);
-    const wanted = dense.count > 0 ? chooseEncoding(column, this.sink.encodings) : 'plain';
+    const wanted = chooseEncoding(column, dense, this.sink.encodings);
     const dictionary = wanted === 'dictionary' ? dictionaryOf(dense, pool) : undefined;
     const common = { count: dense.count, bounds: boundsOfDense(dictionary?.entries ?? dense, column.type, pool) };
     if (dictionary) {

@@ -17,6 +17,7 @@ export interface RawPage {
 export type Compressor = (page: RawPage, pool: Pool) => Uint8Array;
 
 const TRIAL_BYTES = 2 ** 14;
+/** Lower levels save about a tenth of the time, and make a column of rising times over a third larger. */
 const ZSTD_LEVEL = 3;
 
 const bytesIn = ({ start, end }: RawPage): Uint8Array => heap().bytes.subarray(start, end);
