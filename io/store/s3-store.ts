@@ -31,7 +31,7 @@ class Upload implements GrowingFile {
   async write(bytes: Uint8Array): Promise<void> {
     for (let at = 0; at < bytes.length; ) {
       const piece = bytes.subarray(at, at + partSize(this.#parts.length) - this.#size);
-      this.#pending.push(piece);
+      this.#pending.push(Buffer.from(piece));
       this.#size += piece.length;
       at += piece.length;
       if (this.#size < partSize(this.#parts.length)) continue;

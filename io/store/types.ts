@@ -46,6 +46,7 @@ export interface ZipEntry {
 
 /** A file that is written in order and appears all at once. `close` must follow. */
 export interface GrowingFile {
+  /** Once this has resolved, the caller may change the bytes. */
   write(bytes: Uint8Array): Promise<void>;
   publish(): Promise<void>;
   close(): Promise<void>;

@@ -82,7 +82,7 @@ export class ResultStore implements LedgerHooks {
     const onDisk = (parcel.file || parcel.folder) && !parcel.borrowed ? (parcel.size ?? 0) : 0;
     this.observer.report(type, entry, bytes, type === 'spill' ? bytes : onDisk);
     // Later, once the stack no longer refers to it.
-    if (bytes > 0 && !parcel.recycled) setImmediate(reclaim, bytes);
+    if (bytes > 0 && (type === 'spill' || !parcel.recycled)) setImmediate(reclaim, bytes);
   }
 
   /** What this cannot remove goes with the computation's folder. */

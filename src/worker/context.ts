@@ -13,6 +13,8 @@ export interface TaskContext extends Settings {
   readonly warn: Warn;
   /** Memory for the result's body, of the kind that its consumers need. */
   allocate(size: number): Uint8Array;
+  /** Whether the result goes to another process. */
+  readonly isRemote: boolean;
   /** For a pipeline: what its steps have to say besides its rows, and what counts and times them if that was asked. */
   readonly said?: { value?: unknown };
   readonly meter?: Meter;

@@ -4,10 +4,10 @@ import { bytesIn, type HeldFile, type HeldIndex, keyAt, placeOfKey, writeHeld } 
 import { hiveFolder, unportableKey } from '../../io/dataset/hive.js';
 import { Joiner } from '../../io/dataset/joiner.js';
 import type { StagedFile } from '../../io/dataset/journal.js';
-import { encodePiece } from '../../io/dataset/pieces.js';
+import { encodePieces } from '../../io/dataset/pieces.js';
 import type { Notes } from '../../io/parquet/notes.js';
 import { join } from '../../io/store/paths.js';
-import { writeParts } from '../../io/store/store.js';
+import { writeAt } from '../../io/store/store.js';
 import { type Batch, isValid, schemaOf, selectColumns } from '../../io/table/column.js';
 import { keyTexts } from '../../io/table/divisions.js';
 import { sliceBatch } from '../../io/table/rearrange.js';
@@ -61,11 +61,13 @@ export class Stager {
     const [id, release] = [this.idOf(this.files.length), scratch.mark()];
     const batch = rows();
     const joiner = await Joiner.open(format, schemaOf(batch));
-    const piece = await encodePiece(batch, format, true, scratchBytes);
-    const parts = [...joiner.add(piece), joiner.end(this.notesFor(key))];
+    const pieces = await encodePieces(batch, format, true, scratchBytes);
+    let size = 0;
+    await writeAt(join(staging, id), name, (write) => {
+      for (const piece of pieces) for (const part of joiner.add(piece)) size = write(part, size);
+      size = write(joiner.end(this.notesFor(key)), size);
+    });
     this.formula ??= joiner.formula;
-    const size = parts.reduce((sum, part) => sum + part.length, 0);
-    await writeParts(join(staging, id), name, parts);
     this.context.used(size);
     this.files.push({ id, size, ...placeOfKey(key) });
     release();

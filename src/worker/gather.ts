@@ -1,14 +1,14 @@
 // Files from the rows that several partitions held back.
 import { placeOfKey, readChunks } from '../../io/dataset/held.js';
 import { Joiner } from '../../io/dataset/joiner.js';
-import { encodePiece } from '../../io/dataset/pieces.js';
+import { encodePieces } from '../../io/dataset/pieces.js';
 import { reclaim } from '../../io/reclaim.js';
 import { severalAtOnce, storeOf } from '../../io/store/folders.js';
 import { join } from '../../io/store/paths.js';
 import { ioError } from '../../io/store/store.js';
-import { type Batch, freshBytes } from '../../io/table/column.js';
+import type { Batch } from '../../io/table/column.js';
 import { concatBatches } from '../../io/table/rearrange.js';
-import { scratch, scratchArray, takeGarbage } from '../../io/table/scratch.js';
+import { scratch, scratchArray, scratchBytes, takeGarbage } from '../../io/table/scratch.js';
 import { takeBatch } from '../../io/table/take.js';
 import type { Schema } from '../../io/table/types.js';
 import type { Parcel } from '../graph/task.js';
@@ -48,11 +48,11 @@ async function writeLong(op: GatherOp, schema: Schema, stager: Stager): Promise<
   try {
     for (const spans of op.loads) {
       const release = scratch.mark();
-      // An upload keeps the bytes that it is given.
-      const piece = await encodePiece((await load(op, spans, schema))(0), op.format, joiner.size === 0, freshBytes);
+      const [batch, before] = [(await load(op, spans, schema))(0), joiner.size];
+      for (const piece of await encodePieces(batch, op.format, before === 0, scratchBytes))
+        for (const bytes of joiner.add(piece)) await attempt(file.write(bytes));
       release();
-      for (const bytes of joiner.add(piece)) await attempt(file.write(bytes));
-      reclaim(piece.bytes.length + takeGarbage());
+      reclaim(joiner.size - before + takeGarbage());
     }
     const tail = joiner.end(stager.notesFor(key));
     await attempt(file.write(tail));

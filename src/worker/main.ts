@@ -76,6 +76,7 @@ async function runTask({ op, inputs, share, bodyTo }: Request, settings: Setting
     ...settings,
     inputs,
     warn: (warning) => warnings.push(warning),
+    isRemote: bodyTo !== undefined,
     allocate(size) {
       // It is written out before the next task can use that memory.
       if (bodyTo) return scratchBytes(size);

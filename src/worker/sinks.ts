@@ -2,6 +2,7 @@
 import { bytesIn } from '../../io/dataset/held.js';
 import type { FileFormat } from '../../io/dataset/joiner.js';
 import { encodePiece } from '../../io/dataset/pieces.js';
+import { isText } from '../../io/dataset/text-pieces.js';
 import { type Batch, schemaOf, widestValue } from '../../io/table/column.js';
 import { conform } from '../../io/table/convert.js';
 import { packBatch } from '../../io/table/pack.js';
@@ -11,6 +12,7 @@ import { writeFiles } from './files.js';
 import type { Sink } from './ops.js';
 import { writeShuffle } from './shuffle.js';
 import { survey } from './survey.js';
+import { textPages } from './text-pages.js';
 import type { PagesSink } from './write-ops.js';
 
 const asStored = (batch: Batch, format: FileFormat): Batch =>
@@ -18,11 +20,12 @@ const asStored = (batch: Batch, format: FileFormat): Batch =>
 
 async function writePages(
   batch: Batch,
-  { format, first, holdBelow = 0 }: PagesSink,
+  { format, first, mostText, holdBelow = 0 }: PagesSink,
   context: TaskContext,
 ): Promise<Parcel> {
   if (bytesIn(batch, 0, batch.length) < holdBelow) return { body: packBatch(batch, context.allocate) };
-  const { bytes, ...rest } = await encodePiece(batch, format, first, context.allocate);
+  if (isText(format)) return textPages(batch, format, first, mostText, context);
+  const { bytes, ...rest } = await encodePiece(batch, format, context.allocate);
   return { body: bytes, value: rest };
 }
 

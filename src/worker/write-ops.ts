@@ -34,6 +34,8 @@ export interface PagesSink {
   readonly kind: 'pages';
   readonly format: FileFormat;
   readonly first: boolean;
+  /** Rows beyond so many bytes of text are left for the calling thread to print. */
+  readonly mostText: number;
   readonly holdBelow?: number;
 }
 

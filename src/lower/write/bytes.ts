@@ -1,11 +1,11 @@
 // A frame as a stream of the bytes that one file of it would have.
 import { Readable } from 'node:stream';
-import { type FileFormat, Joiner } from '../../../io/dataset/joiner.js';
+import { type FileFormat, Joiner, type Piece } from '../../../io/dataset/joiner.js';
 import { formulaWarning } from '../../../io/text/formulas.js';
 import type { Plan } from '../../plan/nodes.js';
 import { aborted, type RunOptions } from '../../runtime/engine.js';
 import { Feed } from '../stream.js';
-import { notesFor, pieceOf, pieceTask } from './pieces.js';
+import { notesFor, piecesOf, pieceTask } from './pieces.js';
 
 const CHUNK_BYTES = 2 ** 16;
 
@@ -24,13 +24,15 @@ function feedBytes(plan: Plan, format: FileFormat, options: RunOptions): Feed<Bu
   return new Feed(plan, options, async (layout, graph) => {
     const { parts } = layout;
     const joiner = await Joiner.open(format, plan.schema);
+    function* joined(pieces: Iterable<Piece>): Generator<Buffer> {
+      for (const piece of pieces) {
+        if (piece.formula && !joiner.formula) graph.computation.warn(formulaWarning(undefined, piece.formula));
+        yield* chunksOf(joiner.add(piece));
+      }
+    }
     return {
       tasks: parts.map((chain, partition) => pieceTask(chain, partition, format, graph)),
-      async items(parcel) {
-        const piece = await pieceOf(parcel);
-        if (piece.formula && !joiner.formula) graph.computation.warn(formulaWarning(undefined, piece.formula));
-        return chunksOf(joiner.add(piece));
-      },
+      items: async (parcel) => joined(await piecesOf(parcel, format)),
       last: () => chunksOf([joiner.end(notesFor({ plan, format, partitionBy: [] }, layout, 0, parts.length, 1))]),
     };
   });

@@ -1,5 +1,6 @@
 // What files and streams share: the tasks that encode partitions, and the notes that a footer gets.
 import type { FileFormat, Piece } from '../../../io/dataset/joiner.js';
+import { isText } from '../../../io/dataset/text-pieces.js';
 import type { Notes } from '../../../io/parquet/notes.js';
 import { keyTexts } from '../../../io/table/divisions.js';
 import { sliceColumn } from '../../../io/table/rearrange.js';
@@ -7,6 +8,7 @@ import { isBlank, namesOf, type Schema } from '../../../io/table/types.js';
 import type { Parcel, Task } from '../../graph/task.js';
 import { indexOf } from '../../plan/index-of.js';
 import { bodyOf } from '../../runtime/body.js';
+import { piecesIn } from '../../worker/text-pages.js';
 import type { GraphBuilder } from '../builder.js';
 import type { Chain } from '../chain.js';
 import { knownDivisions } from '../goal.js';
@@ -40,6 +42,9 @@ export function notesFor(write: Content, layout: Layout, first: number, end: num
 
 export const stepOf = ({ kind }: FileFormat): string => `to${kind[0]!.toUpperCase()}${kind.slice(1)}`;
 
+/** How much of a partition's text may wait for its turn. */
+const TEXT_BLOCKS = 2;
+
 /** The task that encodes a partition as a piece of one file. */
 export const pieceTask = (
   chain: Chain,
@@ -47,10 +52,22 @@ export const pieceTask = (
   format: FileFormat,
   graph: GraphBuilder,
   holdBelow?: number,
-): Task => graph.seal(chain, partition, { kind: 'pages', format, first: partition === 0, holdBelow }, stepOf(format));
+): Task => {
+  const mostText = TEXT_BLOCKS * graph.computation.budget.blockSize;
+  return graph.seal(
+    chain,
+    partition,
+    { kind: 'pages', format, first: partition === 0, mostText, holdBelow },
+    stepOf(format),
+  );
+};
 
-/** What that task made. */
+/** What that task made, in a format that is not text. */
 export const pieceOf = async (parcel: Parcel): Promise<Piece> => ({
   ...(parcel.value as Omit<Piece, 'bytes'>),
   bytes: await bodyOf(parcel),
 });
+
+/** The same for any format. Each piece lasts until the next is asked for. */
+export const piecesOf = async (parcel: Parcel, format: FileFormat): Promise<Iterable<Piece>> =>
+  isText(format) ? piecesIn(await bodyOf(parcel), parcel.value, format) : [await pieceOf(parcel)];

@@ -18,7 +18,7 @@ import type { GraphBuilder } from '../builder.js';
 import type { Chain } from '../chain.js';
 import type { Pending } from '../goal.js';
 import type { Write, WriteResult } from './job.js';
-import { pieceOf, pieceTask, storedSchema } from './pieces.js';
+import { piecesOf, pieceTask, storedSchema } from './pieces.js';
 import { Waiting } from './waiting.js';
 
 const ID = 'joined';
@@ -119,7 +119,8 @@ export class SingleFile {
     const packed = parcel.value || rows === 0 ? undefined : await bodyOf(parcel);
     if (packed ? !waiting.hasRoomFor(packed) : parcel.value && waiting.hasRows)
       added.push(...(await this.#add(joiner, await waiting.encode(partition))));
-    if (parcel.value) added.push(...(await this.#add(joiner, await pieceOf(parcel))));
+    for (const piece of parcel.value ? await piecesOf(parcel, this.write.format) : [])
+      added.push(...(await this.#add(joiner, piece)));
     const files = [{ id: ID, folder: '', size: joiner.size }];
     if (packed) waiting.add(packed);
     // An upload cannot be resumed.

@@ -1,11 +1,11 @@
 // The loops that print rows give the bytes of a plain encoder, which spells one value at a time.
 import { expect, test } from 'vitest';
 import { seeded } from '../../../bench/random.js';
-import { bytesOf, freshBytes, isValid, makeColumn, widthOf } from '../../../io/table/column.ts';
+import { textPieces } from '../../../io/dataset/text-pieces.ts';
+import { bytesOf, isValid, makeColumn, widthOf } from '../../../io/table/column.ts';
 import { valueReader } from '../../../io/table/rows.ts';
 import { floatText, objectSpeller } from '../../../io/table/to-json.ts';
 import { childTypes, isFloat, parseType } from '../../../io/table/types.ts';
-import { encodeText } from '../../../io/text/encode.ts';
 import { defused, isFormula } from '../../../io/text/formulas.ts';
 import { effort } from '../../support/effort.js';
 
@@ -41,6 +41,13 @@ function plainly({ names, columns, length }, { kind, delimiter, spreadsheet }) {
   return { text: lines.join(''), formula };
 }
 
+function printed(batch, format) {
+  const pieces = Array.from(textPieces(batch, format, false), (piece) => ({ ...piece, bytes: piece.bytes.slice() }));
+  const between = Buffer.from(format.kind === 'json' ? ',\n' : '');
+  const bytes = Buffer.concat(pieces.flatMap((piece) => [between, piece.bytes]).slice(1));
+  return { bytes, formula: pieces.find((piece) => piece.formula)?.formula };
+}
+
 const csv = (delimiter, spreadsheet) => ({ kind: 'csv', delimiter, spreadsheet });
 const JSONS = [{ kind: 'jsonl' }, { kind: 'json' }];
 const FORMATS = [...JSONS, csv(','), csv(';', true), csv('.', false)];
@@ -49,7 +56,7 @@ function expectPlain(columns, formats = FORMATS) {
   const names = columns.map((_, i) => `c"${'é'.repeat(9 * i)}`);
   const batch = { names, columns, length: columns[0].length };
   for (const format of formats) {
-    const [{ bytes, formula }, expected] = [encodeText(batch, format, false, freshBytes), plainly(batch, format)];
+    const [{ bytes, formula }, expected] = [printed(batch, format), plainly(batch, format)];
     if (!Buffer.from(expected.text).equals(bytes)) {
       const [found, lines] = [Buffer.from(bytes).toString(), expected.text].map((text) => text.split('\n'));
       const row = lines.findIndex((line, i) => line !== found[i]);
@@ -180,9 +187,12 @@ test('broken UTF-8 is replaced', () => {
   expectSpelled(textColumn(['é', Uint8Array.of(0x3d, 0x61, 0xff), Uint8Array.of(0xe2, 0x80), '']));
 });
 
-test('rows that grow longer than the first ones suggest', () => {
-  const texts = Array.from({ length: 9000 }, (_, i) => (i < 8500 ? '' : `=a${i}`.repeat(20)));
-  expectPlain([textColumn(texts), textColumn(texts.map((text, i) => (i === 8400 ? '@b' : text)))], [csv(',')]);
+test('rows that grow too long for one piece', () => {
+  const texts = Array.from({ length: 9000 }, (_, i) => (i < 8500 ? '' : `=a${i}`.repeat(500)));
+  expectPlain(
+    [textColumn(texts), textColumn(texts.map((text, i) => (i === 8400 ? '@b' : text)))],
+    [csv(','), ...JSONS],
+  );
 });
 
 function anyColumn(type, length) {
