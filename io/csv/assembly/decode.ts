@@ -181,13 +181,16 @@ export function decodeDecimal(cells: usize, options: i32, precision: i32, scale:
   begin();
   memory.fill(values, 0, rows * 16);
   const point = options & DECIMAL_COMMA ? COMMA : DOT;
-  const bound = <i64>load<f64>(POWERS_OF_TEN + <usize>min(precision, 15) * 8);
+  const bound = load<f64>(POWERS_OF_TEN + <usize>min(precision, 15) * 8);
   for (let row = 0, cell = cells, out = values; row < rows; row++, cell += stride, out += 16) {
     const sign = <u32>(byteAt(load<u32>(cell) + 1) === MINUS);
     const start = load<u32>(cell) + 1 + sign;
     const digits = nullsGiven ? -1 : inline.always(plainDigits(start, load<u32>(cell, 4) - start, point));
-    if (digits >= 0 && <i32>plainPlaces === scale && digits < bound) {
-      const value = sign ? -digits : digits;
+    // Zeros at the end are often left off. In a double, a product below the bound is exact.
+    const missing = <u32>scale - plainPlaces;
+    const scaled = <f64>digits * load<f64>(POWERS_OF_TEN + <usize>min<u32>(missing, 15) * 8);
+    if (digits >= 0 && missing <= 15 && scaled < bound) {
+      const value = <i64>select<f64>(-scaled, scaled, sign);
       store<i64>(out, value);
       store<i64>(out, value >> 63, 8);
     } else if (
