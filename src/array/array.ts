@@ -312,11 +312,17 @@ export class NDArray extends WithFunctions {
     };
     const { pieces, chunks, trim } = this.#pieces(overlap);
     const results = pieces.map(({ block, ...place }, partition) =>
-      arrayCall('mapBlock', { ...how, partition, fuses: true }, block, place, dtype, outputs),
+      arrayCall('mapBlock', { ...how, partition, fuses: true, cost: Infinity }, block, place, dtype, outputs),
     );
     const output = (position: number): NDArray => {
       const picked = gridOf(dtype, chunks, ({ partition }) =>
-        arrayCall('pick', { label: how.label, partition, fuses: true }, new Input(results[partition]!), position),
+        arrayCall(
+          'pick',
+          { label: how.label, partition, fuses: true },
+          new Input(results[partition]!),
+          position,
+          dtype,
+        ),
       );
       return new NDArray(trim(picked));
     };

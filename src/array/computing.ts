@@ -38,6 +38,8 @@ export function apply(name: keyof typeof FUNCTIONS, operands: readonly Operand[]
         ),
   );
   const [[gives], dtypes] = [FUNCTIONS[name], operands.map(dtypeOf)];
+  const isSquare = name === 'pow' && operands[1] === 2;
+  const [run, [, cost]] = isSquare ? ['mul', FUNCTIONS.mul] : [name, FUNCTIONS[name]];
   const dtype =
     name === 'where'
       ? common(dtypes.slice(1))
@@ -55,7 +57,14 @@ export function apply(name: keyof typeof FUNCTIONS, operands: readonly Operand[]
             operand.chunks.map((own, axis, all) => (own.length === 1 ? 0 : index[axis + rank - all.length]!)),
           ),
     );
-    return arrayCall('apply', { label: name, partition, fuses: true }, name, inputs, dtype, shape);
+    return arrayCall(
+      'apply',
+      { label: name, partition, fuses: true, cost },
+      run,
+      isSquare ? [inputs[0], inputs[0]] : inputs,
+      dtype,
+      shape,
+    );
   });
 }
 
@@ -78,7 +87,7 @@ export function reduce(grid: Grid, kind: Reduction, axis: number | Shape | undef
           grid,
           chunks.map((_, each) => position[axes.indexOf(each)] ?? index[others.indexOf(each)]!),
         );
-        return arrayCall('partial', { label: kind, fuses: true }, block, kind, axes, dtype);
+        return arrayCall('partial', { label: kind, fuses: true, cost: Infinity }, block, kind, axes, dtype);
       });
       const state = combineTree(states, (inputs) =>
         arrayCall('merge', { label: kind, fuses: inputs.length === 1 }, inputs, kind, dtype),
@@ -91,7 +100,7 @@ export function reduce(grid: Grid, kind: Reduction, axis: number | Shape | undef
 export function cast(grid: Grid, dtype: Dtype): Grid {
   if (grid.dtype === dtype) return grid;
   return gridOf(dtype, grid.chunks, ({ index, partition }) =>
-    arrayCall('cast', { label: 'cast', partition, fuses: true }, blockAt(grid, index), dtype),
+    arrayCall('cast', { label: 'cast', partition, fuses: true, cost: 1 }, blockAt(grid, index), dtype),
   );
 }
 

@@ -53,7 +53,13 @@ function gathered(grid: Grid, recipe: Recipe, { label, dropped = [], fill = 0, l
       ),
     );
     const how = { label, partition, local, fuses: inputs.length === 1 };
-    return arrayCall('gather', how, inputs, { grid: counts, runs, dtype, shape: kept(shape), fill });
+    return arrayCall(local ? 'collect' : 'gather', how, inputs, {
+      grid: counts,
+      runs,
+      dtype,
+      shape: kept(shape),
+      fill,
+    });
   });
   return { dtype, chunks: kept(chunks), blocks };
 }
@@ -191,7 +197,7 @@ export function transpose(grid: Grid, given: Shape = [...grid.chunks.keys()].rev
         grid,
         index.map((_, axis) => index[axes.indexOf(axis)]!),
       );
-      return arrayCall('transpose', { label: 'transpose', partition, fuses: true }, block, axes, dtype);
+      return arrayCall('transpose', { label: 'transpose', partition, fuses: true, cost: 0 }, block, axes, dtype);
     },
   );
 }

@@ -1,6 +1,8 @@
 // Arrays from values, from nothing and from frames.
 import { randomInt } from 'node:crypto';
 import { DdfError, invalid } from '../../io/errors.js';
+import { reclaim } from '../../io/reclaim.js';
+import { sharedBytes } from '../../io/table/column.js';
 import { quoted, shown } from '../../io/wording.js';
 import { Input } from '../delayed/call.js';
 import { fieldOf } from '../expr/check.js';
@@ -12,7 +14,9 @@ import { work } from '../plan/work.js';
 import { checkCount, checkOptions, checkText } from '../runtime/arguments.js';
 import { RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
 import { type Data, DTYPES, type Dtype, exactly, type Shape, sizeOf } from '../worker/array/block.js';
-import { gather } from '../worker/array/move.js';
+import { stored } from '../worker/array/formula.js';
+import { gatherInto } from '../worker/array/move.js';
+import { viewOf } from '../worker/array/parcel.js';
 import { NDArray } from './array.js';
 import { arrayCall, type ChunkSpec, checkDtype, chunksFor, gridOf } from './grid.js';
 
@@ -40,9 +44,13 @@ export function fromTypedArray(
   const all = [{ data: dtype === 'int64' ? exactly(data, dtype, 'fromTypedArray') : (data as Data), shape }];
   const grid = gridOf(dtype, chunksFor(shape, options.chunks), (cell) => {
     const runs = cell.offset.map((from, axis) => [[0, from, 1, cell.shape[axis]!] as const]);
-    const value = gather([], null, all, { grid: shape.map(() => 1), runs, dtype, shape: cell.shape, fill: 0 });
-    return work({ kind: 'constant', value });
+    // In shared memory, the workers read it where it is.
+    const own = viewOf(sharedBytes(sizeOf(cell.shape) * DTYPES[dtype].BYTES_PER_ELEMENT), dtype);
+    const block = gatherInto(own, all, { grid: shape.map(() => 1), runs, dtype, shape: cell.shape, fill: 0 });
+    return work({ kind: 'constant', value: stored(dtype, block) });
   });
+  // V8 does not count shared memory, so it would leave that of earlier arrays uncollected.
+  reclaim(data.byteLength);
   return new NDArray(grid);
 }
 
@@ -68,7 +76,7 @@ export function arange(...given: (number | ChunkOptions | undefined)[]): NDArray
       [start, stop, step].every(Number.isSafeInteger) ? 'int64' : 'float64',
       chunks,
       ({ partition, offset, shape }) =>
-        arrayCall('arange', { label: 'arange', partition }, start, step, offset[0], shape[0]),
+        arrayCall('arange', { label: 'arange', partition, cost: 2 }, start, step, offset[0], shape[0]),
     ),
   );
 }
@@ -78,7 +86,7 @@ export function zeros(shape: number | Shape, options: ChunkOptions & { readonly 
   const [dtype, chunks] = [checkDtype(options.dtype ?? 'float64'), chunksFor(checkShape(shape), options.chunks)];
   return new NDArray(
     gridOf(dtype, chunks, (cell) =>
-      arrayCall('zeros', { label: 'zeros', partition: cell.partition }, dtype, cell.shape),
+      arrayCall('zeros', { label: 'zeros', partition: cell.partition, cost: 1 }, dtype, cell.shape),
     ),
   );
 }
@@ -89,7 +97,14 @@ export function random(shape: number | Shape, options: ChunkOptions & { readonly
   const [whole, seed] = [checkShape(shape), checkCount('seed', options.seed ?? randomInt(2 ** 47))];
   return new NDArray(
     gridOf('float64', chunksFor(whole, options.chunks), (cell) =>
-      arrayCall('random', { label: 'random', partition: cell.partition }, seed, whole, cell.offset, cell.shape),
+      arrayCall(
+        'random',
+        { label: 'random', partition: cell.partition, cost: 4 },
+        seed,
+        whole,
+        cell.offset,
+        cell.shape,
+      ),
     ),
   );
 }

@@ -10,11 +10,23 @@ import { box, kept } from '../../worker/values.js';
 import { type Place, type Placement, warnIfLocal } from '../user/placement.js';
 
 const MAX_FUSED = 64;
+/** In a `Call`'s units: reading another task's block, and the most that all the users of a result may spend on it. */
+const COST = { input: 4, repeated: 128 };
 
 /** A task, or the steps that may yet become part of one. `from` counts within these steps and deps. */
 interface Program {
   readonly steps: readonly CallStep[];
+  /** That of each step. */
+  readonly calls: readonly Call[];
   readonly deps: readonly Task[];
+  /** Several calls may each take a copy. */
+  readonly repeats?: boolean;
+}
+
+/** Many uses are mostly in one task, or of a small block that is broadcast, so only a few count. */
+function isCheap({ calls, deps }: Program, uses: number): boolean {
+  const total = calls.reduce((sum, { cost = Infinity }) => sum + cost, deps.length * COST.input);
+  return total * Math.min(uses, 4) <= COST.repeated;
 }
 
 function stepOf(
@@ -62,8 +74,8 @@ export class CallTasks {
     return task({ step, op: local(() => kept(value)), deps: [], role: 'read' });
   }
 
-  /** With `alone`, it is a builtin whose result only one call needs. */
-  add(call: Call, gates: readonly Task[], alone: boolean, place: Place): void {
+  /** For a builtin, `uses` is how many calls need its result. */
+  add(call: Call, gates: readonly Task[], uses: number, place: Place): void {
     // The calls of one function share their list, which a message then holds once.
     if (call.obstacle || !this.#placed.has(call.functions))
       this.#placed.set(
@@ -79,22 +91,29 @@ export class CallTasks {
       this.tasks.set(call.token, this.#local(call, gates));
       return;
     }
-    const [steps, deps]: [CallStep[], Task[]] = [[], []];
+    const [steps, calls, deps]: [CallStep[], Call[], Task[]] = [[], [], []];
+    const shares = call.cost !== undefined;
+    const depAt = (dep: Task): number => (shares && deps.includes(dep) ? deps.indexOf(dep) : deps.push(dep) - 1);
     const from = call.inputs.map((input) => {
       const inner = call.fuses ? this.#open.get(input.token) : undefined;
-      if (!inner || steps.length + inner.steps.length >= MAX_FUSED) {
-        return deps.push(this.sendable(this.of(input))) - 1;
+      if (!inner || (inner.repeats && !shares) || steps.length + inner.steps.length >= MAX_FUSED)
+        return depAt(this.sendable(this.of(input)));
+      if (!inner.repeats) this.#open.delete(input.token);
+      const [places, moved] = [inner.deps.map(depAt), [] as number[]];
+      for (const [i, step] of inner.steps.entries()) {
+        if (!calls.includes(inner.calls[i]!)) {
+          steps.push({ ...step, from: step.from.map((at) => (at < 0 ? moved[~at]! : places[at]!)) });
+          calls.push(inner.calls[i]!);
+        }
+        moved.push(~calls.indexOf(inner.calls[i]!));
       }
-      this.#open.delete(input.token);
-      const [before, first] = [steps.length, deps.length];
-      for (const step of inner.steps)
-        steps.push({ ...step, from: step.from.map((at) => (at < 0 ? at - before : at + first)) });
-      for (const dep of inner.deps) deps.push(dep);
-      return -steps.length;
+      return moved.at(-1)!;
     });
     steps.push(stepOf(call, placements as readonly Code[], from));
-    const program = { steps, deps: gates.length > 0 ? [...deps, ...gates] : deps };
-    if (alone) this.#open.set(call.token, program);
+    calls.push(call);
+    const program = { steps, calls, deps: gates.length > 0 ? [...deps, ...gates] : deps };
+    if (uses === 1) this.#open.set(call.token, program);
+    else if (shares && isCheap(program, uses)) this.#open.set(call.token, { ...program, repeats: true });
     else this.#seal(call, program);
   }
 

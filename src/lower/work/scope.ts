@@ -75,7 +75,7 @@ export class Scope {
       parts.get(plan) ?? parts.set(plan, graph.parts(planOf.get(plan)!)).get(plan)!;
     for (const node of nodes) {
       const waits = gates.get(node.token)?.map((gate) => this.#calls.of(gate)) ?? [];
-      if (node.kind === 'call') this.#calls.add(node, waits, uses.get(node.token) === 1, place!);
+      if (node.kind === 'call') this.#calls.add(node, waits, uses.get(node.token) ?? 0, place!);
       else this.#calls.tasks.set(node.token, this.#taskFor(node, waits, graph, planOf, partsOf));
     }
     const tasks = works.map((node) => this.#calls.of(node));

@@ -29,7 +29,34 @@ export interface Block {
 export const isWhole = (dtype: Dtype): boolean => !dtype.startsWith('float');
 export const sizeOf = (shape: Shape): number => shape.reduce((a, b) => a * b, 1);
 export const stridesOf = (shape: Shape): number[] => shape.map((_, axis) => sizeOf(shape.slice(axis + 1)));
-export const newBlock = (dtype: Dtype, shape: Shape): Block => ({ data: new DTYPES[dtype](sizeOf(shape)), shape });
+
+let bytesMade = 0;
+
+export function newData(dtype: Dtype, length: number): Data {
+  bytesMade += length * DTYPES[dtype].BYTES_PER_ELEMENT;
+  return new DTYPES[dtype](length);
+}
+
+const ARENA_BYTES = 2 ** 25;
+let arena: WeakRef<ArrayBuffer> | undefined;
+let arenaUsed = 0;
+
+/** With any contents, and only until the task ends. Memory that has been used before costs no page faults. */
+export function passingData(dtype: Dtype, length: number): Data {
+  const [start, bytes] = [arenaUsed, length * DTYPES[dtype].BYTES_PER_ELEMENT];
+  if (start + bytes > ARENA_BYTES) return newData(dtype, length);
+  const buffer = arena?.deref() ?? new ArrayBuffer(ARENA_BYTES);
+  arena = new WeakRef(buffer);
+  arenaUsed += Math.ceil(bytes / 64) * 64;
+  return new DTYPES[dtype](buffer, start, length);
+}
+
+/** Ends a task. Returns the size of the blocks that it made, which are now garbage. */
+export function releaseBlocks(): number {
+  const bytes = bytesMade;
+  [bytesMade, arenaUsed] = [0, 0];
+  return bytes;
+}
 
 /** Every position in a grid, in row-major order. */
 export function positionsIn(shape: Shape): number[][] {
@@ -51,7 +78,12 @@ export function unfit(value: unknown, dtype: Dtype, step: string): DdfError {
 
 /** A copy. Only `float32` may round. */
 export function exactly(values: ArrayLike<unknown>, dtype: Dtype, step: string): Data {
-  const data = new DTYPES[dtype](values.length);
+  const data = newData(dtype, values.length);
+  const holdsAll = dtype !== 'int64' && dtype !== 'bool' && values instanceof DTYPES[dtype];
+  if (holdsAll || (!isWhole(dtype) && Object.values(DTYPES).some((kind) => values instanceof kind))) {
+    data.set(values as Data);
+    return data;
+  }
   const mayRound = !isWhole(dtype);
   for (let i = 0; i < data.length; i++) {
     const value = values[i];
@@ -68,31 +100,6 @@ export function exactly(values: ArrayLike<unknown>, dtype: Dtype, step: string):
     if (!fits) throw unfit(value, dtype, step);
   }
   return data;
-}
-
-/**
- * Goes through `shape` a row at a time. Each of `strides` describes a block, and `visit` gets where the row starts in
- * each of those, how many values it has, and each block's step along it.
- */
-export function eachRow(
-  shape: Shape,
-  strides: readonly Shape[],
-  visit: (at: readonly number[], count: number, steps: Shape) => void,
-): void {
-  const steps = strides.map((each) => each.at(-1) ?? 0);
-  const walk = (axis: number, at: readonly number[]): void => {
-    if (axis >= shape.length - 1) visit(at, shape[axis] ?? 1, steps);
-    else
-      for (let i = 0; i < shape[axis]!; i++)
-        walk(
-          axis + 1,
-          at.map((start, k) => start + i * strides[k]![axis]!),
-        );
-  };
-  walk(
-    0,
-    strides.map(() => 0),
-  );
 }
 
 /** Where each of these lengths starts when they are laid end to end, and then where the last ends. */

@@ -1,48 +1,50 @@
-// The functions that work value by value.
+// The functions that work value by value. Their loops are in loops.ts.
 
 /** `whole` keeps integers whole, as `int64`. */
 type Gives = 'whole' | 'float' | 'bool';
-type Entry = readonly [Gives, (a: number, b: number, c: number) => number];
+/** The cost is about how many additions take as long. */
+type Entry = readonly [gives: Gives, cost: number];
+
+/** Of a function that is a call for each value. */
+export const SLOW = 24;
 
 export const UNARY = {
-  neg: ['whole', (a) => -a],
-  abs: ['whole', Math.abs],
-  floor: ['whole', Math.floor],
-  ceil: ['whole', Math.ceil],
-  round: ['whole', (a) => Math.sign(a) * Math.round(Math.abs(a))],
-  sqrt: ['float', Math.sqrt],
-  exp: ['float', Math.exp],
-  ln: ['float', Math.log],
-  sin: ['float', Math.sin],
-  cos: ['float', Math.cos],
-  tan: ['float', Math.tan],
-  asin: ['float', Math.asin],
-  acos: ['float', Math.acos],
-  atan: ['float', Math.atan],
-  tanh: ['float', Math.tanh],
-  not: ['bool', (a) => Number(a === 0)],
-  isNaN: ['bool', (a) => Number(Number.isNaN(a))],
+  neg: ['whole', 1],
+  abs: ['whole', 1],
+  floor: ['whole', 1],
+  ceil: ['whole', 1],
+  round: ['whole', 2],
+  sqrt: ['float', 4],
+  exp: ['float', SLOW],
+  ln: ['float', SLOW],
+  sin: ['float', SLOW],
+  cos: ['float', SLOW],
+  tan: ['float', SLOW],
+  asin: ['float', SLOW],
+  acos: ['float', SLOW],
+  atan: ['float', SLOW],
+  tanh: ['float', SLOW],
+  not: ['bool', 1],
+  isNaN: ['bool', 1],
 } as const satisfies Record<string, Entry>;
 
 export const BINARY = {
-  add: ['whole', (a, b) => a + b],
-  sub: ['whole', (a, b) => a - b],
-  mul: ['whole', (a, b) => a * b],
-  mod: ['whole', (a, b) => a % b],
-  div: ['float', (a, b) => a / b],
-  pow: ['float', Math.pow],
-  eq: ['bool', (a, b) => Number(a === b)],
-  ne: ['bool', (a, b) => Number(a !== b)],
-  lt: ['bool', (a, b) => Number(a < b)],
-  le: ['bool', (a, b) => Number(a <= b)],
-  gt: ['bool', (a, b) => Number(a > b)],
-  ge: ['bool', (a, b) => Number(a >= b)],
-  and: ['bool', (a, b) => Number(a !== 0 && b !== 0)],
-  or: ['bool', (a, b) => Number(a !== 0 || b !== 0)],
+  add: ['whole', 1],
+  sub: ['whole', 1],
+  mul: ['whole', 1],
+  mod: ['whole', SLOW],
+  div: ['float', 2],
+  pow: ['float', SLOW],
+  eq: ['bool', 1],
+  ne: ['bool', 1],
+  lt: ['bool', 1],
+  le: ['bool', 1],
+  gt: ['bool', 1],
+  ge: ['bool', 1],
+  and: ['bool', 1],
+  or: ['bool', 1],
 } as const satisfies Record<string, Entry>;
 
-export const FUNCTIONS: Readonly<Record<keyof typeof UNARY | keyof typeof BINARY | 'where', Entry>> = {
-  ...UNARY,
-  ...BINARY,
-  where: ['whole', (a, b, c) => (a !== 0 ? b : c)],
-};
+export type FunctionName = keyof typeof UNARY | keyof typeof BINARY | 'where';
+
+export const FUNCTIONS: Readonly<Record<FunctionName, Entry>> = { ...UNARY, ...BINARY, where: ['whole', 1] };

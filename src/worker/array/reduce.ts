@@ -1,6 +1,10 @@
 // Reductions, in three steps: each block to a state, states to a state, and the last state to the result.
 import { DdfError } from '../../../io/errors.js';
-import { type Block, type Dtype, eachRow, exactly, type Shape, sizeOf, stridesOf, unfit } from './block.js';
+import { type Block, type Dtype, exactly, type Shape, sizeOf, stridesOf } from './block.js';
+import { apply } from './compute.js';
+import { type Fold, foldInto } from './folds.js';
+import { costOf } from './formula.js';
+import { SLOW } from './functions.js';
 
 export type Reduction = 'sum' | 'mean' | 'min' | 'max' | 'std';
 
@@ -11,59 +15,35 @@ interface State {
   readonly squares?: Float64Array;
 }
 
-const STEPS = {
-  sum: (a: number, b: number): number => a + b,
-  whole(a: number, b: number): number {
-    if (Number.isSafeInteger(a + b)) return a + b;
-    throw unfit(a + b, 'int64', 'sum');
-  },
-  min: Math.min,
-  max: Math.max,
-};
+const foldOf = (kind: Reduction, dtype: Dtype): Fold =>
+  kind === 'min' || kind === 'max' ? kind : dtype === 'int64' ? 'whole' : 'sum';
 
-const stepOf = (kind: Reduction, dtype: Dtype): ((a: number, b: number) => number) =>
-  STEPS[kind === 'min' || kind === 'max' ? kind : dtype === 'int64' ? 'whole' : 'sum'];
-
-function folded(data: Block['data'], start: number, end: number, initial: number, step: typeof STEPS.sum): number {
-  let value = initial;
-  // A call for each value would take ten times as long as the addition.
-  if (step === STEPS.sum) for (let i = start; i < end; i++) value += data[i]!;
-  else for (let i = start; i < end; i++) value = step(value, data[i]!);
-  return value;
-}
-
-export function partial(
-  _: unknown,
-  __: unknown,
-  { data, shape }: Block,
-  kind: Reduction,
-  axes: Shape,
-  dtype: Dtype,
-): State {
+export function partial(_: unknown, __: unknown, given: Block, kind: Reduction, axes: Shape, dtype: Dtype): State {
+  const [{ shape }, fold] = [given, foldOf(kind, dtype)];
+  // `std` reads its values twice.
+  const block = kind === 'std' && costOf(given) >= SLOW ? { data: given.data, shape } : given;
   const kept = shape.map((length, axis) => (axes.includes(axis) ? 1 : length));
   const cells = stridesOf(kept).map((stride, axis) => (axes.includes(axis) ? 0 : stride));
-  const [over, strides] = sizeOf(kept) === 1 ? [[data.length], [[1], [0]]] : [shape, [stridesOf(shape), cells]];
   const count = sizeOf(axes.map((axis) => shape[axis]!));
-  const values = new Float64Array(sizeOf(kept)).fill(kind === 'min' ? Infinity : kind === 'max' ? -Infinity : 0);
-  const step = stepOf(kind, dtype);
-  eachRow(over, strides, ([from, to], length, [, along]) => {
-    if (along) for (let i = 0; i < length; i++) values[to! + i] = step(values[to! + i]!, data[from! + i]!);
-    else values[to!] = folded(data, from!, from! + length, values[to!]!, step);
-  });
-  if (kind !== 'std') return { count, values };
-  const [means, squares] = [values.map((sum) => sum / count), new Float64Array(values.length)];
-  eachRow(over, strides, ([from, to], length, [, along]) => {
-    for (let i = 0; i < length; i++) squares[to! + i * along!]! += (data[from! + i]! - means[to! + i * along!]!) ** 2;
-  });
-  return { count, values: means, squares };
+  const totals = new Float64Array(sizeOf(kept)).fill(kind === 'min' ? Infinity : kind === 'max' ? -Infinity : 0);
+  foldInto(totals, cells, block, fold);
+  if (kind !== 'std') return { count, values: totals };
+  for (let i = 0; i < totals.length; i++) totals[i]! /= count;
+  const squares = new Float64Array(totals.length);
+  const gaps = apply(_, __, 'sub', [block, { data: totals, shape: kept }], 'float64', shape);
+  foldInto(squares, cells, apply(_, __, 'mul', [gaps, gaps], 'float64', shape), 'sum');
+  return { count, values: totals, squares };
 }
 
 export function merge(_: unknown, __: unknown, states: readonly State[], kind: Reduction, dtype: Dtype): State {
-  const step = stepOf(kind, dtype);
   return states.reduce((a, b) => {
     const count = a.count + b.count;
     if (a.count === 0 || b.count === 0) return a.count === 0 ? b : a;
-    if (!a.squares) return { count, values: a.values.map((value, i) => step(value, b.values[i]!)) };
+    if (!a.squares) {
+      const values = a.values.slice();
+      foldInto(values, [1], { data: b.values, shape: [values.length] }, foldOf(kind, dtype));
+      return { count, values };
+    }
     const gap = (i: number): number => b.values[i]! - a.values[i]!;
     return {
       count,

@@ -31,6 +31,20 @@ export function sumOf(count: usize, from: usize, initial: f64): f64 {
   return f64x2.extract_lane(sum, 0) + (rest + f64x2.extract_lane(inline.always(lostIn(sum, pair, swapped)), 0));
 }
 
+/** Of integers. NaN unless they are so small that no order of adding them could pass 2^53. */
+export function wholeSumOf(count: usize, from: usize, initial: f64): f64 {
+  let sum = f64x2(initial, 0);
+  let size = f64x2.abs(sum);
+  for (let at = from; at < from + (count << 3); at += 32) {
+    const a = v128.load(at);
+    const b = v128.load(at, 16);
+    sum = f64x2.add(sum, f64x2.add(a, b));
+    size = f64x2.add(size, f64x2.add(f64x2.abs(a), f64x2.abs(b)));
+  }
+  const isSmall = f64x2.extract_lane(size, 0) + f64x2.extract_lane(size, 1) <= f64.MAX_SAFE_INTEGER;
+  return isSmall ? f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1) : f64.NaN;
+}
+
 export function minOf(count: usize, from: usize, initial: f64): f64 {
   let least = f64x2.splat(initial);
   for (let at = from; at < from + (count << 3); at += 32)

@@ -1,0 +1,149 @@
+// A block that is not made until its values are needed. A chain of them runs a stretch at a time, within the cache.
+import { type Block, type Data, type Dtype, newData, passingData, type Shape, sizeOf, stridesOf } from './block.js';
+import { doubles, type Loop, machine } from './loops.js';
+import { bitsOf, copier, Walk } from './walk.js';
+
+export const STRETCH = 2048;
+
+/** Gives a function that writes the walk's next `count` values, as doubles, at an address. */
+export type Fill = (walk: Walk, to: number) => (count: number) => void;
+
+export type Recipe =
+  | { readonly kind: 'stored'; readonly data: Data }
+  /** Each value follows from its place. */
+  | { readonly kind: 'placed'; readonly first: number; readonly strides: Shape; readonly fill: Fill }
+  | { readonly kind: 'loop'; readonly loop: Loop; readonly operands: readonly (Block | number)[] }
+  | { readonly kind: 'transposed'; readonly block: Block; readonly axes: Shape };
+
+export class Formula implements Block {
+  constructor(
+    readonly dtype: Dtype,
+    readonly shape: Shape,
+    public recipe: Recipe,
+    /** Of its dearest step. */
+    readonly cost = 0,
+  ) {}
+
+  /** Makes the values, once. */
+  get data(): Data {
+    if (this.recipe.kind === 'stored') return this.recipe.data;
+    const data = this.writeTo(passingData(this.dtype, sizeOf(this.shape)));
+    this.recipe = { kind: 'stored', data };
+    return data;
+  }
+
+  writeTo(data: Data): Data {
+    let done = 0;
+    eachStretch(this, (values, at, count) => {
+      data.set(values.subarray(at, at + count), done);
+      done += count;
+    });
+    return data;
+  }
+}
+
+/** A block that has been made, in the form that goes between threads without being serialized. */
+export const stored = (dtype: Dtype, { data, shape }: Block): Formula =>
+  new Formula(dtype, shape, { kind: 'stored', data });
+
+export const copyOf = (block: Block): Data =>
+  block instanceof Formula && block.recipe.kind !== 'stored'
+    ? block.writeTo(newData(block.dtype, sizeOf(block.shape)))
+    : block.data.slice();
+
+export const costOf = (block: Block | number): number =>
+  block instanceof Formula && block.recipe.kind !== 'stored' ? block.cost : 0;
+
+export const reader =
+  (data: Data): Fill =>
+  (walk, address) => {
+    const copy = copier(bitsOf(data), walk);
+    if (data instanceof Float64Array) return (count) => copy(doubles(), address >> 3, count);
+    const staged = new (data.constructor as Int8ArrayConstructor)(STRETCH);
+    const bits = bitsOf(staged);
+    return (count) => {
+      copy(bits, 0, count);
+      doubles().set(staged.subarray(0, count), address >> 3);
+    };
+  };
+
+/** The steps that make a stretch of a block. Each has an address of its own for its result. */
+class Program {
+  readonly steps: ((count: number) => void)[] = [];
+  readonly #known = new Map<Block, Map<string, number>>();
+  readonly #room: number;
+
+  constructor(private readonly shape: Shape) {
+    this.#room = Math.min(STRETCH, sizeOf(shape));
+  }
+
+  /** `axes` has, for each of the block's axes, the result's axis that runs along it. */
+  add(block: Block | number, axes: Shape): number {
+    if (typeof block === 'number') return this.#constant(block);
+    if (!this.#known.has(block)) this.#known.set(block, new Map());
+    const [known, key] = [this.#known.get(block)!, `${axes}`];
+    if (!known.has(key)) known.set(key, this.#compile(block, axes));
+    return known.get(key)!;
+  }
+
+  #compile(block: Block, axes: Shape): number {
+    const size = sizeOf(block.shape);
+    // One that repeats is made first, so that each of its values is computed once.
+    const repeats = size < sizeOf(this.shape);
+    if (repeats && size === 1) return this.#constant(block.data[0]!);
+    const recipe: Recipe = block instanceof Formula && !repeats ? block.recipe : { kind: 'stored', data: block.data };
+    switch (recipe.kind) {
+      case 'stored':
+        return this.#leaf(block.shape, axes, 0, stridesOf(block.shape), reader(recipe.data));
+      case 'placed':
+        return this.#leaf(block.shape, axes, recipe.first, recipe.strides, recipe.fill);
+      case 'transposed':
+        return this.add(
+          recipe.block,
+          axes.map((_, axis) => axes[recipe.axes.indexOf(axis)]!),
+        );
+      case 'loop': {
+        const [a = 0, b = 0, c = 0] = recipe.operands.map((operand) =>
+          this.add(operand, typeof operand === 'number' ? [] : axes.slice(axes.length - operand.shape.length)),
+        );
+        const [to, { loop }] = [this.#reserve(), recipe];
+        this.steps.push((count) => loop(count, to, a, b, c));
+        return to;
+      }
+    }
+  }
+
+  #leaf(shape: Shape, axes: Shape, first: number, own: Shape, fill: Fill): number {
+    const strides = this.shape.map((_, axis) => ((shape[axes.indexOf(axis)] ?? 1) > 1 ? own[axes.indexOf(axis)]! : 0));
+    const [walk, to] = [new Walk(this.shape, strides, first), this.#reserve()];
+    this.steps.push(fill(walk, to));
+    return to;
+  }
+
+  #constant(value: number): number {
+    const address = this.#reserve();
+    doubles().fill(value, address >> 3, (address >> 3) + this.#room);
+    return address;
+  }
+
+  #reserve(): number {
+    return machine().reserve(8 * this.#room);
+  }
+}
+
+/** Gives `visit` all of a block's values in row-major order, as doubles: each time `count` of them, from `at`. */
+export function eachStretch(block: Block, visit: (values: Float64Array, at: number, count: number) => void): void {
+  const size = sizeOf(block.shape);
+  if (size === 0) return;
+  const [program, base] = [new Program(block.shape), machine().reserve(0)];
+  try {
+    const at = program.add(block, [...block.shape.keys()]) >> 3;
+    for (let done = 0; done < size; done += STRETCH) {
+      const count = Math.min(STRETCH, size - done);
+      for (const step of program.steps) step(count);
+      visit(doubles(), at, count);
+    }
+  } finally {
+    machine().releaseFrom(base);
+  }
+}

@@ -1,0 +1,124 @@
+// Going through a block in row-major order, while following a place in something that is laid out otherwise.
+import type { Data, Shape } from './block.js';
+
+/** The place of a position is `first` plus its product with `strides`. */
+export class Walk {
+  /** How far the place moves for each value of a run. */
+  readonly step: number;
+  /** Where the run that `next` gave last begins. */
+  place = 0;
+  /** The length of a row, which is the longest run. */
+  readonly width: number;
+  /** How far the place moves from one row to the next. */
+  readonly rowStep: number;
+  /** How many values of its row come before that run. */
+  column = 0;
+  /** Of the other axes, from the innermost. */
+  readonly #lengths: number[] = [];
+  readonly #strides: number[] = [];
+  readonly #position: number[];
+  #row: number;
+  #column = 0;
+
+  constructor(shape: Shape, strides: Shape, first = 0) {
+    const [lengths, own] = [this.#lengths, this.#strides];
+    // Axes that continue one another are one, so that runs are long.
+    for (let axis = shape.length - 1; axis >= 0; axis--) {
+      if (shape[axis] === 1) continue;
+      if (lengths.length > 0 && strides[axis] === own.at(-1)! * lengths.at(-1)!) {
+        lengths[lengths.length - 1]! *= shape[axis]!;
+      } else {
+        lengths.push(shape[axis]!);
+        own.push(strides[axis]!);
+      }
+    }
+    this.width = lengths.shift() ?? 1;
+    this.step = own.shift() ?? 0;
+    this.rowStep = own[0] ?? 0;
+    this.#position = lengths.map(() => 0);
+    this.#row = first;
+  }
+
+  /** Takes a run of at most `most` values, and returns its length. */
+  next(most: number): number {
+    const count = Math.min(most, this.width - this.#column);
+    this.place = this.#row + this.#column * this.step;
+    this.column = this.#column;
+    this.#column += count;
+    if (this.#column < this.width) return count;
+    this.#column = 0;
+    for (let axis = 0; axis < this.#lengths.length; axis++) {
+      this.#row += this.#strides[axis]!;
+      if (++this.#position[axis]! < this.#lengths[axis]!) break;
+      this.#position[axis] = 0;
+      this.#row -= this.#strides[axis]! * this.#lengths[axis]!;
+    }
+    return count;
+  }
+}
+
+const BY_WIDTH = { 1: Uint8Array, 2: Uint16Array, 4: Int32Array, 8: Float64Array };
+
+/** The same bytes as one of four kinds of array, since a loop that has met more kinds than that is slow. */
+export const bitsOf = (data: Data): Data =>
+  new BY_WIDTH[data.BYTES_PER_ELEMENT as 1](data.buffer as ArrayBuffer, data.byteOffset, data.length);
+
+/** Rows of a transposed block that are read together, so that each line of the cache is fetched once. */
+const BAND = { rows: 16, widest: 2 ** 14, leastStep: 32 };
+
+function fillBand(
+  band: Data,
+  pitch: number,
+  from: Data,
+  first: number,
+  step: number,
+  width: number,
+  rows: number,
+): void {
+  for (let column = 0; column < width; column++) {
+    const start = first + column * step;
+    let row = 0;
+    for (let to = column; row + 4 <= rows; row += 4, to += 4 * pitch) {
+      const a = from[start + row]!;
+      const b = from[start + row + 1]!;
+      const c = from[start + row + 2]!;
+      const d = from[start + row + 3]!;
+      band[to] = a;
+      band[to + pitch] = b;
+      band[to + 2 * pitch] = c;
+      band[to + 3 * pitch] = d;
+    }
+    for (; row < rows; row++) band[row * pitch + column] = from[start + row]!;
+  }
+}
+
+/** Gives a function that copies the walk's next `count` values of `from`. Both arrays are `bitsOf` one width. */
+export function copier(from: Data, walk: Walk): (to: Data, at: number, count: number) => void {
+  const { step, width } = walk;
+  const isAcross = walk.rowStep === 1 && step >= BAND.leastStep && width > 64 && width <= BAND.widest;
+  // Rows that lay a power of two apart would compete for the same places in the cache.
+  const pitch = width | 8;
+  const band = isAcross ? new (from.constructor as Float64ArrayConstructor)(BAND.rows * pitch) : undefined;
+  let [first, rows] = [0, 0];
+  return (to, at, count) => {
+    for (let done = 0, length = 0; done < count; done += length) {
+      length = walk.next(count - done);
+      if (!band) {
+        copyRun(to, at + done, from, walk.place, step, length);
+        continue;
+      }
+      const start = walk.place - walk.column * step;
+      if (start < first || start >= first + rows) {
+        [first, rows] = [start, Math.min(BAND.rows, from.length - start - (width - 1) * step)];
+        fillBand(band, pitch, from, first, step, width, rows);
+      }
+      copyRun(to, at + done, band, (start - first) * pitch + walk.column, 1, length);
+    }
+  };
+}
+
+function copyRun(to: Data, at: number, from: Data, place: number, step: number, count: number): void {
+  if (count > 64 && step === 1) to.set(from.subarray(place, place + count), at);
+  else if (count > 64 && step === 0) to.fill(from[place]!, at, at + count);
+  else for (let i = 0; i < count; i++) to[at + i] = from[place + i * step]!;
+}
