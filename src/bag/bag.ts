@@ -61,6 +61,9 @@ function using(method: string, fn: unknown, { args, local = false }: BagOptions<
   return { label: labelOf(method, user), users: [user], args, local: checkFlag('local', local) };
 }
 
+const pairsOf = <Pair>(label: string, totals: Work): Bag<Pair> =>
+  new Bag([bagCall('pairs', { label, fuses: true }, new Input(totals))]);
+
 export class Bag<T> {
   /** @internal */
   readonly parts: readonly Work[];
@@ -107,8 +110,11 @@ export class Bag<T> {
   /** Each different item with its count, in the order of their first appearance. */
   frequencies(): Bag<[T, number]> {
     const label = 'frequencies';
-    const counted = this.#each((part, partition) => bagCall(label, { label, partition, fuses: true }, [part], false));
-    return new Bag([combineTree(counted, (parts) => bagCall(label, { label }, parts, true))]);
+    const counted = this.#each((part, partition) => bagCall(label, { label, partition, fuses: true }, part));
+    return pairsOf(
+      label,
+      combineTree(counted, (parts) => bagCall('addFrequencies', { label }, parts)),
+    );
   }
 
   /** The `k` greatest, greatest first. */
@@ -134,7 +140,8 @@ export class Bag<T> {
     initial: Sum,
     options: FoldOptions<Sum, Args> = {},
   ): Bag<[Key, Sum]> {
-    return new Bag([this.#fold('foldBy', fn, [key], initial, options)]);
+    const totals = this.#fold('foldBy', fn, [key], initial, options);
+    return pairsOf(labelOf('foldBy', userFunction('foldBy', fn)), totals);
   }
 
   count(): Total<number> {

@@ -69,9 +69,11 @@ export interface TextOptions {
 /** Among many files, one that would fit a block at this ratio is not unpacked just to learn its size. */
 const [MANY_FILES, USUAL_PACKING] = [32, 32];
 
-async function spansOf(file: InputFile, blockSize: number): Promise<TextSpan[]> {
+/** With `workers`, a file that must be cut is cut evenly, so that they all finish together. */
+async function spansOf(file: InputFile, most: number, workers?: number): Promise<TextSpan[]> {
   const coding = await detectCoding(file);
   const size = await textSize(file, coding);
+  const blockSize = workers && size > most ? Math.ceil(size / (Math.ceil(size / most / workers) * workers)) : most;
   return Array.from({ length: Math.max(1, Math.ceil(size / blockSize)) }, (_, i) => ({
     file,
     range: [i * blockSize, Math.min((i + 1) * blockSize, size)],
@@ -88,10 +90,12 @@ export async function readText(paths: Paths, options: TextOptions = {}): Promise
   const blockSize = checkSize('blockSize', options.blockSize ?? engineFor().budget.blockSize);
   const whole = checkFlag('whole', options.whole ?? false);
   const { files } = await surveyInputs(checkPaths(paths), { label: 'text', patterns: [/./] });
+  const workers = options.blockSize === undefined && files.length === 1 ? engineFor().workers : undefined;
   const spans: TextSpan[] = [];
   for (const file of files) {
     const isSmall = files.length > MANY_FILES && file.size * USUAL_PACKING <= blockSize;
-    for (const span of count || whole || isSmall ? [{ file }] : await spansOf(file, blockSize)) spans.push(span);
+    for (const span of count || whole || isSmall ? [{ file }] : await spansOf(file, blockSize, workers))
+      spans.push(span);
   }
   const sizeOf = ({ file, range: [start, end] = [0, file.size] }: TextSpan): number => end - start;
   const groups = count ? pack(spans, () => 1, count) : packFiles(spans, files.length, sizeOf, blockSize);

@@ -4,6 +4,8 @@ import type { Allocate, Batch } from '../../io/table/column.js';
 import { conform } from '../../io/table/convert.js';
 import type { Parcel } from '../graph/task.js';
 import { filled } from '../runtime/nesting.js';
+import { releaseBlocks } from './array/block.js';
+import { Flow, itemsOf } from './bag/flow.js';
 import { takeBytesRead } from './bytes-read.js';
 import { batchOf, type TaskContext } from './context.js';
 import type { AnyFunction, CallOp, CallStep, ValueSource } from './ops.js';
@@ -12,25 +14,31 @@ import { loadFunction } from './user/load.js';
 import { checkedResult } from './user/result.js';
 import { type Box, box, boxBatch, kept, unbox } from './values.js';
 
-/** `earlier` has the results of the calls before it in the task. */
+const blamed = (error: unknown, step: CallStep): unknown =>
+  step.builtin && error instanceof DdfError ? error : userError(error, step);
+
+/** `earlier` has the results of the calls before it in the task. Only if more follow may the result be a `Flow`. */
 export async function invoke(
   step: CallStep,
   [fn, ...helpers]: readonly AnyFunction[],
   inputs: readonly Parcel[],
-  earlier: unknown[] = [],
+  earlier: readonly unknown[] = [],
+  isLast = true,
 ): Promise<unknown> {
   const given: unknown[] = [];
   for (const [i, at] of step.from.entries()) {
     // A builtin's first argument is the user's `args`. The others are blocks and partitions, which it may change.
     given.push(at < 0 ? earlier[~at] : await unbox(inputs[at]!, !step.builtin || step.paths[i]![0] === 0));
-    if (at < 0) earlier[~at] = undefined;
   }
   const args = filled(step.args, step.paths, given) as unknown[];
   for (let retries = step.retries ?? 0; ; retries--) {
     try {
-      return await (step.builtin ? fn!(helpers, ...args) : fn!(...args));
+      const result = await (step.builtin ? fn!(helpers, ...args) : fn!(...args));
+      if (!(result instanceof Flow)) return result;
+      const flow = new Flow(result, (error) => blamed(error, step));
+      return isLast ? await itemsOf(flow) : flow;
     } catch (error) {
-      if (retries === 0) throw step.builtin && error instanceof DdfError ? error : userError(error, step);
+      if (retries === 0) throw blamed(error, step);
     }
   }
 }
@@ -44,15 +52,18 @@ export function resultOf(value: unknown, step: CallStep, allocate: Allocate, sen
 export async function runCalls({ steps }: CallOp, { inputs, allocate, used }: TaskContext): Promise<Parcel> {
   const values: unknown[] = [];
   try {
-    for (const step of steps) {
-      values.push(await invoke(step, await Promise.all(step.codes.map(loadFunction)), inputs, values));
-      used((values.at(-1) as { data?: ArrayBufferView } | undefined)?.data?.byteLength ?? 0);
+    for (const [i, step] of steps.entries()) {
+      values.push(
+        await invoke(step, await Promise.all(step.codes.map(loadFunction)), inputs, values, i === steps.length - 1),
+      );
+      for (const at of step.from)
+        if (at < 0 && !steps.some(({ from }, later) => later > i && from.includes(at))) values[~at] = undefined;
     }
   } finally {
     await flushConsole();
   }
   const parcel = resultOf(values.at(-1), steps.at(-1)!, allocate, true);
-  used(inputs.reduce((sum, { size = 0 }) => sum + size, parcel.size ?? 0));
+  used(inputs.reduce((sum, { size = 0 }) => sum + size, (parcel.size ?? 0) + releaseBlocks()));
   const bytesRead = takeBytesRead();
   return bytesRead > 0 ? { ...parcel, bytesRead } : parcel;
 }

@@ -6,6 +6,7 @@ import { nextCut } from '../../../io/text/split.js';
 import { type Coding, detectCoding, withText } from '../../../io/text/stream.js';
 import { printable } from '../../../io/wording.js';
 import { noteRead } from '../bytes-read.js';
+import { Flow } from './flow.js';
 import { linesOfStream } from './stream-lines.js';
 
 /** A whole file, or the lines that start in a range of its text. */
@@ -32,35 +33,39 @@ async function bytesOf({ file, range }: TextSpan): Promise<Buffer> {
     for (let size = Math.min(end, file.size) - start + 1; ; size = WINDOW) {
       const part = Buffer.allocUnsafe(size);
       parts.push(part.subarray(0, await source(part)));
-      if (parts.at(-1)!.length < size) return Buffer.concat(parts);
+      if (parts.at(-1)!.length < size) return parts.length === 1 ? parts[0]! : Buffer.concat(parts);
     }
   });
   noteRead(Math.min(end, file.size) - start);
   return bytes;
 }
 
-async function textOf(span: TextSpan): Promise<string> {
+async function textOf(span: TextSpan): Promise<Buffer> {
   const { file, range, coding } = span;
   const bytes = await (range && coding ? linesOfStream(file, coding, range) : bytesOf(span));
-  if (isUtf8(bytes)) return range?.[0] ? bytes.toString() : bytes.toString().replace(/^\ufeff/, '');
+  if (isUtf8(bytes)) return !range?.[0] && bytes.toString('utf8', 0, 3) === '\ufeff' ? bytes.subarray(3) : bytes;
   throw new DdfError('INPUT_INVALID', `${printable(file.name)} is not UTF-8 or UTF-16 text.`, {
     file: file.name,
     remedy: 'Convert it to UTF-8.',
   });
 }
 
-export async function readLines(
-  _: unknown,
-  __: unknown,
-  spans: readonly TextSpan[],
-  whole: boolean,
-): Promise<string[]> {
-  const lists: string[][] = [];
+/** About how many bytes are decoded at a time. */
+const STRETCH = 2 ** 15;
+
+async function* linesIn(spans: readonly TextSpan[], whole: boolean): AsyncGenerator<string[]> {
   for (const span of spans) {
-    const text = await textOf(span);
-    const lines = whole ? [text] : text.split(/\r?\n/);
-    if (!whole && lines.at(-1) === '') lines.pop();
-    lists.push(lines);
+    const bytes = await textOf(span);
+    if (whole) yield [bytes.toString()];
+    for (let start = 0, end = 0; !whole && start < bytes.length; start = end) {
+      end = bytes.indexOf(10, start + STRETCH) + 1 || bytes.length;
+      const text = bytes.toString('utf8', start, end);
+      const lines = text.includes('\r') ? text.split(/\r?\n/) : text.split('\n');
+      if (lines.at(-1) === '') lines.pop();
+      yield lines;
+    }
   }
-  return lists.flat();
 }
+
+export const readLines = (_: unknown, __: unknown, spans: readonly TextSpan[], whole: boolean): Flow =>
+  new Flow(linesIn(spans, whole));
