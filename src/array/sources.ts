@@ -13,10 +13,9 @@ import { select } from '../plan/rowwise.js';
 import { work } from '../plan/work.js';
 import { checkCount, checkOptions, checkText } from '../runtime/arguments.js';
 import { RUN_OPTIONS, type RunOptions } from '../runtime/engine.js';
-import { type Data, DTYPES, type Dtype, exactly, type Shape, sizeOf } from '../worker/array/block.js';
+import { type Data, DTYPES, type Dtype, exactly, newData, type Shape, sizeOf } from '../worker/array/block.js';
 import { stored } from '../worker/array/formula.js';
 import { gatherInto } from '../worker/array/move.js';
-import { viewOf } from '../worker/array/parcel.js';
 import { NDArray } from './array.js';
 import { arrayCall, type ChunkSpec, checkDtype, chunksFor, gridOf } from './grid.js';
 
@@ -45,7 +44,7 @@ export function fromTypedArray(
   const grid = gridOf(dtype, chunksFor(shape, options.chunks), (cell) => {
     const runs = cell.offset.map((from, axis) => [[0, from, 1, cell.shape[axis]!] as const]);
     // In shared memory, the workers read it where it is.
-    const own = viewOf(sharedBytes(sizeOf(cell.shape) * DTYPES[dtype].BYTES_PER_ELEMENT), dtype);
+    const own = newData(dtype, sizeOf(cell.shape), sharedBytes);
     const block = gatherInto(own, all, { grid: shape.map(() => 1), runs, dtype, shape: cell.shape, fill: 0 });
     return work({ kind: 'constant', value: stored(dtype, block) });
   });

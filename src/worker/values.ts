@@ -13,8 +13,7 @@ import { shown } from '../../io/wording.js';
 import type { Parcel } from '../graph/task.js';
 import { bodyOf } from '../runtime/body.js';
 import { filled, mapNested, type Path } from '../runtime/nesting.js';
-import { Formula } from './array/formula.js';
-import { type BlockHeader, packBlock, unpackBlock } from './array/parcel.js';
+import { type BlockHeader, PackableBlock, viewOf } from './blocks.js';
 import { prepared } from './cache.js';
 
 /** A parcel's `value`: the value itself, or what its body is: serialized, a packed partition, or a block. */
@@ -69,9 +68,9 @@ type PackedTable = [path: Path, schema: Schema, bytes: Uint8Array];
 /** Readies the result of `label` to go to another thread. */
 export function box(value: unknown, allocate: Allocate, label: string): Parcel {
   if (value === undefined || typeof value === 'number') return kept(value);
-  if (value instanceof Formula) {
-    const [body, { dtype, shape }] = [packBlock(value, allocate), value];
-    return { body, size: body.length, largest: body.length, value: { dtype, shape } satisfies Box };
+  if (value instanceof PackableBlock) {
+    const { header, body } = value.pack(allocate);
+    return { body, size: body.length, largest: body.length, value: header satisfies Box };
   }
   const { heavy, hasTables, dates, obstacle } = weigh(value);
   if (obstacle) {
@@ -116,7 +115,7 @@ export async function unbox(parcel: Parcel, shared = false): Promise<unknown> {
   const contents = parcel.value as Box;
   if ('plain' in contents) return contents.plain;
   if ('schema' in contents) return tableOf(await bodyOf(parcel), contents.schema);
-  if ('dtype' in contents) return unpackBlock(await bodyOf(parcel), contents);
+  if ('shape' in contents) return { data: viewOf(await bodyOf(parcel), contents.kind), shape: contents.shape };
   if (shared && seen.has(contents.id)) return prepared(contents.id, () => unpack(parcel));
   if (seen.size > MAX_SEEN) seen.clear();
   if (shared) seen.add(contents.id);

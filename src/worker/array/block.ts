@@ -1,5 +1,7 @@
 // A block of an array, and the types of its values.
 import { DdfError } from '../../../io/errors.js';
+import type { Allocate } from '../../../io/table/column.js';
+import { countedBytes, type Data, viewOf } from '../blocks.js';
 
 /** 64-bit integers are numbers, as in rows, and one beyond 2^53 is an error. A `bool` is 0 or 1. */
 export const DTYPES = {
@@ -16,8 +18,7 @@ export const DTYPES = {
 } as const;
 
 export type Dtype = keyof typeof DTYPES;
-export type Data =
-  Int8Array | Int16Array | Int32Array | Uint8Array | Uint16Array | Uint32Array | Float32Array | Float64Array;
+export type { Data };
 export type Shape = readonly number[];
 
 /** Row-major. */
@@ -30,33 +31,8 @@ export const isWhole = (dtype: Dtype): boolean => !dtype.startsWith('float');
 export const sizeOf = (shape: Shape): number => shape.reduce((a, b) => a * b, 1);
 export const stridesOf = (shape: Shape): number[] => shape.map((_, axis) => sizeOf(shape.slice(axis + 1)));
 
-let bytesMade = 0;
-
-export function newData(dtype: Dtype, length: number): Data {
-  bytesMade += length * DTYPES[dtype].BYTES_PER_ELEMENT;
-  return new DTYPES[dtype](length);
-}
-
-const ARENA_BYTES = 2 ** 25;
-let arena: WeakRef<ArrayBuffer> | undefined;
-let arenaUsed = 0;
-
-/** With any contents, and only until the task ends. Memory that has been used before costs no page faults. */
-export function passingData(dtype: Dtype, length: number): Data {
-  const [start, bytes] = [arenaUsed, length * DTYPES[dtype].BYTES_PER_ELEMENT];
-  if (start + bytes > ARENA_BYTES) return newData(dtype, length);
-  const buffer = arena?.deref() ?? new ArrayBuffer(ARENA_BYTES);
-  arena = new WeakRef(buffer);
-  arenaUsed += Math.ceil(bytes / 64) * 64;
-  return new DTYPES[dtype](buffer, start, length);
-}
-
-/** Ends a task. Returns the size of the blocks that it made, which are now garbage. */
-export function releaseBlocks(): number {
-  const bytes = bytesMade;
-  [bytesMade, arenaUsed] = [0, 0];
-  return bytes;
-}
+export const newData = (dtype: Dtype, length: number, allocate: Allocate = countedBytes): Data =>
+  viewOf(allocate(length * DTYPES[dtype].BYTES_PER_ELEMENT), DTYPES[dtype].name);
 
 /** Every position in a grid, in row-major order. */
 export function positionsIn(shape: Shape): number[][] {

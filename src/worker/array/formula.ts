@@ -1,5 +1,8 @@
 // A block that is not made until its values are needed. A chain of them runs a stretch at a time, within the cache.
-import { type Block, type Data, type Dtype, newData, passingData, type Shape, sizeOf, stridesOf } from './block.js';
+import { type Allocate, bytesOf } from '../../../io/table/column.js';
+import { concatBytes } from '../../../io/table/rearrange.js';
+import { type BlockHeader, PackableBlock, passingBytes } from '../blocks.js';
+import { type Block, type Data, DTYPES, type Dtype, newData, type Shape, sizeOf, stridesOf } from './block.js';
 import { doubles, type Loop, machine } from './loops.js';
 import { bitsOf, copier, Walk } from './walk.js';
 
@@ -15,21 +18,33 @@ export type Recipe =
   | { readonly kind: 'loop'; readonly loop: Loop; readonly operands: readonly (Block | number)[] }
   | { readonly kind: 'transposed'; readonly block: Block; readonly axes: Shape };
 
-export class Formula implements Block {
+export class Formula extends PackableBlock implements Block {
   constructor(
     readonly dtype: Dtype,
     readonly shape: Shape,
     public recipe: Recipe,
     /** Of its dearest step. */
     readonly cost = 0,
-  ) {}
+  ) {
+    super();
+  }
 
   /** Makes the values, once. */
   get data(): Data {
     if (this.recipe.kind === 'stored') return this.recipe.data;
-    const data = this.writeTo(passingData(this.dtype, sizeOf(this.shape)));
+    const data = this.writeTo(newData(this.dtype, sizeOf(this.shape), passingBytes));
     this.recipe = { kind: 'stored', data };
     return data;
+  }
+
+  pack(allocate: Allocate): { header: BlockHeader; body: Uint8Array } {
+    const { recipe, dtype, shape } = this;
+    const header = { kind: DTYPES[dtype].name, shape };
+    if (recipe.kind !== 'stored')
+      return { header, body: bytesOf(this.writeTo(newData(dtype, sizeOf(shape), allocate))) };
+    const bytes = bytesOf(recipe.data);
+    // Nothing ever changes a block.
+    return { header, body: bytes.buffer instanceof SharedArrayBuffer ? bytes : concatBytes([bytes], allocate) };
   }
 
   writeTo(data: Data): Data {

@@ -1,10 +1,10 @@
 // Blocks from parts of other blocks.
+import { passingBytes } from '../blocks.js';
 import {
   type Block,
   type Data,
   type Dtype,
   newData,
-  passingData,
   positionsIn,
   type Shape,
   sizeOf,
@@ -67,7 +67,7 @@ export const collect = (_: unknown, __: unknown, blocks: readonly Block[], how: 
 export function gather(_: unknown, __: unknown, blocks: readonly Block[], how: Gathering): Block {
   const { runs, dtype, shape } = how;
   if (!runs.every((list) => list.length === 1 && list[0]![0] === 0))
-    return stored(dtype, gatherInto(passingData(dtype, sizeOf(shape)), blocks, how));
+    return stored(dtype, gatherInto(newData(dtype, sizeOf(shape), passingBytes), blocks, how));
   // A part of one block is read where it lies. `shape` may lack some of the axes of length 1.
   const [{ data }, own] = [blocks[0]!, stridesOf(blocks[0]!.shape)];
   const moving = runs.flatMap(([run], axis) => (run![3] > 1 ? run![2] * own[axis]! : []));

@@ -1,7 +1,7 @@
 // The steps that bring equal items, or items with equal keys, together.
 import { identityOf } from '../identity.js';
+import { batchesOf, type Items, type Part } from '../item-flow.js';
 import type { AnyFunction } from '../ops.js';
-import { batchesOf, type Items, type Part } from './flow.js';
 import { resultsOf, type Users } from './steps.js';
 
 /** Two lists go between threads much faster than a pair for each key. */

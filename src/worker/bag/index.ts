@@ -1,6 +1,6 @@
 // What the tasks of a bag do. Each takes the user's functions, the user's `args`, and then its own arguments.
 import { DdfError } from '../../../io/errors.js';
-import { batchesOf, type Items, itemsOf, joined, type Part } from './flow.js';
+import { batchesOf, type Items, itemsOf, joined, type Part } from '../item-flow.js';
 import type { Users } from './steps.js';
 
 export * from './groups.js';

@@ -6,7 +6,7 @@ import { nextCut } from '../../../io/text/split.js';
 import { type Coding, detectCoding, withText } from '../../../io/text/stream.js';
 import { printable } from '../../../io/wording.js';
 import { noteRead } from '../bytes-read.js';
-import { Flow } from './flow.js';
+import { Flow } from '../item-flow.js';
 import { linesOfStream } from './stream-lines.js';
 
 /** A whole file, or the lines that start in a range of its text. */

@@ -1,7 +1,7 @@
 // The steps that take a partition item by item.
 import { shown } from '../../../io/wording.js';
+import { BATCH, batchesOf, Flow, type Items, itemsOf, type Part } from '../item-flow.js';
 import type { AnyFunction } from '../ops.js';
-import { BATCH, batchesOf, Flow, type Items, itemsOf, type Part } from './flow.js';
 
 export type Users = readonly AnyFunction[];
 

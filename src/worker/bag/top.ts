@@ -1,6 +1,6 @@
 // The greatest items of a bag.
 import { shown } from '../../../io/wording.js';
-import { BATCH, batchesOf, type Items, type Part } from './flow.js';
+import { BATCH, batchesOf, type Items, type Part } from '../item-flow.js';
 import { resultsOf, type Users } from './steps.js';
 
 const isNumber = (key: unknown): boolean => key instanceof Date || ['number', 'bigint', 'boolean'].includes(typeof key);
