@@ -4,16 +4,37 @@ import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
 const THRESHOLD = 24 * 2 ** 20;
+const YOUNG_THRESHOLD = 4 * 2 ** 20;
 /** Collections take at most about this share of a thread's time beside a user's large heap, or while there is room. */
 const MAX_SHARE = { largeHeap: 0.1, withRoom: 0.03 };
 const SMALL_HEAP = 128 * 2 ** 20;
 
 type Collect = (options?: { type: 'minor' }) => void;
 
-let collect: Collect | undefined;
+let gc: Collect | undefined;
+let objects = 0;
 let garbage = 0;
 let room = 0;
 let last = { start: 0, took: 0, isLarge: false };
+
+const collect: Collect = (...options) => {
+  if (!gc) {
+    setFlagsFromString('--expose-gc');
+    gc = runInNewContext('gc') as Collect;
+  }
+  gc(...options);
+};
+
+/**
+ * Notes that about `bytes` of small objects have died. V8 would fill its space for new objects first, which it keeps
+ * enlarging during long work. Only the part that has been filled counts as the process's memory.
+ */
+export function reclaimObjects(bytes: number): void {
+  objects += bytes;
+  if (objects < YOUNG_THRESHOLD) return;
+  collect({ type: 'minor' });
+  objects = 0;
+}
 
 /** Says how much garbage the memory limit has room for on this thread. */
 export function allowGarbage(bytes: number): void {
@@ -26,10 +47,6 @@ export function reclaim(bytes: number): void {
   const start = performance.now();
   const share = garbage < room ? MAX_SHARE.withRoom : last.isLarge ? MAX_SHARE.largeHeap : Infinity;
   if (garbage < THRESHOLD || start < last.start + last.took / share) return;
-  if (!collect) {
-    setFlagsFromString('--expose-gc');
-    collect = runInNewContext('gc') as Collect;
-  }
   collect();
   // Buffers are swept in the background, and the next collection, however small, waits for that.
   collect({ type: 'minor' });

@@ -6,6 +6,7 @@ import { Joiner } from '../../io/dataset/joiner.js';
 import type { StagedFile } from '../../io/dataset/journal.js';
 import { encodePieces } from '../../io/dataset/pieces.js';
 import type { Notes } from '../../io/parquet/notes.js';
+import { reclaimObjects } from '../../io/reclaim.js';
 import { join } from '../../io/store/paths.js';
 import { writeAt } from '../../io/store/store.js';
 import { type Batch, isValid, schemaOf, selectColumns } from '../../io/table/column.js';
@@ -26,6 +27,8 @@ export interface WrittenFiles {
 }
 
 const MIN_CHUNK_BYTES = 2 ** 12;
+/** The objects that a column of a file leaves, however few its rows. */
+const COLUMN_GARBAGE = 2 ** 14;
 
 /** Stages the files of one task. */
 export class Stager {
@@ -71,6 +74,7 @@ export class Stager {
     this.context.used(size);
     this.files.push({ id, size, ...placeOfKey(key) });
     release();
+    reclaimObjects(batch.columns.length * COLUMN_GARBAGE);
   }
 }
 

@@ -2,7 +2,7 @@
 // gather those into files. The journal has both kinds of work, so a later run repeats neither.
 import { createHash } from 'node:crypto';
 import { keepsData } from '../../../io/dataset/destination.js';
-import { type HeldFile, type HeldIndex, keyAt, readIndex } from '../../../io/dataset/held.js';
+import { type HeldFile, keyAt, readIndex } from '../../../io/dataset/held.js';
 import { mergesIn, placeFolders } from '../../../io/dataset/hive-places.js';
 import type { Finished, StagedFile } from '../../../io/dataset/journal.js';
 import type { Output } from '../../../io/dataset/output.js';
@@ -15,7 +15,7 @@ import type { GatherOp, Hold, Staging } from '../../worker/write-ops.js';
 import type { GraphBuilder } from '../builder.js';
 import type { Pending } from '../goal.js';
 import type { Layout } from '../layout.js';
-import { gatheringsOf, type Staged } from './gathering.js';
+import { type Gathering, Holdings } from './gathering.js';
 import type { Write, WriteResult } from './job.js';
 import { MAX_JOINED } from './joining.js';
 import { notesFor, stepOf, storedSchema } from './pieces.js';
@@ -29,7 +29,6 @@ export class Folder {
   readonly #gatheredBefore = new Map<unknown, Finished>();
   /** The files that were gathered, by the partition that their first row is from. */
   readonly #gathered: StagedFile[][];
-  readonly #indexes = new Map<string, HeldIndex>();
   readonly #formulas: (Formula | undefined)[] = [];
   /** An empty partition has a file only if it has divisions to keep, or a checkpoint has counted it. */
   readonly #keepsAll: boolean;
@@ -53,16 +52,21 @@ export class Folder {
 
   /** `stored` is there if the rows join a dataset. */
   async lower(hold: Hold | undefined, stored?: { replacement?: Replacement }): Promise<Pending<WriteResult>> {
-    const tasks = this.layout.parts.map((_, partition) => this.#stage(partition, hold));
-    const finish = (): Promise<WriteResult> => this.#finish(stored);
-    if (!hold) return { tasks: tasks.flat(), finish };
-    const size = Math.ceil(tasks.length / Math.ceil(tasks.length / MAX_JOINED));
-    for (let first = 0; first < tasks.length; first += size) {
-      const end = Math.min(first + size, tasks.length);
-      await this.graph.run(tasks.slice(first, end).flat());
-      await this.graph.run(await this.#gather(first, end));
+    const { length } = this.layout.parts;
+    const size = hold ? Math.ceil(length / Math.ceil(length / MAX_JOINED)) : length;
+    for (let first = 0; first < length; first += size) {
+      const [end, holdings, tasks] = [Math.min(first + size, length), new Holdings(), [] as Task[]];
+      for (let partition = first; partition < end; partition++) {
+        const files = this.#finished.get(partition)?.files;
+        if (files) this.graph.discard(this.layout.parts[partition]!);
+        else tasks.push(this.#stage(partition, hold, holdings));
+        const held = files?.find(isHeld);
+        if (held) holdings.held(partition, held.id, await readIndex(join(this.output.staging, held.id), held));
+      }
+      await this.graph.run(tasks);
+      if (hold) await this.#gather(first, end, holdings);
     }
-    return { tasks: [], finish };
+    return { tasks: [], finish: () => this.#finish(stored) };
   }
 
   #staging(partition: number): Staging {
@@ -72,70 +76,64 @@ export class Folder {
     return { format, partitionBy, staging: output.staging, partition, name: to.name, notes };
   }
 
-  #stage(partition: number, hold: Hold | undefined): Task[] {
+  #stage(partition: number, hold: Hold | undefined, holdings: Holdings): Task {
     const { graph } = this;
     const chain = this.layout.parts[partition]!;
-    if (this.#finished.has(partition)) {
-      graph.discard(chain);
-      return [];
-    }
     // The first partition is always staged, so that a frame with no rows still leaves its schema.
     const evenEmpty = partition === 0 || this.#keepsAll;
     const sink = { kind: 'files', ...this.#staging(partition), evenEmpty, hold } as const;
     const op = local(([written]) => {
       const { files, held, formula } = written!.value as WrittenFiles;
       const entry = { partition, rows: written!.rows!, files: held ? [...files, held.file] : files };
-      if (held) this.#indexes.set(held.file.id, held.index);
+      if (held) holdings.held(partition, held.file.id, held.index);
       this.#formulas[partition] = formula;
       this.#finished.set(partition, entry);
       this.output.save(entry);
       return {};
     });
     const writer = graph.seal(chain, partition, sink, stepOf(sink.format));
-    return [graph.add({ step: 'save', partition, op, deps: [writer] })];
+    return graph.add({ step: 'save', partition, op, deps: [writer] });
   }
 
-  async #stagedBy(partition: number): Promise<Staged> {
-    const { files, rows } = this.#finished.get(partition)!;
-    const written = rows > 0 ? files.filter((file) => !isHeld(file)).map(keyAt) : [];
-    const file = files.find(isHeld);
-    if (!file) return { partition, written };
-    const index = this.#indexes.get(file.id) ?? (await readIndex(join(this.output.staging, file.id), file));
-    this.#indexes.delete(file.id);
-    return { partition, written, held: { id: file.id, index } };
-  }
-
-  /** The tasks that make files of what the partitions [first, end) have held back. */
-  async #gather(first: number, end: number): Promise<Task[]> {
-    const { graph, write } = this;
-    const staged: Staged[] = [];
-    for (let partition = first; partition < end; partition++) staged.push(await this.#stagedBy(partition));
-    // A partition that was run again has a file of another name, whose rows may be in another order.
-    const sources = createHash('sha256')
-      .update(JSON.stringify(staged.map(({ held, written }) => [held?.id, written])))
-      .digest('base64url');
-    return gatheringsOf(staged, graph.computation.budget.blockSize).flatMap(({ firsts, keys, loads }, i) => {
-      const [details, partition] = [`${sources}-${i}`, first + i];
-      // Places are taken now, so that the files' order does not follow that in which the tasks end.
-      const places = firsts.map((from) => this.#gathered[from]!.length++);
-      const keep = (files: readonly StagedFile[]): void => {
-        for (const [j, file] of files.entries()) this.#gathered[firsts[j]!]![places[j]!] = file;
-      };
-      const before = this.#gatheredBefore.get(details);
-      if (before) {
-        keep(before.files);
-        return [];
+  /** Makes files of all that the partitions [first, end) have held back. */
+  async #gather(first: number, end: number, holdings: Holdings): Promise<void> {
+    const entries = Array.from({ length: end - first }, (_, i) => this.#finished.get(first + i)!);
+    // A partition that was run again has files of other names, whose rows may be in another order.
+    const sources = createHash('sha256');
+    for (const { partition, rows, files } of entries) {
+      for (const file of files) {
+        sources.update(`${file.id} `);
+        if (rows > 0 && !isHeld(file)) holdings.wrote(partition, keyAt(file));
       }
-      const op: GatherOp = { kind: 'gather', ...this.#staging(first), schema: storedSchema(write), keys, loads };
-      const save = local(([written]) => {
-        const files = written!.value as StagedFile[];
-        keep(files);
-        this.output.save({ partition: first, rows: 0, files, details });
-        return {};
-      });
-      const writer = graph.add({ step: `gather → ${stepOf(write.format)}`, partition, op, deps: [], role: 'read' });
-      return graph.add({ step: 'save', partition, op: save, deps: [writer] });
+    }
+    const [name, { computation }] = [sources.digest('base64url'), this.graph];
+    const gatherings = holdings.gatherings(computation.budget.blockSize);
+    let count = 0;
+    const lane = async (): Promise<void> => {
+      for (const gathering of gatherings) await this.#gatherOne(gathering, first + count, `${name}-${count++}`);
+    };
+    await Promise.all(Array.from({ length: 2 * computation.budget.workers }, lane));
+  }
+
+  async #gatherOne({ firsts, keys, loads }: Gathering, partition: number, details: string): Promise<void> {
+    const { graph, write } = this;
+    // Places are taken now, so that the files' order does not follow that in which the tasks end.
+    const places = firsts.map((from) => this.#gathered[from]!.length++);
+    const keep = (files: readonly StagedFile[]): void => {
+      for (const [i, file] of files.entries()) this.#gathered[firsts[i]!]![places[i]!] = file;
+    };
+    if (this.#gatheredBefore.has(details)) return keep(this.#gatheredBefore.get(details)!.files);
+    const op: GatherOp = { kind: 'gather', ...this.#staging(firsts[0]!), schema: storedSchema(write), keys, loads };
+    const save = local(([written]) => {
+      const files = written!.value as StagedFile[];
+      keep(files);
+      this.output.save({ partition: op.partition, rows: 0, files, details });
+      return {};
     });
+    const writer = graph.add({ step: `gather → ${stepOf(write.format)}`, partition, op, deps: [], role: 'read' });
+    const task = graph.add({ step: 'save', partition, op: save, deps: [writer] });
+    await graph.run([task]);
+    graph.drop(task);
   }
 
   /** The same files, in the hive folders that suit them all and what is there already. */

@@ -7,14 +7,6 @@ const FILE_BYTES = 2 ** 28;
 /** For one task, so that many tiny files are still shared among the workers. */
 const MAX_FILES = 256;
 
-/** What a partition staged. */
-export interface Staged {
-  readonly partition: number;
-  /** The keys that it made files for. */
-  readonly written: readonly string[];
-  readonly held?: { readonly id: string; readonly index: HeldIndex };
-}
-
 export interface Gathering extends Pick<GatherOp, 'keys' | 'loads'> {
   /** The partition that each file's first row is from. */
   readonly firsts: readonly number[];
@@ -25,20 +17,23 @@ class Cursor {
   #key = 0;
   #row = 0;
   #chunk = 0;
+  readonly #index: Record<Exclude<keyof HeldIndex, 'keys'>, ArrayLike<number>>;
 
   constructor(
     readonly partition: number,
     readonly id: string,
-    private readonly index: HeldIndex,
-  ) {}
+    { rows, bytes, chunkRows, chunkStarts }: HeldIndex,
+  ) {
+    this.#index = { rows: Int32Array.from(rows), bytes: Float32Array.from(bytes), chunkRows, chunkStarts };
+  }
 
   get bytes(): number {
-    return this.index.bytes[this.#key]!;
+    return this.#index.bytes[this.#key]!;
   }
 
   /** Adds the key's rows to its span in `load`, and goes on to the next. */
   moveTo(load: Load, file: number): void {
-    const { rows, chunkRows, chunkStarts } = this.index;
+    const { rows, chunkRows, chunkStarts } = this.#index;
     if (this.#row === chunkRows[this.#chunk + 1]) this.#chunk++;
     const [start, end] = [chunkStarts[this.#chunk]!, chunkStarts[this.#chunk + 1]!];
     if (!load.spans.has(this))
@@ -103,29 +98,43 @@ function between(cursors: readonly Cursor[], written: readonly number[] = []): C
   });
 }
 
-/** `staged` is in the order of the partitions. Each load has about `loadBytes` at most. */
-export function gatheringsOf(staged: readonly Staged[], loadBytes: number): Gathering[] {
-  const [written, waiting] = [new Map<string, number[]>(), new Map<string, Cursor[]>()];
-  const add = <T>(lists: Map<string, T[]>, key: string, item: T): unknown =>
-    lists.get(key)?.push(item) ?? lists.set(key, [item]);
-  for (const { partition, held, ...own } of staged) {
-    for (const key of own.written) add(written, key, partition);
-    if (!held) continue;
-    const cursor = new Cursor(partition, held.id, held.index);
-    for (const key of held.index.keys) add(waiting, key, cursor);
+const add = <T>(lists: Map<string, T[]>, key: string, item: T): unknown =>
+  lists.get(key)?.push(item) ?? lists.set(key, [item]);
+
+/** What some partitions have staged, which it may hear of in any order. */
+export class Holdings {
+  readonly #written = new Map<string, number[]>();
+  readonly #held = new Map<string, Cursor[]>();
+
+  /** The partition has made a file for the key itself. */
+  wrote(partition: number, key: string): void {
+    add(this.#written, key, partition);
   }
-  const tasks: { keys: string[]; firsts: number[]; loads: Load[] }[] = [];
-  for (const key of [...waiting.keys()].sort()) {
-    for (const file of between(waiting.get(key)!, written.get(key)).flatMap((run) => evenRuns(run, FILE_BYTES))) {
-      const [groups, last] = [evenRuns(file, loadBytes), tasks.at(-1)];
-      const fits =
-        last?.loads.length === 1 && last.keys.length < MAX_FILES && last.loads[0]!.bytes + bytesOf(file) <= loadBytes;
-      if (!fits) tasks.push({ keys: [], firsts: [], loads: groups.map(() => new Load()) });
-      const { keys, firsts, loads } = tasks.at(-1)!;
-      for (const [i, group] of groups.entries()) for (const cursor of group) cursor.moveTo(loads[i]!, keys.length);
-      keys.push(key);
-      firsts.push(file[0]!.partition);
+
+  held(partition: number, id: string, index: HeldIndex): void {
+    const cursor = new Cursor(partition, id, index);
+    for (const key of index.keys) add(this.#held, key, cursor);
+  }
+
+  /** One at a time, since together they list every key of every partition. A load has about `loadBytes` at most. */
+  *gatherings(loadBytes: number): Generator<Gathering> {
+    let [keys, firsts, loads] = [[] as string[], [] as number[], [] as Load[]];
+    const task = (): Gathering => ({ keys, firsts, loads: loads.map((load) => load.inOrder()) });
+    for (const key of [...this.#held.keys()].sort()) {
+      const cursors = this.#held.get(key)!.sort((a, b) => a.partition - b.partition);
+      const written = this.#written.get(key)?.sort((a, b) => a - b);
+      this.#held.delete(key);
+      for (const file of between(cursors, written).flatMap((run) => evenRuns(run, FILE_BYTES))) {
+        const groups = evenRuns(file, loadBytes);
+        if (loads.length !== 1 || keys.length === MAX_FILES || loads[0]!.bytes + bytesOf(file) > loadBytes) {
+          if (keys.length > 0) yield task();
+          [keys, firsts, loads] = [[], [], groups.map(() => new Load())];
+        }
+        for (const [i, group] of groups.entries()) for (const cursor of group) cursor.moveTo(loads[i]!, keys.length);
+        keys.push(key);
+        firsts.push(file[0]!.partition);
+      }
     }
+    if (keys.length > 0) yield task();
   }
-  return tasks.map((task) => ({ ...task, loads: task.loads.map((load) => load.inOrder()) }));
 }
