@@ -14,7 +14,7 @@ import {
   sliceBits,
   widthOf,
 } from './column.js';
-import { scratchArray, scratchBytes } from './scratch.js';
+import { noteGarbage, scratchArray, scratchBytes } from './scratch.js';
 
 export function checkOffset(total: number): void {
   if (total <= MAX_OFFSET) return;
@@ -38,6 +38,7 @@ export function sliceColumn(column: Column, start: number, end: number): Column 
   }
   const [first, last] = [column.offsets[start]!, column.offsets[end]!];
   const offsets = column.offsets.slice(start, end + 1);
+  noteGarbage(offsets.byteLength);
   for (let i = 0; first > 0 && i <= length; i++) offsets[i]! -= first;
   const children = column.children.map((child) => sliceColumn(child, first, last));
   return makeColumn(type, length, { validity, offsets, values: values.subarray(first, last), children });

@@ -141,7 +141,7 @@ export function takeColumn(column: Column, rows: Int32Array): Column {
   else if (layout === 'fixed') values = takeFixed(column.values, widthOf(type), rows);
   else if (layout === 'bytes') values = takeBytes(column, rows, offsets!);
   else if (offsets) {
-    childRows = new Int32Array(offsets[rows.length]!);
+    childRows = scratchArray(Int32Array, offsets[rows.length]!);
     for (let i = 0; i < rows.length; i++) {
       for (let at = offsets[i]!; at < offsets[i + 1]!; at++)
         childRows[at] = column.offsets![rows[i]!]! + at - offsets[i]!;

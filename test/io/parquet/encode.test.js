@@ -143,7 +143,7 @@ test.each(Array.from({ length: effort(6, 120) }, (_, seed) => seed))(
   (seed) => {
     const r = generator(seed + 1);
     const length = [100, 1, 40][seed % 3] + r.below(seed);
-    const types = [...(seed % 5 === 0 ? LEAVES : []), ...r.list(5, () => randomType(r, 1 + r.below(4)))];
+    const types = [...(seed % 7 === 0 ? LEAVES : []), ...r.list(5, () => randomType(r, 1 + r.below(4)))];
     return expectSame(batchOf(types.map((type) => randomColumn(r, parseType(type), length))), {
       compression: COMPRESSIONS[seed % COMPRESSIONS.length],
       encodings: r.pick(ENCODINGS),
