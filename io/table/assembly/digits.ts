@@ -5,14 +5,15 @@ const MINUS: u8 = 45;
 const POINT: u8 = 46;
 const EIGHT_DIGITS: u64 = 100000000;
 
-/** The digits of a number below 10^8, one in each byte and the first lowest. It is halved three times, all parts at once. */
+/** The digits of each number below 10^4. */
+const FOURS = memory.data(40000, 4);
+for (let i: u32 = 0; i < 10000; i++)
+  store<u32>(FOURS + 4 * i, (i / 1000) | (((i / 100) % 10) << 8) | (((i / 10) % 10) << 16) | ((i % 10) << 24));
+
+/** The digits of a number below 10^8, one in each byte and the first lowest. */
 export function eightDigits(value: u32): u64 {
   const high = value / 10000;
-  const fours = <u64>high | ((<u64>(value - high * 10000)) << 32);
-  const hundreds = ((fours * 10486) >> 20) & 0x7f0000007f;
-  const twos = ((fours - 100 * hundreds) << 16) + hundreds;
-  const tens = ((twos * 103) >> 10) & 0x000f000f000f000f;
-  return ((twos - 10 * tens) << 8) + tens;
+  return <u64>load<u32>(FOURS + 4 * high) | ((<u64>load<u32>(FOURS + 4 * (value - high * 10000))) << 32);
 }
 
 /** For a number below 10^8. */

@@ -3,6 +3,8 @@ import { eightDigits, powerOfTen, putPadded, putShort, putSign, putWhole, ZEROS 
 import { putCell, putQuote } from './cells';
 
 const POINT: u8 = 46;
+/** Adding this, 1.5 × 2^52, leaves the nearest whole number in the low bits. */
+const ROUNDER: f64 = 6755399441055744;
 /** As in ../powers.ts. */
 const LEAST_POWER = -292;
 
@@ -102,14 +104,13 @@ export function printFloats(values: usize, count: usize, powers: usize, isJson: 
   for (let i: usize = 0; i < count; i++) {
     const value = load<f64>(values + i * 8);
     const size = abs(value);
-    const millionths = nearest(size * 1e6);
+    const millionths = size * 1e6 + ROUNDER;
     const start = at;
     at = putSign(at, reinterpret<i64>(value) < 0);
     // No two numbers of up to 15 digits have the same double, so digits that give this one are its shortest.
-    if (size < 1e8 && millionths / 1e6 === size) {
-      // Adding 2^52 leaves a whole number in the low bits.
-      const whole = <u32>reinterpret<u64>(floor(size) + 4503599627370496);
-      const fraction = <u32>reinterpret<u64>(millionths + 4503599627370496) - whole * 1000000;
+    if (size < 1e8 && (millionths - ROUNDER) / 1e6 === size) {
+      const whole = <u32>reinterpret<u64>(size - 0.4999995 + ROUNDER);
+      const fraction = <u32>reinterpret<u64>(millionths) - whole * 1000000;
       const places = inline.always(eightDigits(fraction)) >> 8;
       at = inline.always(putShort(at, whole));
       store<u64>(at, (places | ZEROS) - 2);
