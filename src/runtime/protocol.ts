@@ -24,6 +24,8 @@ export const BATCH_MS = { call: 2, pipeline: 30 };
 export interface Request {
   /** On the first task of a message. */
   readonly settings?: Settings;
+  /** Memory that an earlier result came in, for this thread to use again. */
+  readonly tray?: SharedArrayBuffer;
   readonly op: Op;
   readonly inputs: readonly Parcel[];
   /** Whether other workers will need the result's body, so that it must be in shared memory. */

@@ -5,6 +5,7 @@ import { Piscina } from 'piscina';
 import { clearShelter, newShelter } from '../compute/duckdb/native/shelter.js';
 import type { Executor } from './executor.js';
 import type { Reply, Request } from './protocol.js';
+import { spareTray } from './trays.js';
 
 const WITH_VALUE = /^(--import|--require|-r|--loader|--experimental-loader|--conditions|-C)(=|$)/;
 const SWITCH = /^--(enable-source-maps|experimental-(strip|transform)-types|preserve-symlinks|no-warnings|cpu-prof)$/;
@@ -74,7 +75,9 @@ export class ThreadExecutor implements Executor {
   async run(worker: number, request: Request): Promise<Reply> {
     const thread = this.#thread(worker);
     try {
-      return await thread.pool.run(request, request.output && { transferList: [request.output] });
+      const tray = request.op.kind === 'pipeline' ? spareTray() : undefined;
+      const sent = tray ? { ...request, tray } : request;
+      return await thread.pool.run(sent, request.output && { transferList: [request.output] });
     } catch (error) {
       // The task's locks are freed when this rejects, and a thread in execFileSync runs until its program ends.
       await this.#end(worker, thread);

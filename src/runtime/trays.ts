@@ -1,37 +1,32 @@
-// Shared buffers in which a worker hands bytes to the calling thread, and which it fills again once they have been
-// used. With fresh ones, page faults and collections took half the time of writing text.
+// Shared buffers in which workers hand bytes to the calling thread, which sends each back with a later task. With fresh
+// buffers, page faults and collections took half the time of writing text.
 import { reclaim } from '../../io/reclaim.js';
 
-/** It starts with a flag, which is set while the tray is out. */
-const HEAD = 16;
-const MAX_TRAYS = 3;
 const SIZE_STEP = 2 ** 24;
 const IDLE_MS = 1000;
 
-/** The one that was taken longest ago is first. */
-const trays: SharedArrayBuffer[] = [];
+/** Those that only this thread may use. */
+const spares: SharedArrayBuffer[] = [];
 let idle: NodeJS.Timeout | undefined;
 
-const flagOf = (tray: ArrayBufferLike): Int32Array => new Int32Array(tray, 0, 1);
-
-function forget(index: number, count: number): void {
-  for (const { byteLength } of trays.splice(index, count)) setImmediate(reclaim, byteLength);
+function forgetAll(): void {
+  for (const { byteLength } of spares.splice(0)) setImmediate(reclaim, byteLength);
 }
 
-/** `size` bytes with any contents. A tray that is never returned is forgotten in time. */
+/** `size` bytes with any contents. */
 export function takeTray(size: number): Uint8Array {
-  const free = trays.findLastIndex((tray) => Atomics.load(flagOf(tray), 0) === 0);
-  const fits = free >= 0 && trays[free]!.byteLength >= HEAD + size;
-  if (!fits && (free >= 0 || trays.length === MAX_TRAYS)) forget(Math.max(free, 0), 1);
+  const spare = spares.at(-1) && spares.at(-1)!.byteLength >= size ? spares.pop() : undefined;
+  forgetAll();
   // Pages that are never written cost nothing.
-  const tray = fits ? trays.splice(free, 1)[0]! : new SharedArrayBuffer(Math.ceil(size / SIZE_STEP + 1) * SIZE_STEP);
-  trays.push(tray);
-  Atomics.store(flagOf(tray), 0, 1);
-  idle = idle?.refresh() ?? setTimeout(() => forget(0, MAX_TRAYS), IDLE_MS).unref();
-  return new Uint8Array(tray, HEAD, size);
+  return new Uint8Array(spare ?? new SharedArrayBuffer(Math.ceil(size / SIZE_STEP + 1) * SIZE_STEP), 0, size);
 }
 
-/** For any part of what `takeTray` gave, on any thread, once. A copy of it is left alone. */
-export function returnTray({ buffer }: Uint8Array): void {
-  if (buffer instanceof SharedArrayBuffer) Atomics.store(flagOf(buffer), 0, 0);
+/** For a tray whose bytes have been used. A copy that was read from a file is left alone. */
+export function returnTray(tray: ArrayBufferLike | undefined): void {
+  if (!(tray instanceof SharedArrayBuffer)) return;
+  spares.push(tray);
+  idle = idle?.refresh() ?? setTimeout(forgetAll, IDLE_MS).unref();
 }
+
+/** Gives one up, for another thread. */
+export const spareTray = (): SharedArrayBuffer | undefined => spares.pop();

@@ -12,6 +12,7 @@ import { scratchBytes, withScratch } from '../../io/table/scratch.js';
 import { nextCut } from '../../io/text/split.js';
 import { NONE, type Parcel } from '../graph/task.js';
 import { BATCH_MS, packError, type Reply, type Request, type Settings } from '../runtime/protocol.js';
+import { returnTray } from '../runtime/trays.js';
 import { runCalls } from './calls.js';
 import type { TaskContext } from './context.js';
 import { gatherFiles } from './gather.js';
@@ -109,6 +110,7 @@ function* followersOf({ op, inputs, share, bodyTo, more = [], variants = [] }: R
 let shuffleFreed = 0;
 
 async function runTasks(request: Request): Promise<unknown> {
+  returnTray(request.tray);
   allowGarbage(request.settings!.slack);
   if (request.settings!.shuffleFreed > shuffleFreed) reclaim(request.settings!.shuffleFreed - shuffleFreed);
   ({ shuffleFreed } = request.settings!);

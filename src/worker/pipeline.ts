@@ -28,7 +28,7 @@ async function read(source: Source, steps: readonly Step[], context: TaskContext
   if (meter) meter.source = source;
   if (meter && 'batches' in found.input) meter.of(source).rows += found.input.length;
   // The others are read into scratch memory.
-  if (!['csv', 'shuffle'].includes(source.kind)) context.used(bytesIn(found.input));
+  if (!['csv', 'shuffle', 'inputs'].includes(source.kind)) context.used(bytesIn(found.input));
   return found;
 }
 

@@ -3,11 +3,12 @@
 import { decodeCsv } from '../../io/csv/decode.js';
 import type { Warn } from '../../io/errors.js';
 import { type ByteSource, memorySource } from '../../io/store/store.js';
-import type { Batch } from '../../io/table/column.js';
+import { type Batch, batchBytes } from '../../io/table/column.js';
+import { scratchBytes } from '../../io/table/scratch.js';
 import type { Schema } from '../../io/table/types.js';
 import type { Cut, Start } from '../../io/text/split.js';
 import { withText } from '../../io/text/stream.js';
-import { bodyOf } from '../runtime/body.js';
+import { bodyOf, readInto } from '../runtime/body.js';
 import { readValue } from './calls.js';
 import { batchOf, type TaskContext } from './context.js';
 import type { Read } from './input.js';
@@ -135,8 +136,11 @@ export async function readSource(source: Source, limit: number, context: TaskCon
         source.schema,
         limit,
         async ([i, input]) => {
-          const batch = await batchOf(input, source.schema);
-          return { batch: source.cuts ? cutRows(batch, source.cuts[i]!) : batch, bytesRead: 0 };
+          const lent = readInto(input, scratchBytes);
+          const whole = await batchOf(lent ? { body: lent } : input, source.schema);
+          const batch = source.cuts ? cutRows(whole, source.cuts[i]!) : whole;
+          if (!lent) context.used(batchBytes(batch));
+          return { batch, bytesRead: 0 };
         },
       );
   }

@@ -51,7 +51,7 @@ export function textPages(
   if (!context.isRemote && body.length >= SMALL_BYTES)
     return { body, value: { ...value, inTray: true }, recycled: true };
   const copy = concatBytes([body], context.allocate);
-  returnTray(tray);
+  returnTray(tray.buffer);
   return { body: copy, value };
 }
 
@@ -64,5 +64,5 @@ export function* piecesIn(body: Uint8Array, value: unknown, format: TextFormat):
     at += size;
   }
   if (rest) yield* textPieces(unpackBatch(body.subarray(rest.at), rest.schema), format, false);
-  if (inTray) returnTray(body);
+  if (inTray) returnTray(body.buffer);
 }
