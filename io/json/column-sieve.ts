@@ -1,7 +1,7 @@
 // The quick way from JSON to columns. It takes only records that record-decoder.ts would take in silence.
 import { type Column, layoutOf, makeColumn, NO_BYTES, nullColumn, viewOf, widthOf } from '../table/column.js';
 import { scratchBytes } from '../table/scratch.js';
-import { type DataType, isInteger, isUnsigned, type Schema, TICKS_PER_SECOND } from '../table/types.js';
+import { childTypes, type DataType, isInteger, isUnsigned, type Schema, TICKS_PER_SECOND } from '../table/types.js';
 import { AMOUNT_PLACES } from '../text/digits.js';
 import { type Kernel, Kind, Option } from './kernel.js';
 import { Sieve } from './sieve.js';
@@ -31,6 +31,8 @@ function kindFor(type: DataType): number {
     case 'list':
     case 'struct':
       return Kind[type.kind];
+    case 'map':
+      return type.key.kind === 'string' ? Kind.map : Kind.other;
     case 'string':
       return Kind.text;
     case 'float32':
@@ -63,8 +65,8 @@ export class ColumnSieve extends Sieve {
   #build(type: DataType, whole: DataType): Node {
     const { wasm } = this.kernel;
     const address = wasm.newNode(kindFor(type));
-    if (type.kind === 'list' && whole.kind === 'list') {
-      const item = this.#build(type.item, whole.item);
+    if (layoutOf(type) === 'list') {
+      const item = this.#build(childTypes(type)[0]!, childTypes(whole)[0]!);
       wasm.setItem(address, item.address);
       return { address, type, item };
     }
@@ -124,7 +126,7 @@ export class ColumnSieve extends Sieve {
       validity,
       offsets: viewOf(this.#copy(slots, 4 * (length + 1)), Int32Array),
       values: item ? NO_BYTES : this.#copy(wasm.textOf(address), used),
-      children: type.kind === 'list' ? [this.#column(item!, type.item, used)] : [],
+      children: item ? [this.#column(item, childTypes(type)[0]!, used)] : [],
     });
   }
 

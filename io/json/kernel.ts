@@ -16,6 +16,7 @@ export const Kind = {
   struct: 8,
   other: 9,
   surveyed: 10,
+  map: 11,
 } as const;
 
 export const Option = { given: 4, watch: 32, unsigned: 128, zoned: 256 } as const;

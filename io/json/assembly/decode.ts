@@ -2,6 +2,7 @@
 import { byteAt } from '../../csv/assembly/dialect';
 import {
   afterKey,
+  areSame,
   BOOL,
   DECIMAL,
   exists,
@@ -10,6 +11,7 @@ import {
   INTEGER,
   isAt,
   LIST,
+  MAP,
   MOMENT,
   Node,
   SKIPPED,
@@ -18,7 +20,8 @@ import {
 } from './nodes';
 import { putDecimal, putFloat, putInteger, putMoment } from './scalars';
 import { erase, makeRoomForText, widen } from './slots';
-import { copyUnescaped } from './text';
+import { copySource, isNumberKey, MAX_KEYS, written } from './source';
+import { copyString } from './text';
 import {
   CLOSE_LIST,
   CLOSE_OBJECT,
@@ -28,6 +31,7 @@ import {
   OPEN_LIST,
   OPEN_OBJECT,
   pastBool,
+  pastColon,
   pastSpace,
   pastString,
   pastValue,
@@ -48,19 +52,22 @@ function putEscaped(node: Node, start: usize, special: usize, out: usize): usize
   if (!end) return 0;
   if (node.used + (end - start) > node.textCapacity) makeRoomForText(node, end - start);
   const to = node.text + node.used;
-  const written = copyUnescaped(start, to);
-  if (!written) return 0;
-  node.used += written - to;
-  store<u32>(out, written - to);
+  const stop = copyString(start, to, false);
+  if (!stop) return 0;
+  node.used += stop - to;
+  store<u32>(out, stop - to);
   return end;
 }
 
 /** A value of another kind keeps its JSON text. */
 function putSource(node: Node, at: usize, out: usize): usize {
-  const isNested = (byteAt(at) | 32) === OPEN_OBJECT;
   const end = pastValue(at, 0);
-  if (!end || (isNested && end > at + 2)) return 0;
-  putBytes(node, at, end - at, out);
+  if (!end) return 0;
+  if (node.used + (end - at) > node.textCapacity) makeRoomForText(node, end - at);
+  const to = node.text + node.used;
+  if (!copySource(at, to)) return 0;
+  node.used += written - to;
+  store<u32>(out, written - to);
   return end;
 }
 
@@ -88,6 +95,42 @@ function putList(node: Node, start: usize, out: usize): usize {
     at = inline.always(pastSpace(at + 1));
   }
   return byteAt(at) === CLOSE_LIST ? at + 1 : 0;
+}
+
+/** Whether the key in `slot` stays where it is in a JavaScript object, after the `before` others of its map. */
+function keepsItsPlace(keys: Node, slot: usize, before: usize): bool {
+  const size = <usize>load<u32>(keys.values + slot * 4);
+  const key = keys.text + keys.used - size;
+  if (before === MAX_KEYS || isNumberKey(key, size)) return false;
+  for (let back: usize = 1, other = key; back <= before; back++) {
+    const otherSize = <usize>load<u32>(keys.values + (slot - back) * 4);
+    other -= otherSize;
+    if (otherSize === size && areSame(key, other, size)) return false;
+  }
+  return true;
+}
+
+function putMap(node: Node, start: usize, out: usize): usize {
+  if (byteAt(start) !== OPEN_OBJECT) return 0;
+  const entries = node.item;
+  const values = entries.firstField;
+  const keys = values.sibling;
+  let at = pastSpace(start + 1);
+  if (byteAt(at) === CLOSE_OBJECT) return at + 1;
+  for (let count: usize = 0; byteAt(at) === QUOTE; count++) {
+    const slot = node.used++;
+    if (slot === entries.capacity) widen(entries);
+    store<u32>(out, count + 1);
+    store<u8>(entries.presence + slot, 1);
+    at = putValue(keys, at, slot);
+    at = at && keepsItsPlace(keys, slot, count) ? pastColon(at) : 0;
+    if (at) at = putValue(values, pastSpace(at), slot);
+    if (!at) break;
+    at = pastSpace(at);
+    if (byteAt(at) !== COMMA) return byteAt(at) === CLOSE_OBJECT ? at + 1 : 0;
+    at = pastSpace(at + 1);
+  }
+  return 0;
 }
 
 function putStruct(node: Node, start: usize, slot: usize): usize {
@@ -132,6 +175,7 @@ export function putValue(node: Node, at: usize, slot: usize): usize {
   if (kind === STRUCT) return putStruct(node, at, slot);
   if (kind === LIST) return putList(node, at, out);
   if (kind === DECIMAL) return putDecimal(node, at, out);
+  if (kind === MAP) return putMap(node, at, out);
   if (kind !== BOOL) return 0;
   store<u8>(out, <u8>(byteAt(at) === 0x74));
   return pastBool(at);

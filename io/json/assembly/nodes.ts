@@ -1,7 +1,7 @@
 // A tree with a node for each place that a value may have in a record, and the way from a key to its node.
 import { byteAt } from '../../csv/assembly/dialect';
 import { outOfMemory } from './host';
-import { copyUnescaped } from './text';
+import { copyString } from './text';
 import { COLON, nextSpecial, pastColon, pastString, QUOTE } from './tokens';
 
 /** Kinds of node. They match `Kind` in ../kernel.ts. */
@@ -17,6 +17,8 @@ export const STRUCT = 8;
 /** A type of which only nulls are taken. */
 export const OTHER = 9;
 export const SURVEYED = 10;
+/** Its keys are text. It is laid out as a list of structs. */
+export const MAP = 11;
 
 @unmanaged
 export class Node {
@@ -123,7 +125,7 @@ function bucketOf(parent: Node, key: usize, size: usize): usize {
   return buckets + <usize>((hash * 0xd6e8feb86659fd93) >> 50) * 4;
 }
 
-function areSame(a: usize, b: usize, size: usize): bool {
+export function areSame(a: usize, b: usize, size: usize): bool {
   let done: usize = 0;
   let same: usize = 0;
   do {
@@ -162,7 +164,7 @@ export function openString(start: usize): usize {
     spareSize = 2 * (after - start);
     spare = reserve(spareSize);
   }
-  const end = copyUnescaped(start, spare);
+  const end = copyString(start, spare, false);
   if (!end) return 0;
   store<u8>(end, QUOTE);
   stringStart = spare;

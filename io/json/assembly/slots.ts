@@ -1,6 +1,6 @@
 // A node's column while it is being filled. Each row has a slot in `values` and a byte in `presence`, all zero until a
 // value is put there, so a missing key costs nothing. The slot of a text or a list holds its size.
-import { enlarged, exists, LIST, Node, SKIPPED, TEXT } from './nodes';
+import { enlarged, exists, Node, SKIPPED, TEXT } from './nodes';
 
 /** `options` are those of the number parsers, and the flags in scalars.ts, which also says what the last two mean. */
 export function setType(node: Node, width: usize, options: i32, precision: i32, scale: i32): void {
@@ -31,7 +31,7 @@ export function erase(node: Node, slot: usize): void {
   store<u8>(node.presence + slot, 0);
   const at = node.values + slot * node.width;
   if (node.kind === TEXT) node.used -= load<u32>(at);
-  if (node.kind === LIST) for (let left = load<u32>(at); left; left--) erase(node.item, --node.used);
+  if (exists(node.item)) for (let left = load<u32>(at); left; left--) erase(node.item, --node.used);
   for (let field = node.firstField; exists(field); field = field.sibling) erase(field, slot);
   memory.fill(at, 0, node.width);
 }
@@ -62,7 +62,7 @@ export function clear(node: Node, count: usize): void {
   if (node.kind === SKIPPED || !count) return;
   memory.fill(node.presence, 0, count + 1);
   memory.fill(node.values, 0, (count + 1) * node.width);
-  if (node.kind === LIST) clear(node.item, node.used);
+  if (exists(node.item)) clear(node.item, node.used);
   for (let field = node.firstField; exists(field); field = field.sibling) clear(field, count);
   node.used = 0;
 }

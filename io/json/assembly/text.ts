@@ -1,6 +1,6 @@
 // The text that a JSON string stands for.
 import { byteAt } from '../../csv/assembly/dialect';
-import { escaped, hexAt, QUOTE, specialsIn } from './tokens';
+import { BACKSLASH, escaped, hexAt, QUOTE, specialsIn } from './tokens';
 
 function putCode(code: u32, out: usize): usize {
   if (code < 0x80) {
@@ -13,8 +13,11 @@ function putCode(code: u32, out: usize): usize {
   return out + size;
 }
 
-/** From inside a valid string to `to`, which may be overrun by 16 bytes. Returns its end, or 0 for half a surrogate pair. */
-export function copyUnescaped(start: usize, to: usize): usize {
+/**
+ * From inside a valid string to `to`, which may be overrun by 16 bytes. Returns its end, or 0 for half a surrogate pair.
+ * With `asJson` it keeps the short escapes that JSON needs, and gives up at a long one.
+ */
+export function copyString(start: usize, to: usize, asJson: bool): usize {
   let at = start;
   let out = to;
   while (true) {
@@ -26,12 +29,15 @@ export function copyUnescaped(start: usize, to: usize): usize {
     if (plain === 16) continue;
     if (byteAt(at) === QUOTE) break;
     if (byteAt(at + 1) !== 0x75) {
-      store<u8>(out++, inline.always(escaped(byteAt(at + 1))));
+      const letter = byteAt(at + 1);
+      out += <usize>(asJson && letter !== 0x2f);
+      store<u8>(out++, asJson ? letter : inline.always(escaped(letter)));
       at += 2;
       continue;
     }
     let code = hexAt(at + 2);
     at += 6;
+    if (asJson && (code < 32 || code === QUOTE || code === BACKSLASH)) return 0;
     if (code >> 11 === 0x1b) {
       const second = load<u16>(at) === 0x755c ? hexAt(at + 2) : 0;
       if (code >= 0xdc00 || second >> 10 !== 0x37) return 0;

@@ -29,6 +29,8 @@ const GIVEN = ['int8', 'uint8', 'int32', 'uint32', 'uint64', 'float32', 'decimal
 function typeOf(random, names, depth) {
   if (depth > 0 && (depth > 3 || random.chance(0.7))) return parseType(random.pick(names));
   if (depth > 0 && random.chance(0.5)) return { kind: 'list', item: typeOf(random, names, depth + 1) };
+  if (depth > 0 && names.includes('binary') && random.chance(0.4))
+    return { kind: 'map', key: parseType('string'), value: typeOf(random, names, depth + 1) };
   const keys = KEYS.filter((key) => key === 'a' || random.chance(0.35));
   return { kind: 'struct', fields: keys.map((name) => ({ name, type: typeOf(random, names, depth + 1) })) };
 }
@@ -41,7 +43,8 @@ function writer(random, oddness, spaces) {
   const two = (beyond, least = 0) => String(least + random.below(beyond)).padStart(2, '0');
   const pad = (text) => random.pick(spaces) + text + random.pick(spaces);
   const escaped = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  const string = (text) => (random.chance(0.1) ? `"${text.split('').map(escaped).join('')}"` : JSON.stringify(text));
+  const string = (text) =>
+    random.chance(0.1) ? `"${text.split('').map(escaped).join('')}"` : JSON.stringify(text).replace('/', '\\/');
   const day = () => `${1900 + random.below(300)}-${two(12, 1)}-${two(28, 1)}`;
   const moment = () => `${day()}${random.pick('T ')}${two(24)}:${two(60)}${random.pick(['', ':07', ':59', ':00.25'])}`;
   const scalars = {
@@ -65,8 +68,12 @@ function writer(random, oddness, spaces) {
     if (!isRecord && random.chance(oddness)) return random.pick(ODD);
     if (!isRecord && random.chance(0.1)) return 'null';
     if (type.kind === 'list') return `[${pad(times(4, () => pad(value(type.item))).join())}]`;
+    if (type.kind === 'string' && random.chance(Math.min(0.15, 10 * oddness)))
+      return value(typeOf(random, INFERRED, 0));
+    if (type.kind === 'map')
+      return value({ kind: 'struct', fields: times(4, () => ({ name: random.pick(KEYS), type: type.value })) });
     if (type.kind !== 'struct') return scalars[type.kind]?.(type) ?? String(random.below(128));
-    const fields = random.chance(0.5) ? type.fields : times(type.fields.length + 1, () => random.pick(type.fields));
+    const fields = random.chance(0.5) ? type.fields : times(type.fields.length, () => random.pick(type.fields));
     return `{${pad(fields.map((field) => `${pad(string(field.name))}:${pad(value(field.type))}`).join())}}`;
   };
   return (type) => pad(value(type, true));
@@ -104,7 +111,7 @@ function valueAt(column, row) {
   if (type.kind === 'bool') return ((values[row >> 3] >> (row & 7)) & 1) === 1;
   if (!offsets) return storedReader(column)(row);
   const [start, end] = offsets.subarray(row);
-  if (type.kind !== 'list') return Buffer.from(values.subarray(start, end)).toString();
+  if (children.length === 0) return Buffer.from(values.subarray(start, end)).toString();
   return Array.from({ length: end - start }, (_, i) => valueAt(children[0], start + i));
 }
 
