@@ -37,6 +37,18 @@ export interface BlockHeader {
   /** The name of its typed array. */
   readonly kind: string;
   readonly shape: readonly number[];
+  /** For a block that outlives the computation, and so may come again. */
+  readonly id?: string;
+}
+
+const MAX_MET = 2 ** 14;
+const met = new Set<string>();
+
+/** Whether this thread has counted the block's memory as its garbage before. */
+export function isCounted({ id }: BlockHeader): boolean {
+  if (id === undefined) return false;
+  if (met.size > MAX_MET) met.clear();
+  return met.size === met.add(id).size;
 }
 
 /** As a task's result its body is its values and nothing else, so that other threads read them in place. */

@@ -4,7 +4,7 @@ import type { Allocate, Batch } from '../../io/table/column.js';
 import { conform } from '../../io/table/convert.js';
 import type { Parcel } from '../graph/task.js';
 import { filled } from '../runtime/nesting.js';
-import { releaseBlocks } from './blocks.js';
+import { isCounted, releaseBlocks } from './blocks.js';
 import { takeBytesRead } from './bytes-read.js';
 import { batchOf, type TaskContext } from './context.js';
 import { Flow, itemsOf } from './item-flow.js';
@@ -49,6 +49,11 @@ export function resultOf(value: unknown, step: CallStep, allocate: Allocate, sen
   return send ? box(value, allocate, step.label) : kept(value);
 }
 
+function garbageIn({ value, size = 0 }: Parcel): number {
+  const contents = value as Box | undefined;
+  return size > 0 && contents && 'shape' in contents && isCounted(contents) ? 0 : size;
+}
+
 export async function runCalls({ steps }: CallOp, { inputs, allocate, used }: TaskContext): Promise<Parcel> {
   const values: unknown[] = [];
   try {
@@ -63,7 +68,7 @@ export async function runCalls({ steps }: CallOp, { inputs, allocate, used }: Ta
     await flushConsole();
   }
   const parcel = resultOf(values.at(-1), steps.at(-1)!, allocate, true);
-  used(inputs.reduce((sum, { size = 0 }) => sum + size, (parcel.size ?? 0) + releaseBlocks()));
+  used(inputs.reduce((sum, input) => sum + garbageIn(input), (parcel.size ?? 0) + releaseBlocks()));
   const bytesRead = takeBytesRead();
   return bytesRead > 0 ? { ...parcel, bytesRead } : parcel;
 }

@@ -1,4 +1,5 @@
 // A block that is not made until its values are needed. A chain of them runs a stretch at a time, within the cache.
+import { randomUUID } from 'node:crypto';
 import { type Allocate, bytesOf } from '../../../io/table/column.js';
 import { concatBytes } from '../../../io/table/rearrange.js';
 import { type BlockHeader, PackableBlock, passingBytes } from '../blocks.js';
@@ -19,6 +20,8 @@ export type Recipe =
   | { readonly kind: 'transposed'; readonly block: Block; readonly axes: Shape };
 
 export class Formula extends PackableBlock implements Block {
+  #id: string | undefined;
+
   constructor(
     readonly dtype: Dtype,
     readonly shape: Shape,
@@ -43,8 +46,10 @@ export class Formula extends PackableBlock implements Block {
     if (recipe.kind !== 'stored')
       return { header, body: bytesOf(this.writeTo(newData(dtype, sizeOf(shape), allocate))) };
     const bytes = bytesOf(recipe.data);
-    // Nothing ever changes a block.
-    return { header, body: bytes.buffer instanceof SharedArrayBuffer ? bytes : concatBytes([bytes], allocate) };
+    if (!(bytes.buffer instanceof SharedArrayBuffer)) return { header, body: concatBytes([bytes], allocate) };
+    // It needs no copy, as nothing ever changes a block.
+    this.#id ??= randomUUID();
+    return { header: { ...header, id: this.#id }, body: bytes };
   }
 
   writeTo(data: Data): Data {

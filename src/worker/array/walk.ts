@@ -1,4 +1,5 @@
 // Going through a block in row-major order, while following a place in something that is laid out otherwise.
+import { passingBytes, viewOf } from '../blocks.js';
 import type { Data, Shape } from './block.js';
 
 /** The place of a position is `first` plus its product with `strides`. */
@@ -64,7 +65,7 @@ export const bitsOf = (data: Data): Data =>
   new BY_WIDTH[data.BYTES_PER_ELEMENT as 1](data.buffer as ArrayBuffer, data.byteOffset, data.length);
 
 /** Rows of a transposed block that are read together, so that each line of the cache is fetched once. */
-const BAND = { rows: 16, widest: 2 ** 14, leastStep: 32 };
+const BAND = { values: 2 ** 16, widest: 2 ** 14, leastStep: 32 };
 
 function fillBand(
   band: Data,
@@ -75,30 +76,43 @@ function fillBand(
   width: number,
   rows: number,
 ): void {
-  for (let column = 0; column < width; column++) {
-    const start = first + column * step;
-    let row = 0;
-    for (let to = column; row + 4 <= rows; row += 4, to += 4 * pitch) {
-      const a = from[start + row]!;
-      const b = from[start + row + 1]!;
-      const c = from[start + row + 2]!;
-      const d = from[start + row + 3]!;
+  let column = 0;
+  // Eight columns at a time fill a whole line of the band, and their reads wait for memory together.
+  for (; column + 8 <= width; column += 8) {
+    const start = (first + column * step) | 0;
+    for (let row = 0, to = column; row < rows; row++, to = (to + pitch) | 0) {
+      const at = (start + row) | 0;
+      const a = from[at]!;
+      const b = from[(at + step) | 0]!;
+      const c = from[(at + Math.imul(2, step)) | 0]!;
+      const d = from[(at + Math.imul(3, step)) | 0]!;
+      const e = from[(at + Math.imul(4, step)) | 0]!;
+      const f = from[(at + Math.imul(5, step)) | 0]!;
+      const g = from[(at + Math.imul(6, step)) | 0]!;
+      const h = from[(at + Math.imul(7, step)) | 0]!;
       band[to] = a;
-      band[to + pitch] = b;
-      band[to + 2 * pitch] = c;
-      band[to + 3 * pitch] = d;
+      band[to + 1] = b;
+      band[to + 2] = c;
+      band[to + 3] = d;
+      band[to + 4] = e;
+      band[to + 5] = f;
+      band[to + 6] = g;
+      band[to + 7] = h;
     }
-    for (; row < rows; row++) band[row * pitch + column] = from[start + row]!;
   }
+  for (; column < width; column++)
+    for (let row = 0; row < rows; row++) band[row * pitch + column] = from[first + column * step + row]!;
 }
 
 /** Gives a function that copies the walk's next `count` values of `from`. Both arrays are `bitsOf` one width. */
 export function copier(from: Data, walk: Walk): (to: Data, at: number, count: number) => void {
   const { step, width } = walk;
-  const isAcross = walk.rowStep === 1 && step >= BAND.leastStep && width > 64 && width <= BAND.widest;
+  const isAcross =
+    walk.rowStep === 1 && step >= BAND.leastStep && width > 64 && width <= BAND.widest && from.length < 2 ** 31;
+  const height = Math.min(step, Math.ceil(BAND.values / width));
   // Rows that lay a power of two apart would compete for the same places in the cache.
   const pitch = width | 8;
-  const band = isAcross ? new (from.constructor as Float64ArrayConstructor)(BAND.rows * pitch) : undefined;
+  const band = isAcross && viewOf(passingBytes(height * pitch * from.BYTES_PER_ELEMENT), from.constructor.name);
   let [first, rows] = [0, 0];
   return (to, at, count) => {
     for (let done = 0, length = 0; done < count; done += length) {
@@ -109,7 +123,7 @@ export function copier(from: Data, walk: Walk): (to: Data, at: number, count: nu
       }
       const start = walk.place - walk.column * step;
       if (start < first || start >= first + rows) {
-        [first, rows] = [start, Math.min(BAND.rows, from.length - start - (width - 1) * step)];
+        [first, rows] = [start, Math.min(height, from.length - start - (width - 1) * step)];
         fillBand(band, pitch, from, first, step, width, rows);
       }
       copyRun(to, at + done, band, (start - first) * pitch + walk.column, 1, length);
@@ -120,5 +134,5 @@ export function copier(from: Data, walk: Walk): (to: Data, at: number, count: nu
 function copyRun(to: Data, at: number, from: Data, place: number, step: number, count: number): void {
   if (count > 64 && step === 1) to.set(from.subarray(place, place + count), at);
   else if (count > 64 && step === 0) to.fill(from[place]!, at, at + count);
-  else for (let i = 0; i < count; i++) to[at + i] = from[place + i * step]!;
+  else for (let i = at, source = place; i < at + count; i++, source += step) to[i] = from[source]!;
 }

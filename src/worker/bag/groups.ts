@@ -3,6 +3,7 @@ import { identityOf } from '../identity.js';
 import { batchesOf, type Items, type Part } from '../item-flow.js';
 import type { AnyFunction } from '../ops.js';
 import { resultsOf, type Users } from './steps.js';
+import { MAX_LENGTH, Words } from './words.js';
 
 /** Two lists go between threads much faster than a pair for each key. */
 interface Totals<T = unknown> {
@@ -16,12 +17,18 @@ const SMALL = 2 ** 16;
 /** Numbers keys in the order in which they first come. */
 class Groups {
   readonly keys: unknown[] = [];
+  readonly #words = new Words();
   readonly #primitives = new Map<unknown, number>();
   readonly #contents = new Map<unknown, number>();
   /** One more than the number. */
   #small: Int32Array | undefined;
 
   numberOf(key: unknown): number {
+    if (typeof key === 'string' && key.length <= MAX_LENGTH) {
+      const group = this.#words.numberOf(key, this.keys.length);
+      if (group === this.keys.length) this.keys.push(key);
+      if (group >= 0) return group;
+    }
     if (typeof key === 'number' && (key & (SMALL - 1)) === key) {
       this.#small ??= new Int32Array(SMALL);
       this.#small[key & (SMALL - 1)] ||= this.keys.push(key);
@@ -107,7 +114,8 @@ class Folder {
   }
 
   #addFrom(first: number, values: Items, keys?: Items): number {
-    const [totals, fn] = [this.#totals, this.#fn];
+    const totals = this.#totals;
+    const fn = this.#fn;
     for (let i = first; i < values.length; i++) {
       const group = this.#groups.numberOf(keys ? keys[i] : 0);
       if (group === totals.length) {
