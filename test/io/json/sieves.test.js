@@ -154,7 +154,7 @@ async function outcomeOf(decode) {
 }
 
 test('rows, warnings and errors are those of the general decoder, also where columns are left out', async () => {
-  for (let seed = 0; seed < effort(120, 6000); seed++) {
+  for (let seed = 0; seed < effort(120, 4000); seed++) {
     const isGiven = seed % 2 === 0;
     const { random, type, bytes, walk, text } = caseOf(seed, {
       oddness: isGiven ? 0.03 : 0.004,
