@@ -1,6 +1,7 @@
 // Rows that were too few for files of their own, staged until they can join those of other partitions. A partition's
 // file has its rows in the order of their keys, in packed chunks of a few keys each, and then its index as JSON.
 import { closeSync, openSync } from 'node:fs';
+import { reclaimObjects } from '../reclaim.js';
 import { readAt } from '../store/buckets.js';
 import { isS3 } from '../store/paths.js';
 import { readObjectRange } from '../store/s3.js';
@@ -11,6 +12,9 @@ import { sliceBatch } from '../table/rearrange.js';
 import { scratchBytes, scratchScope } from '../table/scratch.js';
 import type { Schema } from '../table/types.js';
 import type { StagedFile } from './journal.js';
+
+/** The objects that a column of a chunk leaves. */
+const COLUMN_GARBAGE = 2 ** 11;
 
 export type Place = Pick<StagedFile, 'folder' | 'emptyKeys'>;
 
@@ -74,6 +78,7 @@ export async function writeHeld(
       chunkRows.push(end);
       chunkStarts.push(size);
       bytes = 0;
+      reclaimObjects(batch.columns.length * COLUMN_GARBAGE);
     }
     size = write(Buffer.from(JSON.stringify(index)), size);
   });
@@ -104,5 +109,6 @@ export async function readChunks(path: string, starts: readonly number[], schema
   const first = starts[0]!;
   const bytes = scratchBytes(starts.at(-1)! - first);
   await readInto(path, bytes, first);
+  reclaimObjects(starts.length * schema.length * COLUMN_GARBAGE);
   return starts.slice(1).map((end, i) => unpackBatch(bytes.subarray(starts[i]! - first, end - first), schema));
 }

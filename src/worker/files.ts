@@ -26,7 +26,6 @@ export interface WrittenFiles {
   readonly formula?: Formula;
 }
 
-const MIN_CHUNK_BYTES = 2 ** 12;
 /** The objects that a column of a file leaves, however few its rows. */
 const COLUMN_GARBAGE = 2 ** 14;
 
@@ -158,7 +157,7 @@ export async function writeFiles(given: Batch, sink: FilesSink, context: TaskCon
     sink.name,
     small.length === groups.length ? batch : arranged(batch, small)[0],
     { keys: small.map(({ key }) => key), rows: small.map(({ start, end }) => end - start), bytes },
-    Math.max(MIN_CHUNK_BYTES, bytes.reduce((sum, size) => sum + size) / hold!.chunks),
+    hold!.chunkBytes,
   );
   return { files, held: { file: { id, folder: '', ...facts }, index } };
 }

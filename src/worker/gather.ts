@@ -34,6 +34,8 @@ async function load(op: GatherOp, spans: readonly Span[], schema: Schema): Promi
     for (const [i, file] of files.entries()) for (const end = row + rows[i]!; row < end; ) order[next[file]!++] = row++;
     for (const { length } of chunks[at]!) first += length;
   }
+  // The function below would keep them.
+  chunks.length = 0;
   return (file) => takeBatch(all, order.subarray(starts[file], starts[file + 1]));
 }
 

@@ -19,8 +19,8 @@ export interface Hold {
   readonly below: number;
   /** Only the partition's first key and its last, since no other partition has the rest. */
   readonly onlyEnds: boolean;
-  /** About how many chunks they are stored in. */
-  readonly chunks: number;
+  /** They are stored in chunks of about this size. */
+  readonly chunkBytes: number;
 }
 
 export interface FilesSink extends Staging {

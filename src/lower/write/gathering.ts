@@ -6,6 +6,8 @@ import type { GatherOp, Span } from '../../worker/write-ops.js';
 const FILE_BYTES = 2 ** 28;
 /** For one task, so that many tiny files are still shared among the workers. */
 const MAX_FILES = 256;
+/** How full a load of several files may be. It reads their neighbours' rows too, and holds all of it twice. */
+const SHARED = 0.5;
 
 export interface Gathering extends Pick<GatherOp, 'keys' | 'loads'> {
   /** The partition that each file's first row is from. */
@@ -126,7 +128,7 @@ export class Holdings {
       this.#held.delete(key);
       for (const file of between(cursors, written).flatMap((run) => evenRuns(run, FILE_BYTES))) {
         const groups = evenRuns(file, loadBytes);
-        if (loads.length !== 1 || keys.length === MAX_FILES || loads[0]!.bytes + bytesOf(file) > loadBytes) {
+        if (loads.length !== 1 || keys.length === MAX_FILES || loads[0]!.bytes + bytesOf(file) > loadBytes * SHARED) {
           if (keys.length > 0) yield task();
           [keys, firsts, loads] = [[], [], groups.map(() => new Load())];
         }

@@ -11,6 +11,8 @@ import type { Write } from './job.js';
 /** Rows are joined within runs of so many partitions, which bounds what must be known and read for one file. */
 export const MAX_JOINED = 1024;
 
+const MIN_CHUNK_BYTES = 2 ** 12;
+
 /** Steps that may leave a partition with few of its rows. */
 const THINNING: readonly Plan['kind'][] = ['filter', 'sample', 'merge', 'distinct', 'map', 'userSql'];
 
@@ -46,9 +48,9 @@ export function holdFor(write: Write, partitions: number, blockSize: number): Ho
   const { plan, format, partitionBy, checkpoint, keepPartitions } = write;
   if (format.kind !== 'parquet' || checkpoint !== undefined || keepPartitions || partitions < 2) return undefined;
   if (partitionBy.length === 0)
-    return mayBeSmall(plan) ? { below: blockSize / 4, onlyEnds: false, chunks: 1 } : undefined;
+    return mayBeSmall(plan) ? { below: blockSize / 4, onlyEnds: false, chunkBytes: blockSize } : undefined;
   if (includesIndex(plan, partitionBy)) return undefined;
-  // A task reads whole chunks, and wants about one partition's share of each file.
-  const chunks = Math.min(2 * partitions, MAX_JOINED);
-  return { below: blockSize / 2, onlyEnds: isSortedBy(plan, partitionBy), chunks };
+  // A task wants half a block in all from the partitions, and reads whole chunks of each.
+  const chunkBytes = Math.max(MIN_CHUNK_BYTES, blockSize / 3 / Math.min(partitions, MAX_JOINED));
+  return { below: blockSize / 2, onlyEnds: isSortedBy(plan, partitionBy), chunkBytes };
 }

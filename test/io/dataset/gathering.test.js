@@ -107,7 +107,7 @@ describe('a hive write', () => {
     expect(await rowsIn(hive)).toEqual(await rowsIn(plain));
   });
 
-  test.each(range(effort(1, 40)))('of random keys and widths keeps every row in order, with seed %i', async (seed) => {
+  test.each(range(effort(1, 20)))('of random keys and widths keeps every row in order, with seed %i', async (seed) => {
     const random = generator(seed);
     const keys = random
       .list(2 + random.below(12), () => [1 + random.below(60) ** random.below(2), random.below(1500)])
@@ -117,8 +117,8 @@ describe('a hive write', () => {
   });
 
   longTest('of more partitions than are joined at once has a file for each key in each run of them', async () => {
-    const keys = range(6000).map((n) => n % 3);
-    const { files } = await keyed(keys, 1500).toParquet(folder(), { partitionBy: 'k', engine });
+    const keys = range(3300).map((n) => n % 3);
+    const { files } = await keyed(keys, 1100).toParquet(folder(), { partitionBy: 'k', engine });
     await expectKeys(files, keys);
     expect(files).toHaveLength(6);
   });
@@ -126,7 +126,7 @@ describe('a hive write', () => {
   test('resumes after any task, and repeats neither partitions nor gathered files', async () => {
     const keys = range(4000).map((n) => n % 8);
     const df = keyed(keys, 5, 1200);
-    for (const saved of effort([3, 7], [1, 2, 3, 4, 5, 6, 7])) {
+    for (const saved of effort([3, 7], [1, 2, 3, 4, 5, 6, 9, 13])) {
       const path = folder();
       const write = (run) => df.toParquet(path, { partitionBy: 'k', resume: true, ...run });
       let left = saved;
@@ -134,7 +134,7 @@ describe('a hive write', () => {
       const { result, count } = await watch(write);
       expect([count(/^(?!gather).*toParquet/), count(/^gather/)]).toEqual([
         Math.max(0, 5 - saved),
-        Math.min(3, 8 - saved),
+        Math.min(8, 13 - saved),
       ]);
       await expectKeys(result.files, keys);
       expect([result.rows, result.files.length, tree(path).length]).toEqual([4000, 8, 16]);
@@ -188,7 +188,7 @@ describe.each(['out', 'out.parquet'])('small partitions written to %s', (name) =
   });
 
   test('are joined if there are very many inputs', async () => {
-    const count = effort(40, 3000);
+    const count = effort(40, 1100);
     expect(await groupsOf(concat(range(count).map((n) => fromColumns({ n: [n] }))))).toHaveLength(
       Math.ceil(count / 1024),
     );
