@@ -74,9 +74,10 @@ describe.each([
       expect(await numbersAt(path), `after step ${step}`).toEqual(after(found, next));
       expect(tree(dir).filter((entry) => entry.includes('.ddf'))).toEqual([]);
     }
-    // Few steps follow the commit, so a stride may miss them.
-    if (stride > 1) outcomes.delete('failed, new');
-    expect([...outcomes].sort()).toEqual(['done, new', ...effort([], ['failed, new']), 'failed, old']);
+    // Few steps follow the commit. A stride may miss them, and so may several partitions, which are saved in varying batches.
+    const seesAll = stride === 1 && written === frame;
+    if (!seesAll) outcomes.delete('failed, new');
+    expect([...outcomes].sort()).toEqual(['done, new', ...(seesAll ? ['failed, new'] : []), 'failed, old']);
   });
 });
 
