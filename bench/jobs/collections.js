@@ -43,7 +43,7 @@ const JOBS = {
         ),
     ),
   numbers: () =>
-    range(5e6, { npartitions: 8 })
+    range(2e6, { npartitions: 8 })
       .map((n) => n * 3)
       .filter((n) => n % 2 === 0)
       .fold(add, 0),
@@ -69,7 +69,7 @@ const INPUTS = {
   rechunk: () => table(Int32Array),
   records: () =>
     fromSequence(
-      Array.from({ length: 1e6 }, (_, id) => ({ id, group: `g${id % 997}`, amount: id % 1009 })),
+      Array.from({ length: 250_000 }, (_, id) => ({ id, group: `g${id % 997}`, amount: id % 1009 })),
       { npartitions: 8 },
     ),
 };

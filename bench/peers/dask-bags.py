@@ -27,7 +27,7 @@ def totals(rows, key):
 JOBS = {
     "words": lambda how: greatest(text(lines).map(str.split).flatten().frequencies(), how),
     "json": lambda how: greatest(totals(text(orders).map(json.loads).filter(lambda row: row["paid"]), "user"), how),
-    "numbers": lambda how: db.range(5_000_000, 8).map(lambda n: n * 3).filter(lambda n: n % 2 == 0).sum().compute(**how),
+    "numbers": lambda how: db.range(2_000_000, 8).map(lambda n: n * 3).filter(lambda n: n % 2 == 0).sum().compute(**how),
     "distinct": lambda how: text(lines).map(lambda line: line[:6]).distinct().count().compute(**how),
     # Its lines keep their ends.
     "longest": lambda how: [len(line) - 1 for line in text(lines).topk(10, key=len).compute(**how)],
@@ -45,7 +45,7 @@ with ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool:
     ways = [{"scheduler": "threads", "num_workers": workers}, {"scheduler": "processes", "pool": pool, "chunksize": 1}]
     db.range(100, 8).sum().compute(**ways[1])
     if job == "records":
-        records = db.from_sequence(({"id": i, "group": f"g{i % 997}", "amount": i % 1009} for i in range(10**6)), npartitions=8)
+        records = db.from_sequence(({"id": i, "group": f"g{i % 997}", "amount": i % 1009} for i in range(250_000)), npartitions=8)
     best = min(ways, key=lambda how: timed(how)[0])
     seconds, answers = zip(*(timed(best) for _ in range(runs)))
 print(json.dumps({"seconds": seconds, "answer": answers[0], "scheduler": best["scheduler"]}))

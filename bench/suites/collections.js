@@ -57,7 +57,7 @@ const bagInputs = () => [
 function compare(kind, checks, options, inputs = []) {
   if (!hasDask()) throw new Error(`${PYTHON} cannot run Dask. Install it, or set DDF_BENCH_PYTHON.`);
   const rows = chosen(checks, options).map(([name, check]) => {
-    const args = [name, Math.min(options.runs, 3), options.workers, ...inputs];
+    const args = [name, Math.min(options.runs, 2), options.workers, ...inputs];
     // These choose an older processor's routines.
     const env = { OPENBLAS_CORETYPE: undefined, OPENBLAS_L2_SIZE: undefined };
     const dask = JSON.parse(runProgram(PYTHON, [here(`peers/dask-${kind}.py`), ...args], env).stdout);
@@ -74,7 +74,7 @@ function compare(kind, checks, options, inputs = []) {
       "ddf's memory": mebibytes(peak),
     };
   });
-  printTable(`Warm ${kind}, median of ${Math.min(options.runs, 3)}`, rows);
+  printTable(`Warm ${kind}, median of ${Math.min(options.runs, 2)}`, rows);
   console.log(`\nGeometric mean: ${geometricMean(rows.map((row) => Number(row['÷ Dask']))).toFixed(2)}`);
 }
 
