@@ -97,9 +97,13 @@ describe.skipIf(!program('Redis'))('on a cluster', () => {
     );
     const problems = await Promise.all(
       names.map((name) =>
-        replayFixture(join(ROOT, 'fixtures', kind, name), ['csv', 'silent'].includes(kind) ? undefined : VEGA, {
-          engine,
-        }),
+        replayFixture(
+          join(ROOT, 'fixtures', kind, name),
+          ['csv', 'silent', 'forms'].includes(kind) ? undefined : VEGA,
+          {
+            engine,
+          },
+        ),
       ),
     );
     expect(Object.fromEntries(names.map((name, i) => [name, problems[i]]))).toEqual(
