@@ -100,7 +100,7 @@ test('sorting a column in place changes no other reader', async () => {
   for (let i = 0; i < 2; i++) await expectRows(reversed, [{ n: 2 }, { n: 1 }, { n: 3 }]);
 });
 
-test('a function that throws, exits or is aborted fails its own computation only', async () => {
+longTest('a function that throws, exits or is aborted fails its own computation only', async () => {
   const slow = df.mapPartitions((table) => new Promise((resolve) => setTimeout(resolve, 300, table)));
   const spinning = df.limit(1).mapPartitions(() => {
     for (;;);

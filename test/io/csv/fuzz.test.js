@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { DdfError, readCsv } from '../../../src/index.ts';
-import { effort } from '../../support/effort.js';
+import { effort, longTest } from '../../support/effort.js';
 import { file } from '../../support/files.js';
 import { arrays, failure, parse } from '../../support/frames.js';
 import { generator } from '../../support/random.js';
@@ -76,7 +76,7 @@ test('random bytes give rows or a DdfError, the same at any block size', async (
   }
 });
 
-test('a row or a header beyond the limits is refused', async () => {
+longTest('a row or a header beyond the limits is refused', async () => {
   expect((await failure(parse(`${'a,'.repeat(60_000)}a\n`))).code).toBe('LIMIT_EXCEEDED');
   const row = Buffer.concat([Buffer.from('a,b\n1,'), Buffer.alloc(130 * 2 ** 20, 'x')]);
   expect((await failure(parse(row))).code).toBe('LIMIT_EXCEEDED');
