@@ -110,6 +110,7 @@ async function expectScalarsAgree(r, { expr, schema }) {
   const beside = (values) => (Array.isArray(values) ? good.map((row, i) => [...row, values[i]]) : values);
   if (good.length > 0) {
     const wanted = beside(await run(false, good));
+    expect(wanted, title).toBeInstanceOf(Array);
     if (expr.kind === 'cast' || !definitionOf(expr.fn).seesNulls)
       expect(
         wanted.filter((row) => row.includes(null) && row.at(-1) !== null),

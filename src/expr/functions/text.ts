@@ -1,6 +1,6 @@
 import { BOOL, type DataType, INT64, isNested, STRING } from '../../../io/table/types.js';
 import { grouped } from '../../../io/wording.js';
-import { convert, expect, expectInteger, expectType } from '../coerce.js';
+import { convert, expect, expectInteger, expectType, isNullLiteral } from '../coerce.js';
 import { literalOf } from '../literals.js';
 import { raise } from '../sql-text.js';
 import type { Typed } from '../tree.js';
@@ -65,8 +65,9 @@ function padding(sqlName: string, where: string): Scalar<'string'> {
       args: [expectType(x!, STRING), convert(expectInteger(length!), INT64), expectType(fill, STRING)],
       type: STRING,
     }),
-    sql: ([x, length, fill]) =>
-      `case when ${x} is null or ${length} is null or ${fill} is null then null
+    // The length comes first, so that one which is no int64 fails beside a null value too, as any argument does.
+    sql: ([x, length, fill], { args }) =>
+      `case when ${args.some(isNullLiteral) || `${length} is null`} then null when ${x} is null or ${fill} is null then null
         when ${length} > ${MAX_PADDED} then ${raise(`cast(${length} as varchar)`, PADDED_TOO_FAR)}
         when ${length} <= length(${x}) or ${fill} = '' then ${x}
         else ${sqlName}(${x}, cast(least(greatest(${length}, 0), ${MAX_PADDED}) as integer), ${fill}) end`,
