@@ -18,7 +18,8 @@ function writeToStream(bytes: Uint8Array | string): Promise<void> {
 }
 
 export function processStdout(): Stdout {
-  const isFile = fstatSync(process.stdout.fd).isFile();
+  // After a plain stat of a pipe, Node follows no symbolic link, and packages that are linked fail to load.
+  const isFile = fstatSync(process.stdout.fd, { bigint: true }).isFile();
   // The write that failed has the error too.
   process.stdout.on('error', () => {});
   return {
